@@ -31,6 +31,8 @@ for source in wheel git; do
     cd work
     "../$source/bin/ucmodel" compare kazarlis10-wind --trials 2 --out "$source-results"
     "../$source/bin/python" unguarded.py
+    "../$source/bin/ucmodel" lessons "$source-lessons"
+    [[ -s $source-lessons/answers/1_dispatch_to_commitment.ipynb ]]
   )
 done
 [[ -n $(find cache -name '*.nbc') ]]

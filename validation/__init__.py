@@ -7,6 +7,7 @@ from ucmodel.core.lazy import on_first_use
 if TYPE_CHECKING:
     from validation.audit.audit import Audit
     from validation.audit.run import check
+    from validation.audit.survey import ClaimsAudit, check_claims
     from validation.campaigns.campaign import Campaign
     from validation.campaigns.running import load_campaign, run_campaign
     from validation.experiments.comparison import Comparison
@@ -20,8 +21,10 @@ if TYPE_CHECKING:
 __all__ = [
     "Audit",
     "Campaign",
+    "ClaimsAudit",
     "Comparison",
     "check",
+    "check_claims",
     "compare",
     "compare_formulations",
     "cost_against_risk",
@@ -37,6 +40,7 @@ __getattr__, __dir__ = on_first_use(
     {
         "validation.audit.audit": ["Audit"],
         "validation.audit.run": ["check"],
+        "validation.audit.survey": ["ClaimsAudit", "check_claims"],
         "validation.campaigns.campaign": ["Campaign"],
         "validation.campaigns.running": ["load_campaign", "run_campaign"],
         "validation.experiments.comparison": ["Comparison"],

@@ -105,20 +105,3 @@ plt.show()
 # 1. Find the dispatch above by hand. Oil is at 10 MW, and the others share 440 MW.
 # 2. For one hour at 410 MW, coal needs help. Which unit gives it, and why not the other?
 # 3. How dear must a start of the gas unit be before it stays off all day?
-#
-# ## Answers
-#
-# 1. Equal marginal cost gives 0.01 P + 10 = 0.02 (440 - P) + 12. So coal gives 360 MW and gas
-#    80 MW, at a price of 13.6.
-# 2. Oil. It costs 100 + 220 + 2 = 322 for the 10 MW, beside coal's 5,400: 5,722. With gas the split
-#    is 340 and 70 MW, which costs 4,578 + 1,389 = 5,967. Gas is cheaper for each MW, but dearer to
-#    have on.
-# 3. In a peak hour, coal and oil cost 5,400 + 1,988 = 7,388. Coal and gas, at 386.7 and 93.3 MW,
-#    cost 6,921.3. Each start saves 466.7, so a dearer one is not made. Staying on through the
-#    valley costs 362.5 in each of its two hours, which leaves only 208.3 to pay for one start.
-
-# %%
-assert np.allclose([*output, price], [360, 80, 10, 13.6])
-assert np.isclose(ucmodel.solve_exact(build([410])).cost, 5722)
-for start_cost, hours_on in ((466, 2), (467, 0)):
-    assert ucmodel.solve_exact(build(day, start_cost)).schedule.commitment["gas"].sum() == hours_on

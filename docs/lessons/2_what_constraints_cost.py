@@ -64,33 +64,3 @@ plt.show()
 # 2. The hourly price of reserve is zero in the optimum. How can the reserve then cost anything?
 # 3. What does it cost to keep G5 off in hour 4? And G3 in hour 12?
 # 4. Confirm the cost of `min_down` from the data, by setting each minimum down time to one hour.
-#
-# ## Answers
-#
-# 1. No. A rule's cost depends on the others: with no reserve, other units run, and other minimum
-#    times bind. The cell below prints both figures.
-# 2. A price holds the commitment fixed, and then one more MW of reserve is free while any headroom
-#    is left. The cost comes in lumps, whenever another unit has to be on.
-# 3. The first needs a dearer unit in its place. The second is infeasible: the other nine have
-#    1,532 MW, and the hour needs 1,500 MW and 150 MW of reserve. The solver says so.
-# 4. The saving is the same, as the last lines check.
-
-# %%
-both = base.cost - solve_without("reserve", "min_up").cost
-print(f"together {both:,.2f}, apart {savings['reserve'] + savings['min_up']:,.2f}")
-assert abs(both - savings["reserve"] - savings["min_up"]) > 1
-assert not base.prices["reserve"].round(6).any()
-
-model = ucmodel.build_model(case)
-model.on["G5", 4].fix(0)
-print(f"G5 off in hour 4 costs {ucmodel.solve_exact(model).cost - base.cost:,.2f}")
-model.on["G3", 12].fix(0)
-impossible = ucmodel.solve_exact(model)
-print(impossible)
-assert "118 MW short" in str(impossible.conflict)
-
-layout = case.model_dump()
-for unit in layout["thermal_generators"].values():
-    unit["time_down_minimum"] = 1
-free = ucmodel.solve_exact(ucmodel.build_model(ucmodel.load_case(layout)))
-assert abs(base.cost - free.cost - savings["min_down"]) < 0.01

@@ -8,7 +8,6 @@
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
-import pyomo.environ as pyo
 
 import ucmodel
 import validation
@@ -96,37 +95,3 @@ plt.show()
 # 2. Which single part of `knueven` does most for the bound of `textbook`?
 # 3. Write a part of your own: a start in hour t implies `on` in each of the next hours, one row for
 #    each pair. Where does its bound lie?
-#
-# ## Answers
-#
-# 1. Half of the mixture starts in hour 1, and all of that half is still on in hour 3. So u3 ≥ 0.5.
-# 2. The start costs. The cell below swaps in one part at a time, and prints what each gains.
-# 3. Between the two built-in parts. Its rows add up to the summed form, and Rajan and Takriti's
-#    imply them, since they count all recent starts at once.
-
-
-# %%
-def lp_bound(formulation):
-    model = ucmodel.build_model(case, formulation, linear=True)
-    pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
-    return ucmodel.solve_exact(model).cost
-
-
-def pairwise(m):
-    """The summed rows stay, for the initial state."""
-    ucmodel.Formulation.named("textbook").part("up_down")(m)
-    m.pairs = pyo.ConstraintList()
-    for g, unit in m.case.thermal_generators.items():
-        for t in m.hours:
-            for later in range(t + 1, min(t + unit.min_up, len(m.hours) + 1)):
-                m.pairs.add(m.start[g, t] <= m.on[g, later])
-            for later in range(t + 1, min(t + unit.min_down, len(m.hours) + 1)):
-                m.pairs.add(m.stop[g, t] <= 1 - m.on[g, later])
-
-
-loose, tight = ucmodel.Formulation.named("textbook"), ucmodel.Formulation.named("knueven")
-bounds = {role: lp_bound(loose.using(**{role: part})) for role, part in vars(tight).items()}
-bounds["your pairs"], floor = lp_bound(loose.using(up_down=pairwise)), lp_bound(loose)
-for name, bound in bounds.items():
-    print(f"{name:12} {bound - floor:+10,.0f}")
-assert floor - 0.01 <= bounds["your pairs"] <= bounds["up_down"] + 0.01

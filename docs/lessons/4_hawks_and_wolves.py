@@ -162,27 +162,3 @@ plt.show()
 # 2. Run the hawks alone on a bowl in ten dimensions, with its bottom at the origin and then away
 #    from it. Explain the difference from Eq. 16.
 # 3. How good is the best of 300 random vectors after repair? What does that say of the swarm?
-#
-# ## Answers
-#
-# 1. Eq. 18 is prey - E |prey - x| = (3, 1) - 0.25 (2, 3) = (2.5, 0.25).
-# 2. The soft besiege goes to (prey - x) - E |J prey - x|. For a hawk near the prey, that is near
-#    the origin, wherever the prey is. Test functions with their optimum at 0 flatter it.
-# 3. Within a fraction of a percent. Most of the work is the repair's, so a new optimiser has shown
-#    nothing until it beats random search with the same repair and budget.
-
-# %%
-assert hawks.hard_besiege(np.array([1, -2]), np.array([3, 1]), 0.25).tolist() == [2.5, 0.25]
-
-reached = {}
-for name, bottom in (("origin", np.zeros(10)), ("shifted", rng.uniform(-8, 8, 10))):
-    swarm = new_swarm(bottom, rng, size=30)
-    for progress in np.arange(100) / 100:
-        hawks.hunt(swarm, progress, rng)
-    reached[name] = swarm.leaders[0].cost
-print(reached)
-assert reached["origin"] < 1e-10 < 1e-2 < reached["shifted"]
-
-gap = min(problem.cost(x) for x in rng.random((300, 240))) / best.cost - 1
-print(f"the best random vector is {gap:.2%} above the optimum")
-assert 0 < gap < 0.01

@@ -63,19 +63,3 @@ plt.show()
 # 3. You test your method against ten rivals that are all just as good, each at the 5 % level. How
 #    likely is at least one "significant" difference? What do you do about it?
 # 4. Does the heuristic earn its place on this case?
-#
-# ## Answers
-#
-# 1. No: it lies below the proven bound, so no feasible schedule costs so little. Either the data or
-#    the rules differ, or the schedule breaks one. `ucmodel check` tries the usual causes.
-# 2. It is between 0 and 1 %. The bound may be what is weak.
-# 3. If the tests are independent, 1 - 0.95¹⁰ = 40 %. Read the column of Holm's p, which allows for
-#    the number of tests, and the effect, which says whether a difference is large.
-# 4. Only if it is much faster than the exact solve to the same gap. Compare the times above.
-#    On a case this small the exact solve is quick, and gives a proof too.
-
-# %%
-ten_units = ucmodel.solve_exact(ucmodel.build_model(ucmodel.load_case("kazarlis10")))
-print(f"563,435.9964 lies {ten_units.bound - 563_435.9964:,.2f} below the bound")
-assert ten_units.bound > 563_435.9964
-assert all(test.p_holm >= test.p for test in comparison.rank_tests())

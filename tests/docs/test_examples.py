@@ -26,7 +26,8 @@ def page(name):
 def pages_with_examples():
     """An example that must not be run is fenced as `py`, and not as `python`."""
     paths = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-    names = [path.relative_to(ROOT).as_posix() for path in paths if "_build" not in path.parts]
+    elsewhere = {"_build", "answers"}  # the answers run with their lessons
+    names = [p.relative_to(ROOT).as_posix() for p in paths if not elsewhere & {*p.parts}]
     return [name for name in names if EXAMPLE.search(page(name))]
 
 

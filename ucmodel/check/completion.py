@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ucmodel.check.schedule_table import GivenSchedule
+from ucmodel.check.reading.given import GivenSchedule
 from ucmodel.compile.layout import NO_OWNER, Layout
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock, OutOfTime

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ucmodel.check.completion import completed
-from ucmodel.check.given import read_given
+from ucmodel.check.faults import once_each
+from ucmodel.check.orders import moves, other_orders
+from ucmodel.check.reading.given import GivenSchedule, Rows
+from ucmodel.check.reading.sources import read_given
 from ucmodel.check.rounding import value_range
-from ucmodel.check.schedule_table import GivenSchedule
 from ucmodel.compile.compiler import Compiled, compile_model
 from ucmodel.compile.cost_weights import cost_weights
 from ucmodel.compile.layout import Layout
@@ -23,6 +25,8 @@ from ucmodel.infeasibility.violations import violations
 from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.terms import Model
 from ucmodel.result import Schedule, Violation
+
+_FAR_FEWER = 4  # times as many violations as under another order show a wrong reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,21 +63,52 @@ class Verdict:
 
 
 def check(
-    model: Model, schedule: Any, *, tolerance: float = TOLERANCE, clock: Clock | None = None
+    model: Model,
+    schedule: Any,
+    *,
+    tolerance: float = TOLERANCE,
+    rows: Rows | None = None,
+    clock: Clock | None = None,
 ) -> Verdict:
     """Which rows and bounds the schedule breaks, and what it costs. The model is not changed."""
     check_tolerance(tolerance)
     compiled = compile_model(model)
-    program, layout = compiled.program, compiled.layout
-    given = read_given(schedule, layout)
+    return judge(compiled, read_given(schedule, compiled, rows), tolerance, clock or Clock())
+
+
+def judge(compiled: Compiled, given: GivenSchedule, tolerance: float, clock: Clock) -> Verdict:
+    """The verdict on a schedule, in the order of units that its author meant."""
     try:
-        x = completed(program, layout, given, tolerance, clock or Clock())
+        verdict = as_given(compiled, given, tolerance, clock)
+        if verdict.feasible or (columns := given.columns) is None or not columns.is_numbered:
+            return verdict
+        for order in other_orders(columns, compiled.layout):
+            if not order.is_settled:
+                continue
+            note = (
+                f"The units are only numbered, and do not fit the case's order. They are read with "
+                f"{order.meaning}: {moves(order, columns, compiled.layout)}."
+            )
+            moved = replace(columns.reordered(order.places), order_note=note)
+            other = as_given(compiled, moved.given(compiled.layout), tolerance, clock)
+            if _FAR_FEWER * len(other.violations) <= len(verdict.violations):
+                return other
+        return verdict
     except OutOfTime:
         raise CaseError(
             "the time ran out while choosing what the schedule leaves open; raise the limit"
         ) from None
-    broken = violations(compiled, x, tolerance)
-    cost = compiled.scale * (program.value(x) - (_overcharge(compiled, x) if broken else 0)) + 0.0
+
+
+def as_given(
+    compiled: Compiled, given: GivenSchedule, tolerance: float, clock: Clock, eased: bool = False
+) -> Verdict:
+    """The verdict on these very values. If the program is `eased`, it lacks some of the rules."""
+    program, layout = compiled.program, compiled.layout
+    x = completed(program, layout, given, tolerance, clock)
+    broken = once_each(violations(compiled, x, tolerance), layout, x)
+    overcharge = _overcharge(compiled, x) if broken or eased else 0
+    cost = compiled.scale * (program.value(x) - overcharge) + 0.0
     return Verdict(
         cost,
         breakdown(layout, x, cost),

@@ -25,7 +25,9 @@ class BundledCase:
 
 @cache
 def _catalog() -> dict[str, Any]:
-    return read_json(_FOLDER / "catalog.json")
+    catalog = read_json(_FOLDER / "catalog.json")
+    usual = catalog["unless_stated"]
+    return catalog | {"systems": {name: usual | own for name, own in catalog["systems"].items()}}
 
 
 def bundled_cases() -> dict[str, BundledCase]:
@@ -34,7 +36,8 @@ def bundled_cases() -> dict[str, BundledCase]:
     for name, system in _catalog()["systems"].items():
         stand_ins = ("units", "load") if system["stand_in"] else ()
         found.append(BundledCase(name, system["source"], stand_ins))
-        found.append(BundledCase(name + _WIND, system["source"], (*stand_ins, "wind farm")))
+        if system["with_wind"]:
+            found.append(BundledCase(name + _WIND, system["source"], (*stand_ins, "wind farm")))
     return {case.name: case for case in found}
 
 
@@ -48,6 +51,6 @@ def read_bundled(name: str) -> dict[str, Any]:
     return layout | {
         "thermal_generators": {f"G{number}": unit for number, unit in enumerate(units, 1)},
         "demand": demand,
-        "reserves": [mw * _catalog()["reserve"] for mw in demand],
+        "reserves": [mw * system["reserve"] for mw in demand] if system["reserve"] else None,
         "wind_farms": _catalog()["wind_farms"] if name.endswith(_WIND) else {},
     }

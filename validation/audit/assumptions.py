@@ -1,15 +1,16 @@
 """The field's other usual assumptions, which explain most figures that differ from ours."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from ucmodel.case.system import Case
 from ucmodel.case.unit import StartTier, ThermalUnit
 from ucmodel.check.verdict import Verdict
 from ucmodel.compile.results import breakdown
+from ucmodel.result import Schedule
 
 
 def _retimed(unit: ThermalUnit, hours: int) -> dict[str, Any]:
@@ -41,7 +42,40 @@ def other_costs(verdict: Verdict) -> dict[str, float]:
         parts = breakdown(replace(layout, units=units), verdict.x, verdict.cost)
         if change := sum(parts[part] - verdict.breakdown[part] for part in ("start", "stop")):
             found[name] = verdict.cost + change
-    return found
+    return found | slipped_costs(layout.units, verdict.schedule, verdict.cost)
+
+
+def slipped_costs(
+    units: Mapping[str, ThermalUnit], schedule: Schedule, cost: float
+) -> dict[str, float]:
+    """What a program reports that writes `=` for `+=`, in one or the other of its loops."""
+    starts = sorted(_starts(units, schedule))
+    by_unit = sorted(starts, key=lambda start: start.unit)
+    counted = {
+        "only the last start's cost counted": starts[-1:],
+        "only the last start's cost counted, of the last unit that starts": by_unit[-1:],
+        "only the last start's cost counted for each unit": {s.unit: s for s in starts}.values(),
+        "only the last start's cost counted in each hour": {s.hour: s for s in starts}.values(),
+    }
+    found, total = dict[float, str](), sum(start.cost for start in starts)
+    for name, kept in counted.items():
+        found.setdefault(total - sum(start.cost for start in kept), name)
+    return {name: cost - lost for lost, name in found.items() if abs(lost) > 1e-9 * abs(total)}
+
+
+class _Start(NamedTuple):
+    hour: int
+    unit: int
+    cost: float
+
+
+def _starts(units: Mapping[str, ThermalUnit], schedule: Schedule) -> Iterator[_Start]:
+    for g, (name, unit) in enumerate(units.items()):
+        was_on, hours_off = unit.unit_on_t0, unit.time_down_t0
+        for hour, is_on in enumerate(schedule.commitment[name] > 0.5):
+            if is_on and not was_on:
+                yield _Start(hour, g, unit.start_cost(hours_off))
+            was_on, hours_off = is_on, 0 if is_on else hours_off + 1
 
 
 def other_cases(case: Case) -> Iterator[tuple[str, Case]]:

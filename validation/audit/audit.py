@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
-from ucmodel.lp.program import TOLERANCE
+from ucmodel.check.nearest import Nearest
+from ucmodel.check.remedies import Remedy
 from ucmodel.result import FORMAT_VERSION, Result, Schedule, Violation
+from validation.audit import wording
 from validation.audit.claims import Claim
 from validation.common.case_summary import CaseSummary
+from validation.common.reference import gap_to, reference_of
 from validation.common.tabular import HOUR, Column, Table, columns_of
-from validation.common.text import counted, money, yes_or_no
+from validation.common.text import money, yes_or_no
 
 _MOST_LINES = 200  # of violations, in a terminal
 
@@ -76,9 +79,15 @@ class Audit:
     notes : tuple of str
         Remarks on how the schedule was read.
     exact : Result or None
-        The exact solve that gave the bound, if no schedule was given.
+        The exact solve that gave the bound, if there was no schedule or the gap was asked for.
     schedule : Schedule or None
         The audited schedule with all that it left open filled in, or else the exact solve's.
+    remedy : Remedy or None
+        The other assumptions under which an infeasible schedule would hold, and its cost then.
+    nearest : Nearest or None
+        The feasible schedule that is nearest to an infeasible one.
+    maximise : bool
+        Whether a higher objective is better.
 
     Examples
     --------
@@ -105,6 +114,9 @@ class Audit:
     notes: tuple[str, ...] = ()
     exact: Result | None = None
     schedule: Schedule | None = field(default=None, repr=False)
+    remedy: Remedy | None = None
+    nearest: Nearest | None = field(default=None, repr=False)
+    maximise: bool = False
 
     @property
     def feasible(self) -> bool | None:
@@ -117,23 +129,19 @@ class Audit:
         return not self.violations and self.claim in (None, "confirmed", "possible")
 
     @property
+    def gap(self) -> float | None:
+        """How far a feasible schedule, or else a figure alone, is from the optimum or the bound.
+
+        It is a fraction of that reference, and None unless `exact` has proven one.
+        """
+        figure = self.claimed.value if self.cost is None and self.claimed else self.cost
+        reference = None if self.violations else reference_of(self.exact)[1]
+        return gap_to(reference, figure, self.maximise)
+
+    @property
     def verdict(self) -> str:
         """The main finding, as text."""
-        if self.exact is not None:
-            return f"{self.claim}: {self._against_the_bound(self.exact)}"
-        figure = self.claimed.text if self.claimed else ""
-        if self.violations:
-            count = counted(len(self.violations), "violation")
-            claim = f", so it is no evidence for {figure}" if figure else ""
-            return f"infeasible: the schedule has {count}{claim}. It costs {money(self.cost)}."
-        if self.claimed is None or self.cost is None:
-            return f"feasible: the schedule keeps every rule, and costs {money(self.cost)}."
-        sentence = f"{self.claim}: the schedule is feasible, and costs {money(self.cost)}"
-        if self.claim == "confirmed":
-            return f"{sentence}, which agrees with the claimed {figure}."
-        excess = self.claimed.value - self.cost
-        side = "more" if excess > 0 else "less"
-        return f"{sentence}. The claimed {figure} is {money(abs(excess))} {side}."
+        return wording.verdict(self)
 
     def remarks(self) -> Iterator[str]:
         """Give the remarks that follow the verdict.
@@ -154,32 +162,7 @@ class Audit:
         >>> next(validation.check(model, on).remarks())
         'Tolerance: 0.0001 MW for each rule.'
         """
-        causes = [each.assumption for each in self.alternatives if each.explains]
-        if self.claim == "mismatch":
-            found = f"The figure is explained by: {', or '.join(causes)}."
-            yield found if causes else "None of the usual causes explains the figure."
-        elif self.claim == "impossible" and causes:
-            yield f"No bound rules it out with: {', or '.join(causes)}."
-        if self.exact is not None:
-            if self.exact.bound is not None:
-                yield "The bound is the exact solve's."
-            yield from self.exact.notes
-            return
-        is_used = self.feasible and self.largest_miss > TOLERANCE
-        used = f" The schedule uses up to {self.largest_miss:.3g} of it." if is_used else ""
-        yield f"Tolerance: {self.tolerance:g} MW for each rule.{used}"
-        if self.cost_range and self.tolerance > TOLERANCE:
-            low, high = map(money, self.cost_range)
-            yield f"Exactly feasible schedules that near the table cost {low} to {high}."
-        is_near = self.cost_range and self.claimed and self.claimed.meets(*self.cost_range)
-        if self.claim == "confirmed" and is_used and not is_near:
-            yield (
-                "Warning: only the table's own misses give this figure, and no rounding of a "
-                "feasible schedule does. Check it without the table, against the bound."
-            )
-        if self.violations and max(each.amount for each in self.violations) < 1:
-            yield "No violation reaches 1 MW. A rounded table needs a larger tolerance."
-        yield from self.notes
+        yield from wording.remarks(self)
 
     def tables(self) -> Iterator[Table]:
         """Give the findings as tables.
@@ -231,15 +214,21 @@ class Audit:
         []
         """
         names = ("feasible", "cost", "breakdown", "tolerance", "claim", "verdict")
+        remedy, nearest = self.remedy, self.nearest
         return {
             "format_version": FORMAT_VERSION,
             **{name: getattr(self, name) for name in names},
             "violations": [asdict(violation) for violation in self.violations],
             "claimed_cost": self.claimed and self.claimed.value,
             "cost_range": self.cost_range and list(self.cost_range),
+            "gap": self.gap,
+            "gaps_to": reference_of(self.exact)[0],
+            "reference": reference_of(self.exact)[1],
             "bound": self.exact and self.exact.bound,
             "bound_by": self.exact.method if self.exact and self.exact.bound is not None else None,
             "alternatives": [each._asdict() for each in self.alternatives],
+            "remedy": remedy and remedy._asdict() | {"assumptions": list(remedy.assumptions)},
+            "nearest": nearest and nearest._asdict() | {"schedule": _by_unit(nearest.schedule)},
             "notes": list(self.remarks()),
         }
 
@@ -251,24 +240,8 @@ class Audit:
                 parts[-1] += f"\nand {more:,} more, which --json and --out list"
         return "\n\n".join(parts)
 
-    def _against_the_bound(self, exact: Result) -> str:
-        assert self.claimed is not None
-        figure = self.claimed.text
-        if exact.status == "infeasible":
-            return f"no schedule costs {figure}, since none is feasible."
-        if exact.bound is None:
-            why = "could be proven" if exact.notes else "was proven in time"
-            return f"nothing refutes {figure}, but only because no bound {why}."
-        side = "below" if self.claimed.value < exact.bound else "above"
-        distance = money(abs(self.claimed.value - exact.bound))
-        sentence = f"{figure} lies {distance} {side} the proven bound, {money(exact.bound)}"
-        if self.claim == "impossible":
-            return f"{sentence}. No feasible schedule reaches it."
-        unfinished = "" if exact.status == "optimal" else " The solve did not finish."
-        return f"{sentence}, which does not refute it. Only a schedule can confirm it.{unfinished}"
-
     def _alternatives(self) -> Table:
-        if self.exact is None:
+        if self.cost is not None:
             rows = [(each.assumption, each.cost, each.explains) for each in self.alternatives]
             columns = [Column("with"), Column("cost", money), Column("gives_the_figure", yes_or_no)]
             return Table("assumptions", "The schedule's cost under other rules", columns, rows)
@@ -276,7 +249,13 @@ class Audit:
         columns.append(Column("allows_the_figure", yes_or_no))
         note = (
             "Each is the case as it was read, with that one change. Where the bound lies below the "
-            "optimum, the time ran out, and that is the best cost found."
+            "optimum, the time ran out, and that is the best cost found. A slip in counting the "
+            "starts has no bound, and its cost is that of the true optimum's schedule."
         )
         title = "The optimum under other assumptions"
         return Table("assumptions", title, columns, self.alternatives, note)
+
+
+def _by_unit(schedule: Schedule) -> dict[str, dict[str, list[float]]]:
+    tables = ("commitment", "dispatch", "renewables")
+    return {name: getattr(schedule, name).to_dict("list") for name in tables}

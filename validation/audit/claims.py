@@ -1,12 +1,16 @@
 """A cost as somebody printed it."""
 
+import math
+from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
 from typing import NamedTuple
 
 from ucmodel.core.errors import CaseError
 from ucmodel.io.tables.numbers import NumberReader, is_number, plain
+from ucmodel.result import Result
 
+PROOF_GAP = 1e-8  # so that the bound can refute a figure that is a cent too low
 _NOISE = 1e-9  # relative: what the solvers' tolerances leave in a cost
 
 
@@ -65,8 +69,8 @@ class Claim(NamedTuple):
         return self.span[0] <= high and low < self.span[1]
 
 
-def read_claim(figure: float | str) -> Claim:
-    """A single comma before three digits separates thousands."""
+def read_claim(figure: float | str, number: NumberReader | None = None) -> Claim:
+    """A single comma before three digits separates thousands, unless `number` knows better."""
     text = (
         repr(float(figure)).removesuffix(".0") if isinstance(figure, Real) else str(figure).strip()
     )
@@ -74,9 +78,20 @@ def read_claim(figure: float | str) -> Claim:
         raise CaseError(f"the claimed cost must be a number, not {figure!r}")
     digits = plain(text)
     as_thousands = digits.replace(",", "")
-    if digits.count(".") < 2 and float(as_thousands) == NumberReader(["0.5"])(text):
-        number = Decimal(as_thousands)
+    value = NumberReader(["0.5"])(text)
+    with suppress(ValueError):
+        value = number(figure) if number and isinstance(figure, str) else value
+    if digits.count(".") < 2 and float(as_thousands) == value:
+        exact = Decimal(as_thousands)
     else:
-        number = Decimal(digits.replace(".", "").replace(",", "."))
-    exponent = min(int(number.as_tuple().exponent), 300)
-    return Claim(float(number), 10.0**exponent, f"{number:,f}")
+        exact = Decimal(digits.replace(".", "").replace(",", "."))
+    exponent = min(int(exact.as_tuple().exponent), 300)
+    return Claim(float(exact), 10.0**exponent, f"{exact:,f}")
+
+
+def refutes(exact: Result, claim: Claim, maximise: bool = False) -> bool:
+    """Whether the solve proves that no feasible schedule has the claimed cost."""
+    if exact.bound is None:
+        return exact.status == "infeasible"
+    reachable = (-math.inf, exact.bound) if maximise else (exact.bound, math.inf)
+    return not claim.meets(*reachable)

@@ -6,6 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from ucmodel.check import verdict as checking
+from ucmodel.check.nearest import find_nearest
+from ucmodel.check.reading.given import Rows
+from ucmodel.check.remedies import find_remedy
 from ucmodel.compile.refusals import commitment_blocks, is_maximising
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError
@@ -14,13 +17,13 @@ from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.build import rebuilt
 from ucmodel.model.terms import Model
 from ucmodel.result import Result
-from validation.audit.assumptions import other_cases, other_costs
+from validation.audit.assumptions import other_cases, other_costs, slipped_costs
 from validation.audit.audit import Alternative, Audit
-from validation.audit.claims import Claim, read_claim
+from validation.audit.claims import PROOF_GAP, Claim, read_claim, refutes
 from validation.common.case_summary import summary_of
 from validation.common.progress import working
 
-_GAP = 1e-8  # so that the bound can refute a figure that is a cent too low
+_DIAGNOSIS = 20.0  # seconds at most for the remedy, and again for the nearest schedule
 
 
 def check(
@@ -30,6 +33,9 @@ def check(
     tolerance: float = TOLERANCE,
     claimed_cost: float | str | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
+    gap: bool = False,
+    diagnose: bool = True,
+    rows: Rows | None = None,
 ) -> Audit:
     """Audit a schedule, a claimed cost, or both. The model is not changed.
 
@@ -41,14 +47,21 @@ def check(
     model : Pyomo block
         A model from `ucmodel.build_model`, with any edits of yours.
     schedule : optional
-        A `Result`, its ``schedule``, its ``to_dict()``, a frame of MW or of 0 and 1, or the path of
-        such a result or table.
+        A `Result`, its ``schedule``, its ``to_dict()``, a frame or an array of MW or of 0 and 1, or
+        the path of a file that holds any of them.
     tolerance : float
         The MW by which the schedule may miss a constraint.
     claimed_cost : float or str, optional
         The figure to judge. Given as text, it keeps its last printed digit.
     time_limit : float or None
         The seconds for the whole audit. None sets no limit.
+    gap : bool
+        Whether to solve the model too, for the schedule's gap to the optimum or a bound.
+    diagnose : bool
+        Whether to look for the assumptions that would clear an infeasible schedule, and for the
+        nearest feasible one. Turn it off to check many schedules quickly.
+    rows : {"hours", "units"}, optional
+        What the rows of a matrix are, where its shape does not tell.
 
     Returns
     -------
@@ -75,13 +88,32 @@ def check(
     clock = Clock(time_limit)
     checking.check_tolerance(tolerance)
     claim = None if claimed_cost is None else read_claim(claimed_cost)
-    audit = Audit(summary_of(model), tolerance, claim)
-    if schedule is not None:
-        verdict = checking.check(model, schedule, tolerance=tolerance, clock=clock)
-        return _of_schedule(audit, verdict)
-    if claim is None:
-        raise CaseError("there is nothing to check; give a schedule, a claimed cost or both")
-    return _of_figure(audit, claim, model, clock)
+    if not isinstance(gap, bool):
+        raise CaseError(f"gap says whether the gap is wanted, so it is True or False, not {gap!r}")
+    audit = Audit(summary_of(model), tolerance, claim, maximise=is_maximising(model))
+    if schedule is None:
+        if claim is None:
+            raise CaseError("there is nothing to check; give a schedule, a claimed cost or both")
+        return _of_figure(audit, claim, model, clock)
+    verdict = checking.check(model, schedule, tolerance=tolerance, rows=rows, clock=clock)
+    audit = _of_schedule(audit, verdict)
+    if diagnose and not verdict.feasible:
+        audit = _diagnosed(audit, verdict, clock.share(0.5) if gap else clock)
+    if gap:
+        with working("Solving exactly, for the gap"):
+            start = audit.nearest.schedule if audit.nearest else verdict.schedule
+            audit = replace(audit, exact=solve_within(clock, model, PROOF_GAP, start, load=False))
+    return audit
+
+
+def _diagnosed(audit: Audit, verdict: checking.Verdict, clock: Clock) -> Audit:
+    with working("Looking for the cause"):
+        trying = clock.share(0.5).within(_DIAGNOSIS)
+        remedy, notes = find_remedy(verdict, trying), audit.notes
+        if remedy is None and not trying.expired:
+            notes = ("None of the usual assumptions would clear it.", *notes)
+        nearest = find_nearest(verdict, clock.within(_DIAGNOSIS))
+    return replace(audit, remedy=remedy, nearest=nearest, notes=notes)
 
 
 def _of_schedule(audit: Audit, verdict: checking.Verdict) -> Audit:
@@ -111,16 +143,24 @@ def _of_schedule(audit: Audit, verdict: checking.Verdict) -> Audit:
 
 
 def _of_figure(audit: Audit, claim: Claim, model: Model, clock: Clock) -> Audit:
-    maximise = is_maximising(model)
     with working("Solving exactly"):
-        exact = solve_within(clock.share(0.7), model, _GAP, load=False)
+        exact = solve_within(clock.share(0.7), model, PROOF_GAP, load=False)
     audit = replace(audit, exact=exact, schedule=exact.schedule)
-    if not _refutes(exact, claim, maximise):
+    if not refutes(exact, claim, audit.maximise):
         return replace(audit, claim="possible")
     blocks = commitment_blocks(model)
-    if maximise or len(blocks) > 1:
+    if audit.maximise or len(blocks) > 1:
         return replace(audit, claim="impossible")
-    return replace(audit, claim="impossible", alternatives=tuple(_optima(blocks[0], claim, clock)))
+    alternatives = *_optima(blocks[0], claim, clock), *_slips(audit, claim, exact)
+    return replace(audit, claim="impossible", alternatives=alternatives)
+
+
+def _slips(audit: Audit, claim: Claim, exact: Result) -> Iterator[Alternative]:
+    """No model states a slip, so only the optimal schedule shows what one can reach."""
+    if exact.schedule is not None and exact.cost is not None:
+        for name, cost in slipped_costs(audit.outline.units, exact.schedule, exact.cost).items():
+            if claim.meets(cost, math.inf):
+                yield Alternative(name, cost, None, True)
 
 
 def _optima(block: Model, claim: Claim, clock: Clock) -> Iterator[Alternative]:
@@ -131,13 +171,6 @@ def _optima(block: Model, claim: Claim, clock: Clock) -> Iterator[Alternative]:
             if not clock.expired:
                 exact = solve_within(clock.share(1 / left), rebuilt(block, case))
             is_open = exact.status == "no_solution" and exact.bound is None
-            allows = None if is_open else not _refutes(exact, claim, maximise=False)
+            allows = None if is_open else not refutes(exact, claim)
             yield Alternative(name, exact.cost, exact.bound, allows)
             count()
-
-
-def _refutes(exact: Result, claim: Claim, maximise: bool) -> bool:
-    if exact.bound is None:
-        return exact.status == "infeasible"
-    reachable = (-math.inf, exact.bound) if maximise else (exact.bound, math.inf)
-    return not claim.meets(*reachable)

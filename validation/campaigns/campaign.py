@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from validation.common.statistics import Friedman, friedman
 from validation.common.tabular import SEED, Column, Table, columns_of
 from validation.common.text import duration, money, p_value, percent, share, whole
 from validation.experiments.comparison import DEFAULT_TARGET, Comparison
+from validation.experiments.outside_findings import outside_remarks
 from validation.experiments.trials import MethodTrials
 
 
@@ -129,6 +130,11 @@ class Campaign:
                 yield f"{case} is infeasible."
             elif comparison.gaps_to != "optimum":
                 yield f"{case}: {comparison.yardstick}"
+            yield from outside_remarks(comparison.methods, case)
+        ranked = self.friedman().mean_ranks
+        methods = (each.method for found in self.comparisons.values() for each in found.methods)
+        if unranked := [method for method in dict.fromkeys(methods) if method not in ranked]:
+            yield f"Not ranked, for lack of trials on some case: {', '.join(unranked)}."
         yield from self._notes()
 
     def _notes(self) -> Iterator[str]:
@@ -275,14 +281,20 @@ class Campaign:
         return "\n\n".join([*parts, "\n".join(self.remarks())])
 
 
-def campaign_of(trials: Iterable[StoredTrial], target: float = DEFAULT_TARGET) -> Campaign:
-    """Group stored trials into a comparison for each case."""
+def campaign_of(
+    trials: Iterable[StoredTrial],
+    target: float = DEFAULT_TARGET,
+    outside: Mapping[str, Iterable[Result]] | None = None,
+) -> Campaign:
+    """Group stored trials, and each case's outside ones, into a comparison for each case."""
     trials = tuple(trials)
     results: dict[str, dict[str, list[Result]]] = {}
     for trial in trials:
         results.setdefault(trial.case, {}).setdefault(trial.method, []).append(trial.as_result())
     comparisons = {}
     for case, by_method in results.items():
+        for other in (outside or {}).get(case, ()):
+            by_method.setdefault(other.method, []).append(other)
         [exact, *_] = by_method.pop("exact", [Result("exact", "no_solution", 0.0)])
         methods = tuple(MethodTrials.of(name, found) for name, found in by_method.items())
         comparisons[case] = Comparison(exact, methods, target=target)

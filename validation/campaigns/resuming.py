@@ -65,7 +65,7 @@ class _Asked:
         if trial.interpreter == INTERPRETER and method.code_hash != trial.code_hash:
             yield f"of {trial.method} with other code"
         for name, value in trial.options.items():
-            if value != (wanted := self._options.get(name)):
+            if value != (wanted := self._options.get(name, value)):
                 yield f"made with {name} {_shown(value)}, not {_shown(wanted)}"
 
 

@@ -13,15 +13,18 @@ from heuristics.settings import Settings
 from heuristics.solver import compile_kernels
 from heuristics.workers import in_processes
 from ucmodel.case.system import Case
+from ucmodel.check.reading.given import Rows
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.core.seeds import chosen_seed
 from ucmodel.core.shares import read_gap
 from ucmodel.exact.solve import DEFAULT_GAP
 from ucmodel.io.load import load_case
+from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.options import users_rules
 from validation.campaigns.campaign import Campaign, campaign_of
 from validation.campaigns.fingerprint import INTERPRETER
 from validation.campaigns.jobs import Entry, Job, failed, on_cluster, run_job
+from validation.campaigns.outside import audit_outside, save_outside, stored_outside
 from validation.campaigns.resuming import is_missing, resume
 from validation.campaigns.store import (
     StoredTrial,
@@ -37,6 +40,7 @@ from validation.common.disk import prove_writable
 from validation.common.progress import COMPILING, working
 from validation.experiments.comparison import DEFAULT_TARGET
 from validation.experiments.experiment import Experiment, Methods, first_searches
+from validation.experiments.outside import Outside
 
 
 def run_campaign(
@@ -56,6 +60,9 @@ def run_campaign(
     scheduler: str | None = None,
     retry_failed: bool = False,
     model_options: Mapping[str, Any] | None = None,
+    outside: Mapping[str, Any] | None = None,
+    tolerance: float = TOLERANCE,
+    rows: Rows | None = None,
 ) -> Campaign:
     """Solve each case exactly and run each method's trials, but only those not yet in the folder.
 
@@ -90,6 +97,13 @@ def run_campaign(
         Whether to run again the trials that ended in an error.
     model_options : mapping, optional
         Arguments for `build_model`.
+    outside : mapping, optional
+        Trials that ran elsewhere. For each method's name it holds a folder with a folder for each
+        case, or a mapping from each case's name to what `compare` takes.
+    tolerance : float
+        The MW by which an outside trial may miss a constraint.
+    rows : {"hours", "units"}, optional
+        What the rows of an outside matrix are, where its shape does not tell.
 
     Returns
     -------
@@ -114,7 +128,8 @@ def run_campaign(
     drawn_seed = _drawn_seed(Path(folder)) if seed is None else None
     budget = {"agents": agents, "iterations": iterations, "evaluations": evaluations}
     searches = first_searches(methods, seed=drawn_seed if seed is None else seed, **budget)
-    experiment = Experiment(searches, trials, time_limit, workers, read_gap(gap), target)
+    others = Outside({} if outside is None else outside, tolerance, rows)
+    experiment = Experiment(searches, trials, time_limit, workers, read_gap(gap), target, others)
     sources = [cases] if isinstance(cases, str | os.PathLike | Case | Mapping) else cases
     loaded = [source if isinstance(source, Case) else load_case(source) for source in sources]
     options = dict(model_options or {})
@@ -152,7 +167,8 @@ def load_campaign(folder: str | os.PathLike[str]) -> Campaign:
     """
     if not (trials := by_key(stored_trials(Path(folder)).values())):
         raise CaseError(f"{folder}: holds no trials of a campaign")
-    return replace(campaign_of(trials.values()), earlier=earlier_campaigns(Path(folder)))
+    campaign = campaign_of(trials.values(), outside=stored_outside(Path(folder)))
+    return replace(campaign, earlier=earlier_campaigns(Path(folder)))
 
 
 def run_entries(
@@ -168,7 +184,9 @@ def run_entries(
         raise CaseError("a cluster has its own workers; give a scheduler or workers, not both")
     jobs = list(_jobs(experiment, entries, drawn_seed))
     prove_writable(folder)
+    outside = audit_outside(experiment.outside, {job.blank.case: job.entry for job in jobs})
     stored = resume(folder, jobs)
+    save_outside(folder, outside)
     missing = [job for job in jobs if is_missing(job, stored.get(job.blank.key), retry_failed)]
     for case in {job.blank.case for job in missing}:
         prove_writable(case_folder(folder, case))
@@ -185,7 +203,7 @@ def run_entries(
             save_trial(folder, trial)
             stored[trial.key] = trial
             count()
-    campaign = campaign_of([stored[job.blank.key] for job in jobs], experiment.target_gap)
+    campaign = campaign_of([stored[job.blank.key] for job in jobs], experiment.target_gap, outside)
     left_out, earlier = len(stored) - len(jobs), earlier_campaigns(folder)
     return replace(campaign, ran=len(missing), left_out=left_out, earlier=earlier)
 
@@ -203,8 +221,8 @@ def _jobs(
     if not names:
         raise CaseError("a campaign needs at least one case")
     raise_all(f"two cases are called {name}" for name in set(names) if names.count(name) > 1)
-    first = experiment.searches[0]
-    of_a_search = {name: getattr(first, name) for name in ("agents", "iterations", "evaluations")}
+    budget = "agents", "iterations", "evaluations"
+    of_a_search = {name: getattr(each, name) for each in experiment.searches for name in budget}
     users = [search for search in experiment.searches if search.is_users]
     codes = _in_a_worker({search.name: partial(method_hash, search) for search in users})
     cases = dict(zip(names, entries, strict=True))

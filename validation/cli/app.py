@@ -20,19 +20,19 @@ _PLANNING = o.CONFIDENCES, o.SAMPLES, o.METHOD, o.SEED, o.TIME_LIMIT
 _COMMANDS: dict[str, tuple[str, list[Parameter]]] = {
     "compare": (
         "Set seeded trials of the heuristics beside the exact optimum.",
-        [o.CASE, *o.TRIALS, o.STOP_AT_BOUND, *_SOLVING, *o.MODELLING, *o.OUTPUT],
+        [o.CASE, *o.TRIALS, *o.OUTSIDE, o.STOP_AT_BOUND, *_SOLVING, *o.MODELLING, *o.OUTPUT],
     ),
     "solve": (
         "Find one schedule, exactly or by a heuristic.",
         [o.CASE, o.METHOD, *_ONE_SOLVE, *o.MODELLING, *o.OUTPUT],
     ),
     "check": (
-        "Audit somebody's schedule or claimed cost.",
-        [o.CASE, o.MAYBE_SCHEDULE, *o.CLAIM, o.TIME_LIMIT, *o.MODELLING, *o.OUTPUT],
+        "Audit somebody's schedule or claimed cost, or a table of claims.",
+        [o.CHECKED_CASE, o.MAYBE_SCHEDULE, *o.CLAIM, *o.MODELLING, *o.OUTPUT],
     ),
     "campaign": (
         "Run trials on several cases, and resume them.",
-        [o.CASES, o.STORE, *o.TRIALS, *o.RESUMING, *_SOLVING, *o.MODELLING, o.JSON],
+        [o.CASES, o.STORE, *o.TRIALS, *o.OUTSIDE, *o.RESUMING, *_SOLVING, *o.MODELLING, o.JSON],
     ),
     "paper": (
         "Set the paper's figures beside ours and the optimum.",
@@ -58,6 +58,7 @@ _COMMANDS: dict[str, tuple[str, list[Parameter]]] = {
         "List the bundled cases, or write a case as files to edit.",
         [o.MAYBE_CASE, *o.EXPORT, *o.READING, o.JSON],
     ),
+    "lessons": ("Write the lessons as notebooks, with the answers apart.", [*o.LESSONS, o.JSON]),
 }
 
 app = typer.Typer(

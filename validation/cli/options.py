@@ -12,7 +12,7 @@ _HEURISTICS = (
     "or your own module:function. After a name, +ls adds the improvement"
 )
 _A_CASE = "A bundled name, a JSON file, a workbook, or a folder of units.csv and load.csv."
-_A_SCHEDULE = "A result's JSON, or a table of MW or of 0 and 1 with a column for each unit."
+_A_SCHEDULE = "A result's JSON, or MW or 0 and 1 as a table, a bare matrix, .mat or .npy."
 
 
 class Options(dict[str, Any]):
@@ -56,6 +56,7 @@ def _switch(name: str, purpose: str, flag: str | None = None) -> Parameter:
 CASE = _argument("case", str, "CASE", _A_CASE)
 CASES = _argument("cases", list[str], "CASE...", _A_CASE)
 MAYBE_CASE = _argument("case", str | None, "[CASE]", "A case to write to --out, for editing.")
+CHECKED_CASE = _argument("case", str | None, "[CASE]", _A_CASE)
 SCHEDULE = _argument("schedule", Path, "SCHEDULE", _A_SCHEDULE)
 MAYBE_SCHEDULE = _argument("schedule", Path | None, "[SCHEDULE]", _A_SCHEDULE)
 SPEEDS = _argument("speeds", Path, "SPEEDS", "A table with a time or an hour, and a speed.")
@@ -118,7 +119,12 @@ WORKERS = _option("workers", int, "N", "Processes that run the trials.", "one fo
 TRIALS = (
     _option("trials", int, "N", "Trials of each method.", 30),
     _option(
-        "methods", list[str], "M", f"all, {_HEURISTICS}. Repeatable.", "the first two", "--method"
+        "methods",
+        list[str],
+        "M",
+        f"all, none, {_HEURISTICS}. Repeatable.",
+        "the first two",
+        "--method",
     ),
     _option("target", str, "GAP", "The gap to which times are measured.", "0.1%"),
     WORKERS,
@@ -135,9 +141,20 @@ PAPER = (
     _option("time_limit", float, "SECONDS", "For each solve.", 60),
 )
 
+SCHEDULES = (
+    _option("tolerance", float, "MW", "By how much a rounded table may miss a rule.", "1e-4"),
+    _option("rows", str, "hours|units", "What a matrix's rows are, if its shape does not tell."),
+)
+OUTSIDE = (
+    _option("outside", list[str], "NAME=DIR", "Add a method's trials, a file each. Repeatable."),
+    *SCHEDULES,
+)
 CLAIM = (
     _option("claimed_cost", str, "X", "The figure to judge, with its digits as printed."),
-    _option("tolerance", float, "MW", "By how much a rounded table may miss a rule.", "1e-4"),
+    _option("claims", Path, "TABLE", "Judge each row of a table of case, method and cost."),
+    *SCHEDULES,
+    _switch("quick", "Solve nothing for a schedule: leave out its gap, and a fault's cause."),
+    _option("time_limit", float, "SECONDS", "For each case.", "300, or 60 with a schedule"),
 )
 SAMPLES = _option("samples", int, "N", "Days of wind to replay.", 1000)
 _A_CONFIDENCE = "A confidence to plan for. Repeatable."
@@ -151,6 +168,10 @@ FITTING = (
 EXPORT = (
     _option("out", Path, "DIR", "The folder that gets the case."),
     _option("format", str, "F", "csv, xlsx or json.", "csv, if tables can hold the case"),
+)
+LESSONS = (
+    _argument("folder", Path | None, "[DIR]", "The same as --out."),
+    _option("out", Path, "DIR", "The folder that gets the notebooks.", "lessons"),
 )
 
 JSON = _switch("as_json", "Print one JSON document and nothing else.", "--json")

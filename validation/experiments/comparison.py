@@ -4,14 +4,15 @@ import math
 import re
 import statistics
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
-from ucmodel.exact.solve import DEFAULT_GAP
 from ucmodel.result import FORMAT_VERSION, Result
 from validation.common.case_summary import CaseSummary
+from validation.common.reference import GapsTo, gap_to, is_optimum
 from validation.common.statistics import RankTest, rank_tests, same_cost_within, share_interval
 from validation.common.tabular import Column, Table, columns_of
 from validation.common.text import duration, money, p_value, percent, share, whole
+from validation.experiments.outside_findings import outside_remarks
 from validation.experiments.trials import MethodTrials, best_of
 
 DEFAULT_TARGET = 1e-3
@@ -87,9 +88,9 @@ class Comparison:
     outline: CaseSummary | None = field(default=None, repr=False)
 
     @property
-    def gaps_to(self) -> Literal["optimum", "bound"] | None:
+    def gaps_to(self) -> GapsTo | None:
         """What gaps refer to: the optimum if it is proven to a tight gap, or else the bound."""
-        if self.exact.status == "optimal" and (self.exact.gap or 0.0) <= DEFAULT_GAP:
+        if is_optimum(self.exact):
             return "optimum"
         return None if self.bound_by is None else "bound"
 
@@ -155,12 +156,7 @@ class Comparison:
         >>> comparison.gap(102.0)
         0.02
         """
-        if cost is None or self.reference is None:
-            return None
-        excess = self.reference - cost if self.maximise else cost - self.reference
-        if not self.reference:
-            return None if excess else 0.0
-        return excess / abs(self.reference)
+        return gap_to(self.reference, cost, self.maximise)
 
     def success(self, method: MethodTrials) -> Success:
         """Measure how often and how soon a method reaches the optimum and the target.
@@ -190,7 +186,7 @@ class Comparison:
             return Success()
         sign, noise = -1 if self.maximise else 1, same_cost_within(reference)
         seconds = method.seconds_to(reference + sign * (self.target * abs(reference) + noise))
-        median = statistics.median(seconds)
+        median = math.inf if method.is_outside else statistics.median(seconds)
         on_target = sum(map(math.isfinite, seconds)) / count, median if median < math.inf else None
         if self.gaps_to != "optimum":
             return Success(None, None, None, *on_target)
@@ -359,6 +355,7 @@ class Comparison:
             "methods": [
                 {
                     **{n: getattr(method, n) for n in names},
+                    "outside": method.is_outside,
                     "mean_interval": list(method.mean_interval),
                     "best_gap": self.gap(method.best),
                     "mean_gap": self.gap(method.mean),
@@ -377,4 +374,4 @@ class Comparison:
         leader = self.leader and self.leader.method
         if tests := [test for test in self.rank_tests() if leader in (test.first, test.second)]:
             parts.append(replace(self.test_table(), rows=tests).with_note())
-        return "\n\n".join(parts)
+        return "\n\n".join(filter(None, [*parts, "\n".join(outside_remarks(self.methods))]))

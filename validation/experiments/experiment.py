@@ -1,25 +1,28 @@
 """`compare`: the exact solve, then seeded trials of each heuristic."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 from heuristics.methods import METHODS, OWN_METHODS, Method, name_of
 from heuristics.settings import Settings
 from heuristics.solver import compile_kernels
 from heuristics.trials import run_trials
+from ucmodel.check.reading.given import Rows
 from ucmodel.compile.refusals import is_maximising
-from ucmodel.core.errors import CaseError, need_whole
+from ucmodel.core.errors import CaseError, need_whole, raise_all
 from ucmodel.core.interrupts import Interrupted
 from ucmodel.core.seeds import chosen_seed
 from ucmodel.core.shares import read_gap, read_share
 from ucmodel.exact.solve import DEFAULT_GAP, DEFAULT_TIME_LIMIT, check_limits, solve_exact
+from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.terms import Model
 from ucmodel.result import Result
 from validation.common.case_summary import summary_of
 from validation.common.progress import COMPILING, working
 from validation.experiments.comparison import DEFAULT_TARGET, Comparison
+from validation.experiments.outside import Outside
 from validation.experiments.trials import MethodTrials
 
 Methods: TypeAlias = Method | Iterable[Method] | None
@@ -39,6 +42,9 @@ def compare(
     gap: float | str = DEFAULT_GAP,
     target: float | str = DEFAULT_TARGET,
     stop_at_bound: bool = False,
+    outside: Mapping[str, Any] | None = None,
+    tolerance: float = TOLERANCE,
+    rows: Rows | None = None,
 ) -> Comparison:
     """Solve the model exactly, then run each heuristic with the seeds seed, seed + 1, ...
 
@@ -49,7 +55,8 @@ def compare(
     trials : int
         The number of trials of each method.
     methods : str, callable or an iterable of them, optional
-        By default, the paper's method and ours. ``"all"`` stands for every built-in one.
+        By default, the paper's method and ours. ``"all"`` stands for every built-in one, and
+        ``"none"`` leaves only the outside trials.
     seed : int or None
         The seed of each method's first trial. None draws one, and each trial records its own.
     time_limit : float, optional
@@ -65,6 +72,13 @@ def compare(
     stop_at_bound : bool
         Whether a trial ends once it meets the exact bound. Its time is then no longer that of a
         search that does not know the answer.
+    outside : mapping, optional
+        Trials that ran elsewhere. For each method's name it holds a folder with a schedule file for
+        each trial, or a list of whatever `check` takes. One that breaks a rule is a failure.
+    tolerance : float
+        The MW by which an outside trial may miss a constraint.
+    rows : {"hours", "units"}, optional
+        What the rows of an outside matrix are, where its shape does not tell.
 
     Returns
     -------
@@ -89,9 +103,9 @@ def compare(
     """
     budget = {"agents": agents, "iterations": iterations, "evaluations": evaluations}
     searches = first_searches(methods, seed=seed, **budget)
-    return Experiment(searches, trials, time_limit, workers, read_gap(gap), target).run(
-        model, stop_at_bound
-    )
+    others = Outside({} if outside is None else outside, tolerance, rows)
+    experiment = Experiment(searches, trials, time_limit, workers, read_gap(gap), target, others)
+    return experiment.run(model, stop_at_bound)
 
 
 def first_searches(methods: Methods, seed: int | None = 0, **settings: Any) -> tuple[Settings, ...]:
@@ -100,7 +114,7 @@ def first_searches(methods: Methods, seed: int | None = 0, **settings: Any) -> t
         methods = OWN_METHODS
     given = methods if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]
     chosen = dict.fromkeys(
-        m for method in given for m in (METHODS if method == "all" else [method])
+        m for method in given for m in (METHODS if method == "all" else [method]) if m != "none"
     )
     shared_seed = chosen_seed(seed)
     searches = tuple(Settings(method, shared_seed, **settings) for method in chosen)
@@ -119,15 +133,27 @@ class Experiment:
     workers: int | None = None
     gap: float = DEFAULT_GAP
     target: float | str = DEFAULT_TARGET
+    outside: Outside = field(default_factory=Outside)
 
     def __post_init__(self) -> None:
-        if not self.searches:
+        if not self.method_names:
             raise CaseError(f"name at least one method of {', '.join(METHODS)}")
+        taken = {"exact", *METHODS, *(search.name for search in self.searches)}
+        raise_all(
+            f"{name} is the name of one of our methods; call the outside one otherwise"
+            for name in self.outside.sources
+            if name in taken
+        )
         need_whole("trials", self.trials)
         if self.workers is not None:
             need_whole("workers", self.workers)
         check_limits(self.time_limit, self.gap)
         read_share("the target", self.target)
+
+    @property
+    def method_names(self) -> list[str]:
+        """Those of the methods to run, and then of the outside ones."""
+        return [*(search.name for search in self.searches), *self.outside.sources]
 
     def settings(self) -> list[Settings]:
         """Return the settings of every trial of every method."""
@@ -142,10 +168,10 @@ class Experiment:
     def run(self, model: Model, stop_at_bound: bool = False) -> Comparison:
         """Solve the model exactly, and then run the trials unless it is infeasible."""
         summary, maximise = summary_of(model), is_maximising(model)
-        trials: list[Result] = []
+        trials: list[Result] = [*self.outside.audited(model)]
 
         def compared(exact: Result) -> Comparison:
-            methods = tuple(MethodTrials.of(each.name, trials, maximise) for each in self.searches)
+            methods = tuple(MethodTrials.of(name, trials, maximise) for name in self.method_names)
             return Comparison(exact, methods, maximise, self.target_gap, summary)
 
         try:
@@ -155,7 +181,7 @@ class Experiment:
         except Interrupted as stop:
             raise Interrupted(compared(stop.so_far)) from None
         try:
-            if exact.status != "infeasible":
+            if exact.status != "infeasible" and self.searches:
                 self._run_trials(model, exact.bound if stop_at_bound else None, trials.append)
         except KeyboardInterrupt:
             raise Interrupted(compared(exact)) from None

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from ucmodel.result import Progress, Result
 from validation.common.statistics import mean_interval
+from validation.experiments.outside import OutsideTrial
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +67,11 @@ class MethodTrials:
         return cls(method, tuple(own), maximise)
 
     @property
+    def is_outside(self) -> bool:
+        """Whether somebody else ran the trials, so that their times are not known."""
+        return any(isinstance(trial, OutsideTrial) for trial in self.trials)
+
+    @property
     def costs(self) -> list[float]:
         """The costs of the trials that found a schedule, from the best to the worst."""
         found = (trial.cost for trial in self.trials if trial.cost is not None)
@@ -115,7 +121,7 @@ class MethodTrials:
 
     @property
     def failures(self) -> int:
-        """The number of trials that found no schedule."""
+        """The number of trials that found no feasible schedule."""
         return len(self.trials) - len(self.costs)
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from ucmodel.check.completion import completed
-from ucmodel.check.given import read_given
+from ucmodel.check.reading.sources import read_given
 from ucmodel.compile.compiler import Compiled, compile_model
 from ucmodel.core import limits
 from ucmodel.core.arrays import Floats, Indices
@@ -271,7 +271,7 @@ def _farm_columns(compiled: Compiled) -> Indices:
 
 def _commitment(compiled: Compiled, schedule: Any) -> Floats:
     program, layout = compiled.program, compiled.layout
-    given = read_given(schedule, layout, commitment_only=True)
+    given = read_given(schedule, compiled, commitment_only=True)
     if not np.isnan(given.on).any():
         return given.on
     return completed(program, layout, given, TOLERANCE, Clock())[layout.on]

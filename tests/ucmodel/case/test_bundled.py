@@ -1,6 +1,6 @@
 import pytest
 
-from ucmodel import load_case
+from ucmodel import build_model, load_case, solve_exact
 from ucmodel.io.bundled import bundled_cases
 
 SIZES = {f"kazarlis{units}": units for units in (10, 20, 40, 60, 80, 100)} | {"ieee19": 19}
@@ -24,7 +24,13 @@ def test_the_larger_systems_repeat_the_ten_units():
     assert forty.demand == tuple(4 * mw for mw in ten.demand)
 
 
+@pytest.mark.parametrize(("name", "optimum"), [("wood4", 73_804.64), ("ieee54", 1_643_544.84)])
+def test_a_system_has_its_known_optimum(name, optimum):
+    result = solve_exact(build_model(load_case(name)), gap=1e-4)
+    assert result.bound - 0.01 <= optimum <= result.cost + 0.01
+
+
 def test_stand_ins_are_marked():
     published = {name for name, case in bundled_cases().items() if not case.stand_ins}
-    assert published == SIZES.keys() - {"ieee19"}
+    assert published == SIZES.keys() - {"ieee19"} | {"ieee54", "wood4"}
     assert bundled_cases()["ieee19-wind"].stand_ins == ("units", "load", "wind farm")

@@ -1,0 +1,71 @@
+"""One fault breaks several rows. Each is reported once."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from ucmodel.compile.layout import Layout
+from ucmodel.core.arrays import Floats
+from ucmodel.lp.program import TOLERANCE
+from ucmodel.model.parts.output import MAX_OUTPUT, MIN_OUTPUT, POWER
+from ucmodel.model.parts.status import MUST_RUN
+from ucmodel.model.parts.up_down import MIN_DOWN, MIN_UP
+from ucmodel.model.system import BALANCE, RESERVE, WIND_RESERVE
+from ucmodel.result import Violation
+
+_LASTING = MIN_UP.name, MIN_DOWN.name, MUST_RUN.name  # which go on failing in the hours that follow
+
+Place = tuple[str, str | None, int | None]
+
+
+def once_each(violations: Iterable[Violation], layout: Layout, x: Floats) -> tuple[Violation, ...]:
+    found = _worst_scenario(violations) if layout.scenarios else list(violations)
+    by_place = {(v.constraint, v.unit, v.hour): v for v in found}
+    causes = [v for v in found if not _follows(v, by_place, layout, x)]
+    return tuple(_joined_in_time(causes, layout, x))
+
+
+def _worst_scenario(violations: Iterable[Violation]) -> list[Violation]:
+    alike: dict[Place, list[Violation]] = {}
+    for violation in violations:
+        alike.setdefault((violation.constraint, violation.unit, violation.hour), []).append(
+            violation
+        )
+    worst = ((max(each, key=lambda v: v.amount), len(each)) for each in alike.values())
+    return [
+        v if count == 1 else replace(v, message=f"{v.message}, at worst of {count} scenarios")
+        for v, count in worst
+    ]
+
+
+def _follows(v: Violation, by_place: dict[Place, Violation], layout: Layout, x: Floats) -> bool:
+    """Whether another violation in the same hour says it all."""
+
+    def beside(*names: str) -> list[float]:
+        others = (by_place.get((name, v.unit, v.hour)) for name in names)
+        return [other.amount for other in others if other is not None]
+
+    if v.constraint == POWER.name:  # the variable's bounds repeat the unit's limits
+        return any(mw >= v.amount - TOLERANCE for mw in beside(MIN_OUTPUT.name, MAX_OUTPUT.name))
+    if v.constraint == WIND_RESERVE.name and any(mw >= v.amount for mw in beside(RESERVE.name)):
+        return True
+    if v.constraint in (RESERVE.name, WIND_RESERVE.name) and v.hour and beside(BALANCE.name):
+        return bool(x[layout.offer[..., v.hour - 1]].max() <= TOLERANCE)  # too few units are on
+    return False
+
+
+def _joined_in_time(violations: list[Violation], layout: Layout, x: Floats) -> Iterator[Violation]:
+    """A unit that stops three hours early breaks a row in each of them."""
+    on = dict(zip(layout.units, x[layout.on].tolist(), strict=True))
+    runs: list[list[Violation]] = []
+    for v in violations:
+        first, last = (runs[-1][0], runs[-1][-1]) if runs else (v, v)
+        if v.constraint in _LASTING and v.unit and v.hour and first.hour:
+            is_next = (last.constraint, last.unit, last.hour) == (v.constraint, v.unit, v.hour - 1)
+            status = on[v.unit]
+            if is_next and not status[v.hour - 2] != status[v.hour - 1] == status[first.hour - 1]:
+                runs[-1].append(v)
+                continue
+        runs.append([v])
+    for first, *rest in runs:
+        message = f"{first.message}, up to hour {rest[-1].hour}" if rest else first.message
+        yield replace(first, amount=first.amount + len(rest), message=message)

@@ -1,0 +1,125 @@
+"""Tells the forms of a schedule apart."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, get_args
+
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+
+from ucmodel.check.reading.folds import unfolded
+from ucmodel.check.reading.given import Columns, Expected, GivenSchedule, Rows
+from ucmodel.check.reading.matrix import Matrix, from_matrices
+from ucmodel.check.reading.results import from_result
+from ucmodel.check.reading.strings import split_strings
+from ucmodel.check.reading.table import from_table
+from ucmodel.check.reading.titles import Names
+from ucmodel.check.reading.untitled import untitled_matrices
+from ucmodel.compile.compiler import Compiled
+from ucmodel.core.errors import CaseError
+from ucmodel.io.arrays import arrays_in, as_figures
+from ucmodel.io.files import decode, parse_json, read_bytes
+from ucmodel.io.tables.grids import Grid, Line, file_grids, grids_of, is_binary
+from ucmodel.io.tables.markup import without_markup
+from ucmodel.io.tables.pasted import rejoined
+from ucmodel.result import Result, Schedule
+
+_UNNAMED = "schedule"  # stands in messages for what has no file
+
+
+def read_given(
+    source: Any, compiled: Compiled, rows: Rows | None = None, commitment_only: bool = False
+) -> GivenSchedule:
+    """From a result, a frame, an array, or a file that holds any of them."""
+    check_rows(rows)
+    expected, layout = _expected(compiled, rows), compiled.layout
+    path = Path(source) if isinstance(source, str | os.PathLike) else None
+    found = _from_object(_UNNAMED, source, expected) if path is None else _from_file(path, expected)
+    if isinstance(found, Columns):
+        return found.given(layout)
+    try:
+        return from_result(found, layout, commitment_only)
+    except CaseError as error:
+        raise (error if path is None else CaseError.at(path, *error.faults)) from None
+
+
+def check_rows(rows: object) -> None:
+    if rows is not None and rows not in get_args(Rows):
+        raise CaseError(f"the rows are hours or units, not {rows!r}")
+
+
+def _expected(compiled: Compiled, rows: Rows | None) -> Expected:
+    layout, blocks = compiled.layout, compiled.blocks
+    demand = np.sum([[pyo.value(block.demand[t]) for t in block.hours] for block in blocks], axis=0)
+    free = compiled.program.upper[layout.renewable].sum(axis=1).max(axis=0)
+    was_on = [unit.unit_on_t0 for unit in layout.units.values()]
+    thermal = np.array([demand - free, demand])
+    return Expected(list(layout.units), layout.renewable_names, thermal, was_on, rows)
+
+
+def _from_file(path: Path, expected: Expected) -> Columns | Mapping[str, Any] | Result | Schedule:
+    raw = read_bytes(path)
+    if (arrays := arrays_in(path, raw)) is not None:
+        return from_matrices(str(path), [Matrix(*pair) for pair in arrays.items()], expected)
+    if not is_binary(raw):
+        if (text := decode(path, raw)).lstrip().startswith("{"):
+            return _from_object(str(path), parse_json(path, text), expected)
+        raw = without_markup(text).encode(errors="backslashreplace")
+    return _from_grids(str(path), file_grids(path, raw, _UNNAMED), expected)
+
+
+def _from_object(
+    name: str, source: Any, expected: Expected
+) -> Columns | Mapping[str, Any] | Result | Schedule:
+    if isinstance(source, pd.DataFrame):
+        return _from_grids(name, grids_of(source, name), expected)
+    if isinstance(source, np.ndarray | list | tuple):
+        if (values := as_figures(source)) is None:
+            raise CaseError(f"{name}: must hold numbers, and equally many in each row")
+        return from_matrices(name, [Matrix("", values)], expected)
+    if not isinstance(source, Mapping | Result | Schedule):
+        kind = type(source).__name__
+        raise CaseError(f"a schedule is a result, a path, a frame or an array, not {kind}")
+    if isinstance(source, Mapping) and "format_version" not in source:
+        arrays = {str(k): a for k, v in source.items() if (a := as_figures(v)) is not None}
+        if arrays and all(array.shape == (1, expected.hours) for array in arrays.values()):
+            frame = pd.DataFrame({title: array[0] for title, array in arrays.items()})
+            return _from_grids(name, grids_of(frame, name), expected)
+        if any(array.size > 1 for array in arrays.values()) and not _has_tables(source):
+            return from_matrices(name, [Matrix(*pair) for pair in arrays.items()], expected)
+    return source
+
+
+def _has_tables(source: Mapping[str, Any]) -> bool:
+    return any(isinstance(source.get(key), Mapping) for key in ("commitment", "dispatch"))
+
+
+def _from_grids(source: str, found: Iterable[Grid], expected: Expected) -> Columns:
+    names = Names(expected.units, expected.renewables)
+    grids, notes = [_in_memory(grid, names) for grid in found], list[str]()
+    if not any(grid.lines for grid in grids):
+        raise CaseError(f"{source}: is empty")
+    if strings := next(filter(None, (split_strings(g, names, expected) for g in grids)), None):
+        grids = [strings._replace(delimiter="")]
+        notes.append("Each digit of its strings is the status of one unit in one hour.")
+    if (matrices := untitled_matrices(grids, names, expected)) is not None:
+        columns = from_matrices(source, matrices, expected)
+    else:
+        whole = [unfolded(grid, names, expected) for grid in grids]
+        columns = from_table([grid for grid, _ in whole], expected)
+        if (blocks := max(count for _, count in whole)) > 1:
+            notes.append(f"Its {blocks} blocks are joined.")
+    return replace(columns, notes=(*columns.notes, *notes))
+
+
+def _in_memory(grid: Grid, names: Names) -> Grid:
+    """It is gone through several times. Between spaces, a title may be several words."""
+    if grid.delimiter != " ":
+        return grid._replace(lines=list(grid.lines))
+    words = (
+        Line(place, f"{' '.join(cells)} ".replace(": ", " ").split()) for place, cells in grid.lines
+    )
+    return grid._replace(lines=list(rejoined(words, names.knows)))
