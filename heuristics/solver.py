@@ -191,6 +191,8 @@ def conclusion(compiled: Compiled, settings: Settings, outcome: Outcome) -> Resu
         result = replace(result, notes=("The search ended before it could prove a bound.",))
     status: Status = "optimal" if settings.is_proven(outcome.solution.value, bound) else "feasible"
     result = replace(result, status=status, history=in_users_costs(compiled, history))
+    found = {s.evaluation: float(compiled.scale * s.value) for s in history if s.evaluation}
+    result = replace(result, convergence=tuple(found.items()))
     return with_solution(result, compiled, outcome.solution)
 
 

@@ -35,3 +35,10 @@ def real_system():
     if not os.environ.get("PGLIB_UC"):
         pytest.skip("PGLIB_UC does not name a copy of pglib-uc")
     return Path(os.environ["PGLIB_UC"]) / "rts_gmlc" / "2020-07-06.json"
+
+
+@pytest.fixture
+def no_rendering(monkeypatch):
+    """Figures are still made, but their files are empty, since rendering takes seconds."""
+    files = dict.fromkeys(("svg", "pdf", "png"), b"")
+    monkeypatch.setattr("validation.output.page.images", lambda figure: files)

@@ -2,11 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import pandas as pd
 
 from ucmodel.core.errors import CaseError
+from ucmodel.display import markup
+from ucmodel.display.schedule_text import output_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
 
@@ -171,6 +176,35 @@ class Schedule:
         days = result.get("scenarios") or []
         days = days if isinstance(days, list) else [None]
         return cls(scenarios=tuple(map(ScenarioDispatch.from_dict, days)), **frames)
+
+    def plot(self, title: str = "") -> "Figure":
+        """Draw the output of each unit, stacked, above the hours in which it is on.
+
+        Parameters
+        ----------
+        title : str, optional
+            The title of the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A figure one column wide. A notebook shows it, and so does ``plt.show()``.
+
+        Examples
+        --------
+        >>> from ucmodel import Schedule
+        >>> stored = {"commitment": {"G1": [1, 0]}, "dispatch": {"G1": [80.0, 0.0]}}
+        >>> Schedule.from_dict(stored).plot("A short day").get_suptitle()
+        'A short day'
+        """
+        from ucmodel.display.schedule_pictures import schedule_picture  # loads matplotlib
+        from ucmodel.display.shown import shown_figure
+
+        return schedule_picture(shown_figure(), self, title)
+
+    def _repr_html_(self) -> str:
+        means = ["The figures are means over the scenarios."] if self.scenarios else []
+        return markup.fragment(markup.output_table(output_text(self)), markup.paragraphs(means))
 
 
 class Progress(NamedTuple):
@@ -358,6 +392,10 @@ class Result:
         Remarks on why something could not be proven.
     stages : tuple of StageReport
         What each stage of a heuristic achieved, and how long it took.
+    convergence : tuple of tuple
+        A pair of the count of evaluations and the cost, for each evaluation at which a heuristic's
+        optimiser improved on the best schedule. It leaves out the stages after the optimiser, and
+        is empty where the optimiser only estimates costs, as with ramps.
 
     Examples
     --------
@@ -383,6 +421,7 @@ class Result:
     nodes: int | None = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
     stages: tuple[StageReport, ...] = field(default=(), repr=False)
+    convergence: tuple[tuple[int, float], ...] = field(default=(), repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -458,6 +497,38 @@ class Result:
             **({"notes": list(self.notes)} if self.notes else {}),
             **({"scenarios": [day.to_dict() for day in days]} if days else {}),
         }
+
+    def plot(self) -> "Figure":
+        """Draw the schedule: the output of each unit, stacked, above the hours in which it is on.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A figure one column wide. A notebook shows it, and so does ``plt.show()``.
+
+        Raises
+        ------
+        CaseError
+            If the result has no schedule.
+
+        Examples
+        --------
+        >>> from ucmodel import Result, Schedule
+        >>> stored = {"commitment": {"G1": [1, 0]}, "dispatch": {"G1": [80.0, 0.0]}}
+        >>> result = Result("exact", "optimal", 1.0, 800.0, schedule=Schedule.from_dict(stored))
+        >>> result.plot().get_suptitle()
+        'exact: optimal, cost 800.00'
+        """
+        if self.schedule is None:
+            raise CaseError(f"there is no schedule to plot: the result's status is {self.status}")
+        cost = "" if self.cost is None else f", cost {self.cost:z,.2f}"
+        return self.schedule.plot(f"{self.method}: {self.status}{cost}")
+
+    def _repr_html_(self) -> str:
+        parts = [markup.paragraphs(str(self).split("\n"))]
+        if costs := [(part, f"{c:z,.2f}") for part, c in (self.breakdown or {}).items() if c]:
+            parts.append(markup.table("The parts of the cost", ["part", "cost"], costs, "<>"))
+        return markup.fragment(*parts, self.schedule._repr_html_() if self.schedule else "")
 
     def __str__(self) -> str:
         parts: list[str] = [self.status]

@@ -37,7 +37,9 @@ class Incumbent:
             return []
         value = self.solution.value
         steps = [step for step in self.history if step.value > value + 1e-9 * abs(value)]
-        steps.append(Step(self.history[min(len(steps), len(self.history) - 1)].seconds, value))
+        last = self.history[min(len(steps), len(self.history) - 1)]
+        evaluation = last.evaluation if math.isclose(last.value, value, rel_tol=1e-7) else None
+        steps.append(Step(last.seconds, value, evaluation=evaluation))
         if not math.isfinite(self.bound):
             return steps
         before = [step for step in steps if step.seconds <= self.proven.seconds]

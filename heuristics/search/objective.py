@@ -36,7 +36,7 @@ class BudgetedObjective:
             raise BudgetExhausted
         state.evaluations += 1
         on, estimate = decode(self._fleet, checked(x, self.lower))
-        state.consider(on, estimate)
+        state.consider(on, estimate, state.evaluations)
         return abs(instance.scale) * (estimate + instance.offset)
 
     def result(self, x: Any) -> Result:

@@ -89,12 +89,12 @@ class SearchState:
     def should_stop(self) -> bool:
         return self.is_over or self.was_called_off or self.clock.expired
 
-    def consider(self, on: Array, estimate: float) -> None:
+    def consider(self, on: Array, estimate: float, evaluation: int | None = None) -> None:
         """Take note of a commitment that the kernels have priced."""
         if self.leader is None or estimate < self.leader.estimate:
             self.leader = Leader(on, estimate)
             if self.instance.is_separable and seems_feasible(self.instance.fleet, estimate):
-                self._record(estimate + self.instance.offset)
+                self._record(estimate + self.instance.offset, evaluation)
 
     def submit(
         self, on: Array, clock: Clock | None = None, hints: Sequence[Floats] = ()
@@ -130,9 +130,9 @@ class SearchState:
             for name, seconds, value in self._finished
         )
 
-    def _record(self, value: float) -> None:
+    def _record(self, value: float, evaluation: int | None = None) -> None:
         if value < self.incumbent.value - 1e-9 * abs(value):
-            self.incumbent.history.append(Step(self.clock.elapsed, value))
+            self.incumbent.history.append(Step(self.clock.elapsed, value, evaluation=evaluation))
             self.clock.limit = min(self.clock.limit, self.clock.wanted_by)
             self._tell()
 

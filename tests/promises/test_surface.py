@@ -81,7 +81,9 @@ def test_a_command_keeps_its_flags(release, name, released):
 
 
 @recorded("commands", "runs")
-def test_a_command_keeps_its_keys_and_files(release, name, released, tmp_path):
+def test_a_command_keeps_its_keys_and_files(release, name, released, tmp_path, request):
+    if name not in ("campaign", "risk"):  # other tests render the pictures of the rest
+        request.getfixturevalue("no_rendering")
     samples.write_inputs(tmp_path)
     present = surface.output(name, release / "stored", tmp_path)
     if name == "paper":  # a trial that is run again on corrected data must be kept too

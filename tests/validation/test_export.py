@@ -49,6 +49,7 @@ def test_a_written_case_has_the_same_optimum(run, saved, tmp_path, seed):
 
 
 @pytest.mark.parametrize("form", ["csv", "xlsx"])
+@pytest.mark.usefixtures("no_rendering")
 def test_names_read_back_and_are_no_formulas(run, saved, tmp_path, form):
     unit = tiny.unit(10, 100, 2, hours_on=1, power_output_t0=50, ramp_up_limit=30, must_run=1)
     path = saved(tiny.case([500], **dict.fromkeys(NAMES, unit)))

@@ -98,7 +98,7 @@ def test_a_comparison_keeps_its_finished_trials(run, edge, monkeypatch, tmp_path
 def test_while_drawing_the_tables_are_still_written(run, edge, ctrl_c_after, tmp_path):
     from validation.output import folder
 
-    ctrl_c_after(folder, "dispatch_picture")
+    ctrl_c_after(folder, "convergence_picture")
     outcome = run("solve", edge("price_steps"), "--method", "exact", "--json", "--out", tmp_path)
     assert outcome.status == 130
     assert json.loads((tmp_path / "result.json").read_text()) == outcome.document

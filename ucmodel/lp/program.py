@@ -35,6 +35,7 @@ class Step(NamedTuple):
     seconds: float
     value: float
     bound: float = -np.inf
+    evaluation: int | None = None  # of an optimiser, if that is what found the value
 
 
 @dataclass(frozen=True)

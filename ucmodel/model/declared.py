@@ -8,6 +8,7 @@ from collections.abc import Container
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.expr.numvalue import NumericConstant
 
 from ucmodel.model.description import DeclaredRows, Description, Device, Family, Quantity, tag_of
 from ucmodel.model.terms import Expr, Model
@@ -19,6 +20,7 @@ _ONE_BUS = "system"
 def record_declarations(m: Model) -> None:
     for each in declaring_blocks(m):
         each.declared, each.declared_data = _components(each), data_of(each)
+        each.declared_settings = settings_of(each)
     # The expressions themselves, since a user may change `fuel_cost[g]` in place.
     m.declared_costs = {
         "fuel_cost": [
@@ -53,6 +55,26 @@ def data_of(block: Model) -> dict[str, Any]:
     for name in ("available", "firm_wind", "fuel_curves"):
         data[name] = {key: tuple(figures) for key, figures in getattr(block, name).items()}
     return data
+
+
+def settings_of(block: Model) -> list[Any]:
+    """All that a user can change in place, other than rows: bounds, values and expressions."""
+    found: list[Any] = []
+    for part in block.component_objects(descend_into=False):
+        if part.ctype is pyo.Var:
+            # Pyomo's properties would evaluate each bound, at ten times the cost.
+            data = part._data.values()
+            found += [x for v in data for x in (v._lb, v._ub, v._domain, v._fixed)]
+            found += [v.value for v in data if v._fixed]
+        elif part.ctype is pyo.Param and part.mutable:
+            found += part.extract_values().values()
+        elif part.ctype is pyo.Expression:
+            # A clone makes each constant anew, so it is kept as a number.
+            terms = (each.expr for each in part.values())
+            found += [e.value if isinstance(e, NumericConstant) else e for e in terms]
+        elif part.ctype is pyo.Objective:
+            found += [x for each in part.values() for x in (each.expr, each.sense, each.active)]
+    return found
 
 
 def _unnamed(cost: Expr) -> Expr:

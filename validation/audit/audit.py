@@ -6,12 +6,13 @@ from typing import Any, Literal, NamedTuple
 
 from ucmodel.check.nearest import Nearest
 from ucmodel.check.remedies import Remedy
+from ucmodel.display import markup
 from ucmodel.result import FORMAT_VERSION, Result, Schedule, Violation
 from validation.audit import wording
 from validation.audit.claims import Claim
 from validation.common.case_summary import CaseSummary
 from validation.common.reference import gap_to, reference_of
-from validation.common.tabular import HOUR, Column, Table, columns_of
+from validation.common.tabular import HOUR, Column, Table, columns_of, reworded
 from validation.common.text import money, yes_or_no
 
 _MOST_LINES = 200  # of violations, in a terminal
@@ -232,6 +233,10 @@ class Audit:
             "notes": list(self.remarks()),
         }
 
+    def _repr_html_(self) -> str:
+        tables = (table._repr_html_() for table in self.tables())
+        return markup.fragment(markup.paragraphs([self.verdict, *self.remarks()]), *tables)
+
     def __str__(self) -> str:
         parts = ["\n".join([self.verdict, *self.remarks()])]
         for table in self.tables():
@@ -243,10 +248,11 @@ class Audit:
     def _alternatives(self) -> Table:
         if self.cost is not None:
             rows = [(each.assumption, each.cost, each.explains) for each in self.alternatives]
-            columns = [Column("with"), Column("cost", money), Column("gives_the_figure", yes_or_no)]
+            columns = [*reworded(str, {"with": "assumption"}), Column("cost", money)]
+            columns += reworded(yes_or_no, {"gives_the_figure": "gives the claimed cost"})
             return Table("assumptions", "The schedule's cost under other rules", columns, rows)
-        columns = [Column("with"), *columns_of(money, "optimum", "bound")]
-        columns.append(Column("allows_the_figure", yes_or_no))
+        columns = [*reworded(str, {"with": "assumption"}), *columns_of(money, "optimum", "bound")]
+        columns += reworded(yes_or_no, {"allows_the_figure": "allows the claimed cost"})
         note = (
             "Each is the case as it was read, with that one change. Where the bound lies below the "
             "optimum, the time ran out, and that is the best cost found. A slip in counting the "

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ucmodel import __version__
+from ucmodel.display import markup
 from ucmodel.result import FORMAT_VERSION, Result
 from validation.campaigns.store import StoredTrial
 from validation.common.statistics import Friedman, friedman
@@ -36,6 +37,8 @@ class Campaign:
         How many solves the folder holds that the call did not ask for.
     earlier : tuple of Path
         The folders of earlier trials that had to be run again.
+    is_loaded : bool
+        Whether `load_campaign` made it.
 
     Examples
     --------
@@ -55,6 +58,7 @@ class Campaign:
     ran: int = 0
     left_out: int = 0
     earlier: tuple[Path, ...] = ()
+    is_loaded: bool = field(default=False, repr=False)
 
     @property
     def errors(self) -> list[StoredTrial]:
@@ -274,6 +278,11 @@ class Campaign:
             "errors": self.error_table().records(),
             "notes": list(self._notes()),
         }
+
+    def _repr_html_(self) -> str:
+        tables = self.summary_table(), self.rank_table(), self.error_table()
+        shown = (table._repr_html_() for table in tables if table.rows)
+        return markup.fragment(*shown, markup.paragraphs(self.remarks()))
 
     def __str__(self) -> str:
         parts = [str(self.summary_table()), self.rank_table().with_note()]

@@ -50,7 +50,7 @@ def run_job(job: Job) -> StoredTrial:
             solver.compile_kernels()
             result = solver.solve_within(Clock(limit), job.entry.build(), job.settings)
     done = {"result": result.to_dict(), "history": list(result.history), "versions": versions()}
-    return job.blank.model_copy(update=done)
+    return job.blank.model_copy(update=done | {"convergence": list(result.convergence)})
 
 
 def failed(job: Job, error: BaseException) -> StoredTrial:

@@ -10,7 +10,7 @@ from heuristics.methods import DEFAULT_METHOD, PAPERS_METHOD
 from ucmodel.io.bundled import bundled_cases
 from ucmodel.result import Result
 from validation.campaigns.campaign import Campaign
-from validation.common.tabular import Column, Table, columns_of
+from validation.common.tabular import Column, Table, columns_of, reworded
 from validation.common.text import money, percent
 from validation.experiments.trials import MethodTrials
 
@@ -109,9 +109,10 @@ class Reproduction:
             ours, exact = self._trials(case), self._exact(case)
             figures = ours.best, ours.mean, self._trials(case, DEFAULT_METHOD).best
             rows.append((case, published, *figures, exact.cost, exact.bound, _stand_ins(case)))
-        columns = [Column("case"), Column("paper", money)]
+        columns = [Column("case"), *reworded(money, {"paper": "the paper's cost"})]
         columns.append(Column("hho_igwo_best", money, f"{PAPERS_METHOD} best"))
-        columns += columns_of(money, "mean", hho_igwo_ls_best=f"{DEFAULT_METHOD} best")
+        columns += reworded(money, {"mean": f"{PAPERS_METHOD} mean"})
+        columns += columns_of(money, hho_igwo_ls_best=f"{DEFAULT_METHOD} best")
         columns += [*columns_of(money, "exact", "bound"), _STAND_IN]
         note = (
             "Costs for the day. One that rests on a stand-in cannot be compared with the paper's."
@@ -127,7 +128,8 @@ class Reproduction:
             exact = _saving(*(self._exact(case).cost for case in pair))
             rows.append((system, *paper, ours, exact, _stand_ins(pair[1])))
         show = "{:.2%}".format
-        columns = [Column("system"), *columns_of(show, "paper_states", "its_costs_give")]
+        columns = [Column("system"), Column("paper_states", show)]
+        columns += reworded(show, {"its_costs_give": "the paper's costs give"})
         columns += [Column("hho_igwo", show, PAPERS_METHOD), Column("exact", show), _STAND_IN]
         note = (
             "Our farm was sized to save about as much as the paper's, so agreement proves nothing."
@@ -141,10 +143,11 @@ class Reproduction:
             (m, *(found.gap(self._trials(case, m).mean) for case, found in comparisons.items()))
             for m in methods
         ]
-        columns = [Column("method"), *(Column(c, "{:.3%}".format, _SIZES[c]) for c in comparisons)]
-        note = (
-            "By the number of units. The paper's figures for its rivals were not available to us."
-        )
+        columns = [
+            Column("method"),
+            *(Column(c, "{:.3%}".format, c, _SIZES[c]) for c in comparisons),
+        ]
+        note = "The paper's figures for its rivals were not available to us."
         return Table("rivals", "The mean gap of each method", columns, rows, note)
 
 

@@ -30,12 +30,12 @@ from validation.campaigns.store import (
     StoredTrial,
     by_key,
     case_folder,
-    case_hash,
     earlier_campaigns,
     save_trial,
     stored_trials,
 )
-from validation.campaigns.users_code import method_hash, own_parts, parts_hash, rule_names
+from validation.campaigns.users_code import method_hash, parts_hash, rule_names
+from validation.common.case_hash import case_hash, own_parts
 from validation.common.disk import prove_writable
 from validation.common.progress import COMPILING, working
 from validation.experiments.comparison import DEFAULT_TARGET
@@ -168,7 +168,7 @@ def load_campaign(folder: str | os.PathLike[str]) -> Campaign:
     if not (trials := by_key(stored_trials(Path(folder)).values())):
         raise CaseError(f"{folder}: holds no trials of a campaign")
     campaign = campaign_of(trials.values(), outside=stored_outside(Path(folder)))
-    return replace(campaign, earlier=earlier_campaigns(Path(folder)))
+    return replace(campaign, earlier=earlier_campaigns(Path(folder)), is_loaded=True)
 
 
 def run_entries(

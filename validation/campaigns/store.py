@@ -1,23 +1,20 @@
 """A campaign's trials on disk: one file each, written whole or not at all."""
 
-import json
 import os
 import shutil
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from pydantic import BaseModel
 
 from ucmodel.case.faults import validate
-from ucmodel.case.system import Case
 from ucmodel.core.errors import CaseError
 from ucmodel.io.files import read_json
 from ucmodel.result import FORMAT_VERSION, Progress, Result, check_version
-from ucmodel.wind.scenarios import Scenarios
-from validation.campaigns.users_code import own_parts
-from validation.common.disk import digest, file_name, free_path, json_bytes, write_whole, writing_to
+from validation.common.disk import file_name, free_path, json_bytes, write_whole, writing_to
 
 Key: TypeAlias = tuple[str, str, int | None]
 _EARLIER = "earlier"
@@ -54,6 +51,8 @@ class StoredTrial(BaseModel):
         The result, as plain values.
     history : list of Progress
         The course of the solve.
+    convergence : list of tuple
+        The best cost by the count of evaluations. Trials of earlier releases have none.
     error : str or None
         The error in which it ended.
 
@@ -79,6 +78,7 @@ class StoredTrial(BaseModel):
     versions: dict[str, str] = {}
     result: dict[str, Any] | None = None
     history: list[Progress] = []
+    convergence: list[tuple[int, float]] = []
     error: str | None = None
 
     @property
@@ -108,27 +108,8 @@ class StoredTrial(BaseModel):
         """
         if self.result is None:
             return Result(self.method, "no_solution", 0.0, seed=self.seed)
-        return Result.from_dict(self.result, tuple(self.history))
-
-
-def case_hash(case: Case, options: Mapping[str, Any]) -> str:
-    """Of its figures and its model's options. Leaving out defaults keeps it stable."""
-
-    def plain(value: Any) -> Any:
-        if isinstance(value, Scenarios):
-            return [
-                value.weights.round(9).tolist(),
-                {w: mw.round(6).tolist() for w, mw in value.available.items()},
-            ]
-        return repr(value)
-
-    # The repr of a function holds an address, and `parts_hash` covers the code.
-    options = {name: value for name, value in options.items() if name != "rules"}
-    if parts := own_parts(options):
-        formulation = vars(options["formulation"]) | dict.fromkeys(parts)
-        options = {**options, "formulation": formulation}
-    figures = case.model_dump(exclude_defaults=True, exclude={"name"})
-    return digest(json.dumps(figures | dict(sorted(options.items())), default=plain))
+        result = Result.from_dict(self.result, tuple(self.history))
+        return replace(result, convergence=tuple(self.convergence))
 
 
 def case_folder(folder: Path, case: str) -> Path:

@@ -8,17 +8,10 @@ from typing import Any
 
 from heuristics.methods import Optimiser, users_optimiser
 from heuristics.settings import Settings
-from ucmodel.model.formulation import PARTS
 from ucmodel.model.options import rule_name, users_rules
 from validation.campaigns.fingerprint import fingerprint
+from validation.common.case_hash import own_parts
 from validation.common.disk import digest
-
-
-def own_parts(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The functions among these arguments of `build_model`: parts by role, and then rules."""
-    formulation = options.get("formulation")
-    parts = {role: part for role in PARTS if callable(part := getattr(formulation, role, None))}
-    return parts | {f"rule {n}": r for n, r in enumerate(users_rules(options.get("rules", ())))}
 
 
 def file_hash(method: str | Optimiser) -> str | None:

@@ -5,14 +5,17 @@ import os
 import sys
 import threading
 from collections.abc import Sequence
+from contextvars import ContextVar
 
 INTERRUPTED = 130
+ARGUMENTS: ContextVar[Sequence[str]] = ContextVar("arguments", default=())  # for the reports
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command, and exit with its status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the encoding
+    ARGUMENTS.set(sys.argv[1:] if arguments is None else arguments)
     try:
         from validation.cli.app import app
 

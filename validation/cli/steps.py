@@ -12,6 +12,7 @@ from ucmodel.io.bundled import bundled_cases
 from ucmodel.io.load import load_case
 from ucmodel.model.build import build_model
 from ucmodel.model.terms import Model
+from validation.cli import ARGUMENTS
 from validation.cli.options import Options
 from validation.common.case_summary import remarks_on
 from validation.common.disk import prove_writable
@@ -82,6 +83,6 @@ def report(given: Options, answer: Any) -> None:
         from validation.output.folder import write_answer  # loads matplotlib
 
         with working("Writing the files"):
-            page = write_answer(answer, given["out"], inputs(given))
+            page = write_answer(answer, given["out"], inputs(given), ARGUMENTS.get())
         if not given["as_json"]:
             print(f"\nThe report is {printable(str(page))}")

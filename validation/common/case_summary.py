@@ -1,7 +1,7 @@
-"""What the pictures need to know of a model."""
+"""What a report needs to know of a model."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
@@ -11,7 +11,17 @@ from ucmodel.case.unit import ThermalUnit
 from ucmodel.compile.layout import qualified
 from ucmodel.compile.refusals import commitment_blocks
 from ucmodel.io.bundled import bundled_cases
+from ucmodel.model.edits import is_edited
 from ucmodel.model.terms import Model
+from validation.common.case_hash import model_hash, own_parts
+
+
+class Source(NamedTuple):
+    """A case that a run rests on."""
+
+    name: str
+    hash: str
+    edited: bool = False  # whether the model had edits of the user's, which no hash covers
 
 
 class CaseSummary(NamedTuple):
@@ -21,6 +31,7 @@ class CaseSummary(NamedTuple):
     demand: tuple[float, ...]
     units: dict[str, ThermalUnit]
     remarks: tuple[str, ...] = ()
+    sources: tuple[Source, ...] = ()
 
 
 def summary_of(model: Model) -> CaseSummary:
@@ -35,12 +46,18 @@ def summary_of(model: Model) -> CaseSummary:
             for g, unit in block.case.thermal_generators.items()
         },
         tuple(line for b in blocks for line in (*doubts_in(b.case), *remarks_on(b.case))),
+        tuple(
+            Source(b.case.name or "the case", model_hash(b.case, b.build_options), is_edited(b))
+            for b in blocks
+        ),
     )
 
 
-def summary_of_case(case: Case) -> CaseSummary:
-    """Summarise a case for the pictures, without remarks."""
-    return CaseSummary(case.name or "the case", case.demand, case.thermal_generators)
+def summary_of_case(case: Case, **options: Any) -> CaseSummary:
+    """Summarise a case with these arguments of `build_model`, without remarks."""
+    name, has_own_parts = case.name or "the case", bool(own_parts(options))
+    source = Source(name, model_hash(case, options), has_own_parts)
+    return CaseSummary(name, case.demand, case.thermal_generators, sources=(source,))
 
 
 def remarks_on(case: Case) -> Iterator[str]:

@@ -75,8 +75,13 @@ def mean_interval(sample: ArrayLike) -> tuple[float, float] | tuple[None, None]:
     values = np.asarray(sample, float)
     if len(values) < 2:
         return None, None
-    half = stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1) * stats.sem(values - values[0])
+    half = mean_margin(values)
     return float(values.mean() - half), float(values.mean() + half)
+
+
+def mean_margin(values: Floats) -> Floats:
+    """Half the width of Student's interval for the mean, along the first axis."""
+    return stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1) * stats.sem(values - values[0])
 
 
 def share_interval(hits: int, count: int) -> tuple[float, float]:

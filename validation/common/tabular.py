@@ -1,13 +1,16 @@
 """A table of figures, for a terminal, a spreadsheet or LaTeX. Names stay text in each."""
 
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ucmodel.display import markup
 from ucmodel.io.files import csv_text, for_spreadsheets
 from ucmodel.io.tables.table import as_text
 from validation.common.text import NOTHING, printable, table, wrapped
 
+_WIDEST = 100  # characters, in a terminal
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     **{sign: f"{{{sign}}}" for sign in "[]*"},  # which a line break before them would take up
@@ -32,14 +35,22 @@ class Column(NamedTuple):
         The function that turns one of its values into text. ``str`` marks a column of text.
     heading : str, optional
         Its heading for a reader. By default, it is the key with spaces between its words.
+    former : str, optional
+        Its heading in the CSV files of earlier releases, if that was another.
     """
 
     key: str
     show: Callable[[Any], str] = str
     heading: str | None = None
+    former: str | None = None
 
 
 HOUR, SEED = Column("hour", format), Column("seed", format)
+
+
+def reworded(show: Callable[[Any], str], headings: Mapping[str, str]) -> list[Column]:
+    """Make columns, by key, that earlier releases headed with the key's own words."""
+    return [Column(key, show, text, key.replace("_", " ")) for key, text in headings.items()]
 
 
 def columns_of(show: Callable[[Any], str], *keys: str, **headings: str) -> list[Column]:
@@ -162,7 +173,23 @@ class Table:
         return [dict(zip((c.key for c in self.schema), row, strict=True)) for row in self.rows]
 
     def __str__(self) -> str:
-        return table([self.header, *self.cells()], self.alignment)
+        cells = self.cells()
+        lines = table([self.header, *cells], self.alignment)
+        if max(map(len, lines.split("\n"))) <= _WIDEST:
+            return lines
+        # Headings that need no key are long, so they are folded to the width of the figures.
+        widths = [max((len(row[n]) for row in cells), default=0) for n in range(len(self.schema))]
+        folded = [
+            textwrap.wrap(heading, max(width, 8), break_long_words=False, break_on_hyphens=False)
+            for heading, width in zip(self.header, widths, strict=True)
+        ]
+        height = max(map(len, folded))
+        header = zip(*([""] * (height - len(each)) + each for each in folded), strict=True)
+        return table([*header, *cells], self.alignment)
+
+    def _repr_html_(self) -> str:
+        body = markup.table(self.title, self.header, self.cells(), self.alignment)
+        return markup.fragment(body, markup.paragraphs([self.note]))
 
     def with_note(self) -> str:
         """Format the table for a terminal.
@@ -191,6 +218,8 @@ class Table:
         -------
         str
             The headings and the rows, with the figures unrounded and shares as fractions.
+            Programs read a column by its place or its heading, so one that has been reworded keeps
+            both, and is repeated at the end under its present heading.
 
         Examples
         --------
@@ -200,9 +229,13 @@ class Table:
         >>> table.csv()
         'method,mean gap\nhho,0.012\n'
         """
+        headings = [heading for heading, _ in self.columns]
+        again = [n for n, column in enumerate(self.schema) if column.former]
+        header = [c.former or heading for c, heading in zip(self.schema, headings, strict=True)]
+        rows = [[*row, *(row[n] for n in again)] for row in self.rows]
         return csv_text(
             [as_text(value) if isinstance(value, str) else value for value in row]
-            for row in ([title for title, _ in self.columns], *self.rows)
+            for row in ([*header, *(headings[n] for n in again)], *rows)
         )
 
     def csv_bytes(self) -> bytes:

@@ -1,8 +1,10 @@
 """Figures and tables as plain text, so that a name shows as it was typed."""
 
-import re
 import textwrap
 from collections.abc import Sequence
+
+from ucmodel.core.text import counted as counted
+from ucmodel.core.text import printable as printable
 
 NOTHING = "-"
 
@@ -46,18 +48,8 @@ def wrapped(text: str) -> str:
     return textwrap.fill(text, 100)
 
 
-def counted(number: int, noun: str) -> str:
-    """Put a number before a noun, which is plural unless the number is 1."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def table(rows: Sequence[Sequence[str]], alignment: str) -> str:
     """`alignment` has a `<` or a `>` for each column."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     formats = [f"{side}{width}" for side, width in zip(alignment, widths, strict=True)]
     return "\n".join("  ".join(map(format, row, formats)).rstrip() for row in rows)
-
-
-def printable(text: str) -> str:
-    """Control characters as their escapes, so that a name cannot steer a terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda found: repr(found[0])[1:-1], text)

@@ -6,11 +6,12 @@ import statistics
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from ucmodel.display import markup
 from ucmodel.result import FORMAT_VERSION, Result
 from validation.common.case_summary import CaseSummary
 from validation.common.reference import GapsTo, gap_to, is_optimum
 from validation.common.statistics import RankTest, rank_tests, same_cost_within, share_interval
-from validation.common.tabular import Column, Table, columns_of
+from validation.common.tabular import Column, Table, columns_of, reworded
 from validation.common.text import duration, money, p_value, percent, share, whole
 from validation.experiments.outside_findings import outside_remarks
 from validation.experiments.trials import MethodTrials, best_of
@@ -68,6 +69,8 @@ class Comparison:
         The gap within which a trial counts as a success.
     outline : CaseSummary or None
         What a report needs to know of the case.
+    options : dict
+        What the run was asked for, such as its ``gap`` and ``agents``, for the report.
 
     Examples
     --------
@@ -86,6 +89,7 @@ class Comparison:
     maximise: bool = False
     target: float = DEFAULT_TARGET
     outline: CaseSummary | None = field(default=None, repr=False)
+    options: dict[str, Any] = field(default_factory=dict, repr=False)
 
     @property
     def gaps_to(self) -> GapsTo | None:
@@ -250,7 +254,8 @@ class Comparison:
         >>> comparison.cost_table().records()[1]["mean_gap"]
         0.02
         """
-        columns = [Column("method"), *columns_of(money, *_STATISTICS)]
+        columns = [Column("method"), *columns_of(money, "best", "mean", "median", "worst")]
+        columns += reworded(money, {"spread": "standard deviation"})
         columns += [*columns_of(percent, "best_gap", "mean_gap"), Column("mean_time", duration)]
         exact = self.exact
         rows: list[Any] = [
@@ -259,7 +264,7 @@ class Comparison:
         for m in self.methods:
             costs = m.best, m.mean, m.median, m.worst, m.spread
             rows.append((m.method, *costs, self.gap(m.best), self.gap(m.mean), m.mean_seconds))
-        note = f"{self.yardstick} The spread is the sample standard deviation."
+        note = f"{self.yardstick} The standard deviation is that of the sample."
         return Table("costs", "Costs", columns, rows, note)
 
     def success_table(self) -> Table:
@@ -284,15 +289,20 @@ class Comparison:
         percentage = f"{100 * self.target:g}"
         key, within = re.sub(r"\W+", "_", f"within_{percentage}"), f"within {percentage} %"
         columns = [Column("method"), *columns_of(whole, "trials", "failed", "evaluations")]
-        columns += columns_of(money, "mean_from", "mean_to")
-        columns += [*columns_of(share, "at_optimum", "from", "to"), Column(key, share, within)]
-        columns.append(Column("time_to_it", duration))
+        low, high = "95% CI low", "95% CI high"
+        columns += reworded(
+            money, {"mean_from": f"mean cost, {low}", "mean_to": f"mean cost, {high}"}
+        )
+        columns.append(Column("at_optimum", share))
+        columns += reworded(share, {"from": f"at optimum, {low}", "to": f"at optimum, {high}"})
+        columns.append(Column(key, share, within))
+        columns += reworded(duration, {"time_to_it": f"median time to {percentage}% gap"})
         rows = []
         for m in self.methods:
             counts = len(m.trials), m.failures, m.mean_evaluations
             rows.append((m.method, *counts, *m.mean_interval, *self.success(m)))
         note = (
-            "Each from and to is a 95 % confidence interval. The time is the median over all "
+            "CI is the confidence interval. The time is the median over all "
             f"trials until they were {within}. A trial fails if it finds no schedule."
         )
         return Table("success", "Reliability", columns, rows, note)
@@ -314,14 +324,16 @@ class Comparison:
         >>> trials = MethodTrials.of("hho", results)
         >>> comparison = Comparison(Result("exact", "optimal", 2.0, 100.0, 100.0), (trials,))
         >>> comparison.test_table().header
-        ['first', 'second', 'effect', 'p', 'Holm p']
+        ['method A', 'method B', 'chance that A beats B', 'p-value', 'Holm-adjusted p-value']
         """
-        columns = [*columns_of(str, "first", "second"), Column("effect", "{:.2f}".format)]
+        columns = reworded(str, {"first": "method A", "second": "method B"})
+        columns += reworded("{:.2f}".format, {"effect": "chance that A beats B"})
+        columns += reworded(p_value, {"p": "p-value"})
+        columns.append(Column("holm_p", p_value, "Holm-adjusted p-value", "Holm p"))
         note = (
-            "Mann-Whitney tests. The effect is the chance that a trial of the first beats one of "
-            "the second. Holm's p allows for testing every pair."
+            "Mann-Whitney tests. The chance is for one trial of each, and a tie counts half. "
+            "Holm's adjustment allows for testing every pair."
         )
-        columns += columns_of(p_value, "p", holm_p="Holm p")
         return Table("rank-tests", "Rank tests", columns, self.rank_tests(), note)
 
     def to_dict(self) -> dict[str, Any]:
@@ -366,6 +378,13 @@ class Comparison:
             ],
             "rank_tests": [test._asdict() for test in self.rank_tests()],
         }
+
+    def _repr_html_(self) -> str:
+        if self.exact.status == "infeasible":
+            return markup.fragment(markup.paragraphs(str(self).split("\n")))
+        tables = self.cost_table(), self.success_table(), self.test_table()
+        shown = (table._repr_html_() for table in tables if table.rows)
+        return markup.fragment(*shown, markup.paragraphs(outside_remarks(self.methods)))
 
     def __str__(self) -> str:
         if self.exact.status == "infeasible":

@@ -169,10 +169,12 @@ class Experiment:
         """Solve the model exactly, and then run the trials unless it is infeasible."""
         summary, maximise = summary_of(model), is_maximising(model)
         trials: list[Result] = [*self.outside.audited(model)]
+        options = {"gap": self.gap, "time_limit": self.time_limit, "stop_at_bound": stop_at_bound}
+        options["agents"] = next((search.agents for search in self.searches), None)
 
         def compared(exact: Result) -> Comparison:
             methods = tuple(MethodTrials.of(name, trials, maximise) for name in self.method_names)
-            return Comparison(exact, methods, maximise, self.target_gap, summary)
+            return Comparison(exact, methods, maximise, self.target_gap, summary, options)
 
         try:
             with working("Solving exactly"):

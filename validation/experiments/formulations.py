@@ -13,6 +13,7 @@ from ucmodel.compile.results import schedule_at
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError
 from ucmodel.core.interrupts import Interrupted
+from ucmodel.core.shares import read_gap
 from ucmodel.exact import solve as exact
 from ucmodel.exact.milp import MilpJob, solve_milp
 from ucmodel.lp.highs import Status
@@ -23,6 +24,7 @@ from ucmodel.reformulation.capacity import switching_rows
 from ucmodel.reformulation.symmetry import unaggregated
 from ucmodel.reformulation.tangents import TangentCuts
 from ucmodel.result import FORMAT_VERSION, Result, relative_gap
+from validation.common.case_summary import CaseSummary, summary_of_case
 from validation.common.progress import working
 from validation.common.tabular import Column, Table, columns_of
 from validation.common.text import duration, money, percent, whole
@@ -78,6 +80,10 @@ class FormulationStudy:
         The name of the case.
     formulations : tuple of FormulationResult
         What was measured of each formulation.
+    outline : CaseSummary or None
+        What a report needs to know of the case.
+    options : dict
+        The ``gap`` and the ``time_limit`` of each solve.
 
     Examples
     --------
@@ -92,6 +98,8 @@ class FormulationStudy:
 
     case: str
     formulations: tuple[FormulationResult, ...]
+    outline: CaseSummary | None = field(default=None, repr=False)
+    options: dict[str, Any] = field(default_factory=dict, repr=False)
 
     @property
     def best_cost(self) -> float | None:
@@ -248,7 +256,11 @@ def compare_formulations(
                 count()
     except KeyboardInterrupt:
         raise Interrupted(FormulationStudy(case.name or "the case", tuple(found))) from None
-    return FormulationStudy(case.name or "the case", tuple(found))
+    summary, asked = (
+        summary_of_case(case, **options),
+        {"gap": read_gap(gap), "time_limit": time_limit},
+    )
+    return FormulationStudy(summary.name, tuple(found), summary, asked)
 
 
 def _measure(

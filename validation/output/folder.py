@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ucmodel.core.errors import CaseError
 from ucmodel.result import Result
@@ -15,24 +15,61 @@ from validation.common.case_summary import CaseSummary
 from validation.common.disk import json_bytes
 from validation.experiments.comparison import Comparison
 from validation.experiments.formulations import FormulationStudy
-from validation.output import reports
+from validation.output import methods, pictures, reports
 from validation.output.ownership import write_run
-from validation.output.page import Report, image
-from validation.output.results import comparison_files, result_files
-from validation.output.schedule_pictures import commitment_picture, dispatch_picture
+from validation.output.page import Picture, Report
+from validation.output.provenance import provenance_of
+from validation.output.results import best_files, result_files
 from validation.output.search_pictures import convergence_picture
 from validation.risk.simulation import Simulation
 from validation.risk.study import RiskStudy
 
-# For each kind of answer: its report, the name of its JSON, and the name of its page.
-_KINDS: dict[type, tuple[Callable[[Any], Report], str, str]] = {
-    Audit: (reports.audit_report, "audit", "audit"),
-    Campaign: (reports.campaign_report, "campaign", "report"),
-    Reproduction: (reports.paper_report, "paper", "report"),
-    WindFit: (reports.fit_report, "fit", "fit"),
-    Simulation: (reports.simulation_report, "simulation", "simulation"),
-    RiskStudy: (reports.risk_report, "risk", "risk"),
-    FormulationStudy: (reports.formulation_report, "formulations", "formulations"),
+
+class _Kind(NamedTuple):
+    report: Callable[[Any], Report]
+    method: Callable[[Any], str]
+    function: str  # that makes such an answer in Python
+    name: str  # of its JSON
+    page: str
+
+
+_KINDS: dict[type, _Kind] = {
+    Comparison: _Kind(
+        reports.comparison_report,
+        methods.of_comparison,
+        "validation.compare",
+        "comparison",
+        "report",
+    ),
+    Audit: _Kind(reports.audit_report, methods.of_audit, "validation.check", "audit", "audit"),
+    Campaign: _Kind(
+        reports.campaign_report,
+        methods.of_campaign,
+        "validation.run_campaign",
+        "campaign",
+        "report",
+    ),
+    Reproduction: _Kind(
+        reports.paper_report, methods.of_campaign, "validation.run_campaign", "paper", "report"
+    ),
+    WindFit: _Kind(reports.fit_report, methods.of_fit, "ucmodel.wind.fit_wind", "fit", "fit"),
+    Simulation: _Kind(
+        reports.simulation_report,
+        methods.of_simulation,
+        "validation.simulate",
+        "simulation",
+        "simulation",
+    ),
+    RiskStudy: _Kind(
+        reports.risk_report, methods.of_risk, "validation.cost_against_risk", "risk", "risk"
+    ),
+    FormulationStudy: _Kind(
+        reports.formulation_report,
+        methods.of_formulations,
+        "validation.compare_formulations",
+        "formulations",
+        "formulations",
+    ),
 }
 
 
@@ -74,42 +111,41 @@ def write_report(answer: Any, folder: str | os.PathLike[str]) -> Path:
     return write_answer(answer, Path(folder))
 
 
-def write_answer(answer: Any, folder: Path, inputs: Sequence[Path] = ()) -> Path:
-    """Write an answer's report without replacing any of the inputs, and return its page."""
-    if isinstance(answer, Comparison) and answer.outline is not None:
-        write_run(folder, _comparison_files(answer, answer.outline), "result", inputs)
-        return folder / "report.html"
-    if type(answer) not in _KINDS:
+def write_answer(
+    answer: Any, folder: Path, inputs: Sequence[Path] = (), arguments: Sequence[str] | None = None
+) -> Path:
+    """Write an answer's report without replacing any of the inputs, and return its page.
+
+    `arguments` are those of the command that made the answer, if one did.
+    """
+    if (kind := _KINDS.get(type(answer))) is None:
         raise CaseError(f"there is no report for a {type(answer).__name__}")
-    make, name, page = _KINDS[type(answer)]
-    report = make(answer)
-    files = report.files(f"{page}.html", prefix="audit-" if isinstance(answer, Audit) else "")
-    files[f"{name}.json"] = json_bytes(answer.to_dict())
-    files |= {f"{name}.png": image(p.figure, "png") for p in report.pictures if p.name == name}
-    write_run(folder, files, name, inputs)
-    return folder / f"{page}.html"
+    run = answer.campaign if isinstance(answer, Reproduction) else answer
+    made = provenance_of(run, kind.method(run), kind.function, arguments)
+    page, prefix = f"{kind.page}.html", "audit-" if isinstance(answer, Audit) else ""
+    files = kind.report(answer).files(made, page, prefix)
+    if is_comparison := isinstance(answer, Comparison):
+        files |= best_files(answer)
+    files[f"{kind.name}.json"] = json_bytes(answer.to_dict() | {"provenance": made.to_dict()})
+    write_run(folder, files, "result" if is_comparison else kind.name, inputs)
+    return folder / page
 
 
 def write_result(
-    result: Result, summary: CaseSummary, folder: Path, inputs: Sequence[Path]
+    result: Result,
+    summary: CaseSummary,
+    folder: Path,
+    inputs: Sequence[Path],
+    arguments: Sequence[str],
 ) -> None:
     """Write the JSON, tables and pictures of one solve."""
-    files = result_files(result)
+    made = provenance_of(summary, methods.of_result(result, summary), None, arguments)
+    files = result_files(result, provenance=made.to_dict())
     if result.schedule is not None and result.cost is not None:
         whose = f"{summary.name} by {result.method}"
-        figures = {
-            "dispatch": dispatch_picture(summary, result.schedule, whose),
-            "commitment": commitment_picture(summary, result.schedule, whose),
-            "convergence": convergence_picture([result], result.cost, summary.name),
-        }
-        files |= {f"{name}.png": image(figure, "png") for name, figure in figures.items()}
+        course = Picture(
+            "convergence", "", convergence_picture([result], result.cost, summary.name)
+        )
+        for picture in (*pictures.of_schedule(summary, result.schedule, whose), course):
+            files |= picture.files()
     write_run(folder, files, "result", inputs)
-
-
-def _comparison_files(comparison: Comparison, summary: CaseSummary) -> dict[str, bytes]:
-    report = reports.comparison_report(comparison, summary)
-    files = report.files() | comparison_files(comparison)
-    for picture in report.pictures:
-        if picture.name in ("dispatch", "commitment", "convergence"):
-            files[f"{picture.name}.png"] = image(picture.figure, "png")
-    return files

@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
-from matplotlib import colormaps
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
+from ucmodel.display.axes import ROW, colour_bar, new_panels, short, titled
+from ucmodel.display.schedule_pictures import unit_grid
 from validation.common.text import counted
-from validation.output.axes import new_panels, short, titled
-from validation.output.schedule_pictures import unit_grid
 
 _WHOLE = 1e-6
+_MOST_NAMES = 12
+# Every fraction is darker than a whole commitment, so it stands out in grey too.
+_FRACTIONS = LinearSegmentedColormap.from_list("fractions", ["#f08a24", "#b5367a", "#1b0c41"])
 
 
 def fraction_picture(relaxations: Mapping[str, pd.DataFrame]) -> Figure:
@@ -20,12 +22,11 @@ def fraction_picture(relaxations: Mapping[str, pd.DataFrame]) -> Figure:
     units = list(next(iter(relaxations.values())))
     if len(units) > 20:
         units = [g for g in units if any(cells[g].any() for cells in split.values())] or units
-    figure, panels = new_panels(len(relaxations), float(np.clip(1.1 + 0.14 * len(units), 2, 5)))
-    colours = colormaps["plasma_r"].with_extremes(under="white", over="#d5dae0")
+    figure, panels = new_panels(len(relaxations), 0.65 + ROW * min(len(units), _MOST_NAMES))
+    colours = _FRACTIONS.with_extremes(under="white", over="#d5dae0")
     for axes, (name, on) in zip(panels, relaxations.items(), strict=True):
         title = f"{short(name, 36)}: {counted(int(split[name].to_numpy().sum()), 'fraction')}"
-        titled(axes, title, size=10)
-        cells = unit_grid(axes, on[units], 30, cmap=colours, vmin=_WHOLE, vmax=1 - _WHOLE)
-    label, down = "Commitment in the LP\n(white: 0, grey: 1)", (len(panels) + 1) // 2
-    figure.colorbar(cells, ax=figure.axes, extend="both", aspect=15 * down, label=label)
+        titled(axes, title)
+        cells = unit_grid(axes, on[units], _MOST_NAMES, cmap=colours, vmin=_WHOLE, vmax=1 - _WHOLE)
+    colour_bar(figure, cells, "Commitment in the LP (white: 0, light grey: 1)", extend="both")
     return figure

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import count
 
+from ucmodel.core.errors import CaseError
 from ucmodel.wind.fit import WindFit
 from validation.audit.audit import Audit
 from validation.campaigns.campaign import Campaign
@@ -13,18 +14,17 @@ from validation.common.tabular import HOUR, SEED, Column, Table
 from validation.common.text import duration, money, percent
 from validation.experiments.comparison import Comparison
 from validation.experiments.formulations import FormulationStudy
-from validation.output import schedule_pictures as schedules
-from validation.output import search_pictures as searches
+from validation.output import pictures as drawn
 from validation.output import wind_pictures as wind
 from validation.output.formulation_pictures import fraction_picture
 from validation.output.page import Picture, Report, Tone
 from validation.risk.simulation import Simulation
 from validation.risk.study import RiskStudy
 
-_SPREAD = "Each dot is a trial. The bar marks the median."
 
-
-def comparison_report(comparison: Comparison, summary: CaseSummary) -> Report:
+def comparison_report(comparison: Comparison) -> Report:
+    if (summary := comparison.outline) is None:
+        raise CaseError("there is no report for a Comparison without the outline of its case")
     leader, exact = comparison.leader, comparison.exact
     verdict, remarks = comparison.yardstick, exact.conflict.lines() if exact.conflict else []
     if leader is not None:
@@ -33,10 +33,11 @@ def comparison_report(comparison: Comparison, summary: CaseSummary) -> Report:
         distance = "" if gap is None else f", {percent(gap)} from the {comparison.gaps_to}"
         verdict = f"{leader.method} {lead} with a mean cost of {money(leader.mean)}{distance}."
         remarks = [comparison.yardstick, *_significance(comparison, leader.method)]
-        remarks.append(
-            f"A trial of it took {duration(leader.mean_seconds)}, "
-            f"and the exact solve {duration(exact.seconds)}."
-        )
+        if leader.mean_seconds is not None:
+            remarks.append(
+                f"A trial of it took {duration(leader.mean_seconds)}, "
+                f"and the exact solve {duration(exact.seconds)}."
+            )
     elif exact.status != "infeasible":
         verdict, remarks = "No trial found a schedule.", [comparison.yardstick]
     return Report(
@@ -45,22 +46,17 @@ def comparison_report(comparison: Comparison, summary: CaseSummary) -> Report:
         "bad" if leader is None else "good" if comparison.gaps_to == "optimum" else "open",
         [*remarks, *_notes(summary)],
         [comparison.cost_table(), comparison.success_table(), comparison.test_table()],
-        list(_comparison_pictures(comparison, summary)),
+        list(drawn.of_comparison(comparison, summary)),
         [_trial_table({summary.name: comparison})],
     )
 
 
 def audit_report(audit: Audit) -> Report:
-    summary, pictures = audit.outline, []
+    summary, pictures = audit.outline, list[Picture]()
     if (schedule := audit.schedule) is not None:
-        whose = "the audited schedule" if audit.exact is None else "the exact solve's schedule"
+        whose = "the audited schedule" if audit.cost is not None else "the exact solve's schedule"
         marks = [(v.unit, v.hour) for v in audit.violations if v.hour is not None]
-        crosses = " A cross marks a unit's violation." if any(unit for unit, _ in marks) else ""
-        shading = " Hours with a violation are marked above it." if marks else ""
-        dispatch = schedules.dispatch_picture(summary, schedule, whose, marks)
-        commitment = schedules.commitment_picture(summary, schedule, whose, marks)
-        pictures += [Picture("dispatch", f"Output, stacked up to the demand.{shading}", dispatch)]
-        pictures += [Picture("commitment", f"Which units are on.{crosses}", commitment)]
+        pictures += drawn.of_schedule(summary, schedule, whose, marks)
     return Report(
         f"Audit on {summary.name}",
         audit.verdict[0].upper() + audit.verdict[1:],
@@ -86,7 +82,7 @@ def campaign_report(campaign: Campaign) -> Report:
         "good" if is_proven and not campaign.errors else "open",
         list(campaign.remarks()),
         [campaign.rank_table(), campaign.summary_table(), campaign.error_table()],
-        [Picture("spread", _SPREAD, searches.spread_picture(comparisons))],
+        list(drawn.of_campaign(campaign)),
         [*_by_case(comparisons), _trial_table(comparisons)],
     )
 
@@ -127,7 +123,11 @@ def simulation_report(found: Simulation) -> Report:
 
 
 def risk_report(study: RiskStudy) -> Report:
-    caption = "Lower is cheaper, and further left is safer. All plans met the same days."
+    caption = (
+        "Lower is cheaper, and further left is safer. All plans met the same days. A bar is a 95 % "
+        "confidence interval. Along the dotted line, the cost with lost load is that of the "
+        "best plan."
+    )
     pictures = [Picture("risk", caption, wind.risk_picture(study))] if study.replays else []
     tone: Tone = "good" if len(study.replays) == len(study.plans) else "open"
     title = f"Cost against risk on {study.case}"
@@ -143,7 +143,7 @@ def formulation_report(study: FormulationStudy) -> Report:
         verdict = f"{fastest} proves {money(study.best_cost)} soonest, in {duration(seconds)}."
     caption = "The commitments that each LP relaxation leaves between 0 and 1."
     fractions = {f.name: f.fractions for f in each if f.fractions is not None}
-    pictures = [Picture("formulations", caption, fraction_picture(fractions))] if fractions else []
+    pictures = list(drawn.in_parts("formulations", caption, fractions, fraction_picture))
     tone: Tone = "good" if len(proven) == len(each) else "open"
     return Report(f"Formulations of {study.case}", verdict, tone, [], [study.table()], pictures)
 
@@ -169,30 +169,6 @@ def _significance(comparison: Comparison, leader: str) -> Iterator[str]:
         yield f"The trials do not show that it beats {', '.join(unproven)}."
 
 
-def _comparison_pictures(comparison: Comparison, summary: CaseSummary) -> Iterator[Picture]:
-    best, exact, name = comparison.best, comparison.exact, summary.name
-    if best is None or best.cost is None or best.schedule is None:
-        return
-    convergence = searches.convergence_picture([*comparison.trials, exact], best.cost, name)
-    yield Picture("convergence", "The best cost so far, in each trial and solve.", convergence)
-    if comparison.leader is not None:
-        yield Picture("spread", _SPREAD, searches.spread_picture({name: comparison}))
-    whose = f"{name} by {best.method}"
-    dispatch = schedules.dispatch_picture(summary, best.schedule, whose)
-    yield Picture("dispatch", "Output, stacked up to the demand.", dispatch)
-    commitment = schedules.commitment_picture(summary, best.schedule, whose)
-    yield Picture("commitment", "Which units are on, and how fully they run.", commitment)
-    bests = (method.best_trial for method in comparison.methods)
-    found = {trial.method: trial.schedule for trial in bests if trial and trial.schedule}
-    if found and exact.schedule is not None:
-        caption = (
-            "Each method's best commitment against the exact solve's. Identical units are "
-            "matched up first. Two commitments can differ and still cost the same."
-        )
-        difference = schedules.difference_picture(summary, exact.schedule, found)
-        yield Picture("difference", caption, difference)
-
-
 def _by_case(comparisons: Mapping[str, Comparison]) -> Iterator[Table]:
     """Each table of a comparison, for all the cases at once."""
     for make in (Comparison.cost_table, Comparison.success_table, Comparison.test_table):
@@ -207,7 +183,7 @@ def _trial_table(comparisons: Mapping[str, Comparison]) -> Table:
     columns = [Column("method"), SEED, Column("status"), Column("cost", money)]
     columns += [Column("gap", percent), Column("seconds", "{:.2f}".format), Column("case")]
     rows = [
-        (t.method, t.seed, t.status, t.cost, found.gap(t.cost), t.seconds, case)
+        (t.method, t.seed, t.status, t.cost, found.gap(t.cost), t.seconds or None, case)
         for case, found in comparisons.items()
         for t in found.trials
     ]

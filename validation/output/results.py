@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -16,13 +17,16 @@ RESULT_FILES = ("result.json", "schedule.csv", "commitment.csv", "prices.csv")
 
 def write_tables(answer: Result | Comparison, folder: Path, inputs: Sequence[Path]) -> None:
     """Write an answer's JSON and hourly tables, without any picture."""
-    files = comparison_files(answer) if isinstance(answer, Comparison) else result_files(answer)
+    if isinstance(answer, Comparison):
+        files = best_files(answer) | {"comparison.json": json_bytes(answer.to_dict())}
+    else:
+        files = result_files(answer)
     write_run(folder, files, "result", inputs)
 
 
-def result_files(result: Result) -> dict[str, bytes]:
-    """Return a result's JSON and hourly tables, by file name."""
-    files = {"result.json": json_bytes(result.to_dict())}
+def result_files(result: Result, **more: Any) -> dict[str, bytes]:
+    """Return a result's JSON, with any further keys, and its hourly tables, by file name."""
+    files = {"result.json": json_bytes(result.to_dict() | more)}
     if result.prices is not None:
         files["prices.csv"] = _hourly(result.prices).csv_bytes()
     if result.schedule is not None:
@@ -31,10 +35,9 @@ def result_files(result: Result) -> dict[str, bytes]:
     return files
 
 
-def comparison_files(comparison: Comparison) -> dict[str, bytes]:
-    """Return a comparison's JSON, its best result and each method's best schedule, by file name."""
+def best_files(comparison: Comparison) -> dict[str, bytes]:
+    """Return a comparison's best result and each method's best schedule, by file name."""
     files = result_files(comparison.best or comparison.exact)
-    files["comparison.json"] = json_bytes(comparison.to_dict())
     for method in comparison.methods:
         if (trial := method.best_trial) and trial.schedule:
             name = f"schedule-{file_name(method.method)}.csv"

@@ -17,12 +17,15 @@ class _Run(NamedTuple):
 
 
 _CAMPAIGN = "report spread friedman summary errors trials all-costs all-success all-rank-tests"
+_CAMPAIGN += " profile mean-convergence"
 _RUNS = {
     "result.json": _Run(
         "result", "method status breakdown", "schedule commitment prices dispatch convergence"
     ),
     "comparison.json": _Run(
-        "result", "exact rank_tests", "report costs success rank-tests trials spread difference"
+        "result",
+        "exact rank_tests",
+        "report costs success rank-tests trials spread difference mean-convergence",
     ),
     "audit.json": _Run(
         "audit",
@@ -38,6 +41,7 @@ _RUNS = {
 }
 _MARKS = {
     "html": rb"<footer>Made by ucmodel ",
+    "pdf": rb"/Creator \(Matplotlib",
     "png": rb"Software\0Matplotlib",
     "svg": rb"<dc:title>Matplotlib",
     "tex": rb"\A\\begin\{tabular\}\{[lr]+\}\n\\hline",

@@ -20,9 +20,10 @@ from ucmodel.model.options import price_of_lost_load
 from ucmodel.model.terms import Model
 from ucmodel.result import FORMAT_VERSION
 from ucmodel.wind.scenarios import FARM_CORRELATION, HOUR_CORRELATION, draw_days, need_farms
+from validation.common.case_summary import CaseSummary, summary_of
 from validation.common.progress import working
 from validation.common.statistics import CONFIDENCE, mean_interval, share_interval
-from validation.common.tabular import Column, Table, columns_of
+from validation.common.tabular import Column, Table, reworded
 from validation.common.text import counted, money
 from validation.risk.replay import Replay
 
@@ -89,6 +90,10 @@ class Simulation:
         The cost of a MWh that is not served.
     costs : numpy.ndarray
         The cost of each day, with its lost load.
+    outline : CaseSummary or None
+        What a report needs to know of the case.
+    options : dict
+        The correlations with which the days were drawn.
 
     Examples
     --------
@@ -106,6 +111,8 @@ class Simulation:
     seed: int
     lost_load_price: float
     costs: Floats = field(repr=False)
+    outline: CaseSummary | None = field(default=None, repr=False)
+    options: dict[str, float] = field(default_factory=dict, repr=False)
 
     def __getattr__(self, name: str) -> float:
         if name not in _LABELS:
@@ -129,12 +136,13 @@ class Simulation:
         >>> on = pd.DataFrame(1, index=range(1, 25), columns=list(case.thermal_generators))
         >>> simulation = validation.simulate(ucmodel.build_model(case), on, samples=100)
         >>> simulation.table().header
-        ['per day', 'estimate', 'from', 'to']
+        ['per day', 'estimate', '95% CI low', '95% CI high']
         """
-        columns = [Column("per_day"), *columns_of(_figure, "estimate", "from", "to")]
+        columns = [Column("per_day"), Column("estimate", _figure)]
+        columns += reworded(_figure, {"from": "95% CI low", "to": "95% CI high"})
         rows = [(_LABELS[name], *estimate) for name, estimate in self.estimates.items()]
         note = (
-            f"From {counted(len(self.costs), 'sampled day')}, with 95 % confidence intervals. "
+            f"From {counted(len(self.costs), 'sampled day')}, with 95 % confidence intervals (CI). "
             f"Lost load costs {money(self.lost_load_price)} per MWh."
         )
         return Table("simulation", "The replay", columns, rows, note)
@@ -240,7 +248,9 @@ def simulate(
     estimates = [_mean(costs), _spread(costs), _percentile(costs), _tail(costs), _mean(operating)]
     share_short = Estimate(days_short / samples, *share_interval(days_short, samples))
     estimates += [_amount(unserved), _amount(hours), share_short, _amount(curtailed)]
-    return Simulation(dict(zip(_LABELS, estimates, strict=True)), seed, price, costs)
+    options = {"hour_correlation": hour_correlation, "farm_correlation": farm_correlation}
+    named = dict(zip(_LABELS, estimates, strict=True))
+    return Simulation(named, seed, price, costs, summary_of(model), options)
 
 
 def check_sampling(samples: int, lost_load_price: float | None) -> float:

@@ -1,7 +1,7 @@
 """`cost_against_risk`: plans that trust the wind more or less, all replayed on the same days."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import heuristics
@@ -14,8 +14,9 @@ from ucmodel.model.build import build_model
 from ucmodel.model.options import firm_wind, scenarios_for
 from ucmodel.result import FORMAT_VERSION, Result
 from ucmodel.wind.scenarios import FARM_CORRELATION, HOUR_CORRELATION, Scenarios, draw_scenarios
+from validation.common.case_summary import CaseSummary, summary_of_case
 from validation.common.progress import working
-from validation.common.tabular import Column, Table, columns_of
+from validation.common.tabular import Column, Table, columns_of, reworded
 from validation.common.text import counted, money, wrapped
 from validation.risk.simulation import Simulation, check_sampling, simulate
 
@@ -66,6 +67,8 @@ class RiskStudy:
         Each plan's name, result and replay.
     seed : int or None
         The seed of every search and replay.
+    outline : CaseSummary or None
+        What a report needs to know of the case.
 
     Examples
     --------
@@ -84,6 +87,7 @@ class RiskStudy:
     case: str
     plans: tuple[Plan, ...]
     seed: int | None = None
+    outline: CaseSummary | None = field(default=None, repr=False)
 
     @property
     def replays(self) -> dict[str, Simulation]:
@@ -129,8 +133,9 @@ class RiskStudy:
         ]
         columns = columns_of(str, "plan", "status")
         columns += columns_of(money, "planned_cost", "operating_cost", unserved_mwh="unserved MWh")
-        columns.append(Column("hours_short", "{:.3f}".format))
-        columns += columns_of(money, "with_lost_load", dearest_5="dearest 5 %")
+        columns += reworded("{:.3f}".format, {"hours_short": "hours with lost load"})
+        columns += reworded(money, {"with_lost_load": "cost with lost load"})
+        columns.append(Column("dearest_5", money, "cost on dearest 5% of days", "dearest 5 %"))
         days = max((len(replay.costs) for replay in self.replays.values()), default=0)
         note = (
             f"All but the planned cost are means over the same {counted(days, 'sampled day')}. "
@@ -252,7 +257,7 @@ def cost_against_risk(
             on = result.schedule.commitment
             replay = simulate(plain, on, samples, seed, lost_load_price=lost_load_price, **wind)
         plans.append(Plan(name, result, replay))
-    return RiskStudy(case.name or "the case", tuple(plans), seed)
+    return RiskStudy(case.name or "the case", tuple(plans), seed, summary_of_case(case))
 
 
 def _solve(model: Any, method: str, seed: int, time_limit: float | None) -> Result:

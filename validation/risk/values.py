@@ -81,7 +81,7 @@ class ScenarioValues:
         note = "Over the scenarios themselves, with the reserve held in each."
         if not self.is_proven:
             note += " Not every plan is proven optimal, so these are estimates."
-        columns = [Column("of"), Column("expected_cost", money)]
+        columns = [Column("of", heading="plan or value"), Column("expected_cost", money)]
         return Table("values", "The worth of scenarios", columns, rows, note)
 
     def to_dict(self) -> dict[str, Any]:

@@ -135,6 +135,7 @@ def test_a_maximum_is_refuted_from_above():
     assert [check(model, claimed_cost=x).claim for x in (400, 600)] == ["possible", "impossible"]
 
 
+@pytest.mark.usefixtures("no_rendering")
 def test_the_command_says_no_with_status_1_and_keeps_the_solves_files(run, edge, tmp_path):
     source = edge("price_steps")
     run("solve", source, "--method", "exact", "--out", tmp_path)

@@ -69,6 +69,7 @@ def test_so_does_that_of_an_optimiser_in_a_comparison(mine):
 
 
 @pytest.mark.usefixtures("here")
+@pytest.mark.usefixtures("no_rendering")
 def test_the_rules_in_force_are_named(tmp_path, mine):
     first = run(tmp_path / "study", rules=iter([mine.cap, mine.nothing]))
     assert first.comparisons["small"].exact.cost == pytest.approx(1200)

@@ -20,12 +20,12 @@ def comparison(costs, status="optimal", cost=100.0, bound=100.0, maximise=False)
 def test_the_table_sets_the_trials_beside_the_optimum():
     lines = str(comparison([102.0, None, 100.0, 107.0])).splitlines()
     assert lines[:4] == [
-        "method    best    mean  median   worst  spread  best gap  mean gap  mean time",
-        "exact   100.00       -       -       -       -   0.0000%         -     1.00 s",
-        "swarm   100.00  103.00  102.00  107.00    3.61   0.0000%   3.0000%     2.00 s",
+        "method    best    mean  median   worst  standard deviation  best gap  mean gap  mean time",
+        "exact   100.00       -       -       -                   -   0.0000%         -     1.00 s",
+        "swarm   100.00  103.00  102.00  107.00                3.61   0.0000%   3.0000%     2.00 s",
         "Gaps are to the proven optimum, 100.00.",
     ]
-    assert " ".join(lines[6].split()) == "swarm 4 1 - 94.04 111.96 25% 1% 81% 25% -"
+    assert "swarm 4 1 - 94.04 111.96 25% 1% 81% 25% -" in [" ".join(row.split()) for row in lines]
 
 
 def test_the_time_to_a_target_is_the_median_over_all_trials():

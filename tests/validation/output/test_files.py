@@ -2,14 +2,22 @@ import csv
 import errno
 import json
 from pathlib import Path
+from unittest.mock import ANY
 
 import pytest
+from PIL import Image
 
 from validation.output.manifest import MANIFEST
 
 EXACT = ("--method", "exact")
 TABLES = {"result.json", "schedule.csv", "commitment.csv", "prices.csv"}
-PICTURES = {"dispatch.png", "commitment.png", "convergence.png"}
+
+
+def pictures(*names):
+    return {f"{name}.{kind}" for name in names for kind in ("png", "pdf", "svg")}
+
+
+PICTURES = pictures("dispatch", "commitment", "convergence")
 
 
 def rows(path):
@@ -33,14 +41,22 @@ def test_solve_writes_tables_and_pictures_in_which_names_stay_text(run, edge, tm
     path.write_text(json.dumps(layout))
     outcome = run("solve", path, *EXACT, "--json", "--out", out)
     assert names_in(out) == TABLES | PICTURES
-    assert json.loads((out / "result.json").read_text()) == outcome.document
+    written = json.loads((out / "result.json").read_text())
+    assert written.pop("provenance")["command"].startswith("ucmodel solve ")
+    assert written == outcome.document
     assert rows(out / "schedule.csv")[0] == ["hour", "'=1+1", r"$\frac{$", "日"]
     assert numbers(out / "schedule.csv") == [[1, 45, 0, 5], [2, 100, 20, 0]]
     assert rows(out / "commitment.csv")[2] == ["2", "1", "1"]
     assert [row[1] for row in numbers(out / "prices.csv")] == [10, 50]
-    assert all((out / name).read_bytes().startswith(b"\x89PNG") for name in PICTURES)
+    for name in ("dispatch", "commitment", "convergence"):
+        with Image.open(out / f"{name}.png") as png:
+            assert (png.width, round(png.info["dpi"][0])) == (3.5 * 300, 300)
+        pdf = (out / f"{name}.pdf").read_bytes()
+        assert b"/MediaBox [ 0 0 252 " in pdf
+        assert (b"/FontFile2" in pdf, b"/Type3" in pdf, b"Date" in pdf) == (True, False, False)
 
 
+@pytest.mark.usefixtures("no_rendering")
 def test_a_run_replaces_the_last_one_and_nothing_else(run, edge, tmp_path):
     (tmp_path / "notes.csv").touch()
     quick = ("--trials", 2, "--workers", 1, "--iterations", 5, "--method", "hho-igwo")
@@ -49,9 +65,7 @@ def test_a_run_replaces_the_last_one_and_nothing_else(run, edge, tmp_path):
     of_compare |= {
         f"{n}.{s}" for n in ("costs", "success", "rank-tests", "trials") for s in ("csv", "tex")
     }
-    of_compare |= {
-        f"{n}.svg" for n in ("convergence", "spread", "dispatch", "commitment", "difference")
-    }
+    of_compare |= pictures("mean-convergence", "spread", "difference")
     assert names_in(tmp_path) == TABLES | PICTURES | of_compare | {"notes.csv"}
     assert numbers(tmp_path / "schedule-hho-igwo.csv") == [[1, 50, 0], [2, 100, 20]]
     assert [row[1] for row in rows(tmp_path / "trials.csv")] == ["seed", "0", "1"]
@@ -85,3 +99,11 @@ def test_a_full_disk_leaves_the_last_run_whole_and_the_answer_printed(
     assert "exact: infeasible" in out
     assert names_in(tmp_path) == {"result.json"}
     assert (tmp_path / "result.json").read_text() == "earlier"
+
+
+def test_solve_shows_a_small_schedule_and_says_where_a_large_one_is(run, edge, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    rows = run("solve", edge("price_steps"), *EXACT).out.splitlines()[-2:]
+    assert [row.split() for row in rows] == [["1", "50", ANY], ["2", "100", "20"]]
+    monkeypatch.setenv("COLUMNS", "5")
+    assert "--out DIR writes it as schedule.csv" in run("solve", edge("price_steps"), *EXACT).out

@@ -24,6 +24,7 @@ def speeds(tmp_path):
     return path
 
 
+@pytest.mark.usefixtures("no_rendering")
 def test_files_that_only_bear_our_names_survive(run, edge, tmp_path):
     for name in ("costs.csv", "report.html", "schedule.csv", "result.json", "comparison.json"):
         (tmp_path / name).write_text(name)

@@ -7,7 +7,7 @@ import pytest
 
 import validation
 from tests.support.models import build, edge_case
-from validation.common.tabular import Column, Table
+from validation.common.tabular import Column, Table, reworded
 
 NAMES = ["<b>&amp;", "=1+1", "G_1 & $x$", "[red]"]
 
@@ -36,7 +36,7 @@ def test_a_page_has_its_verdict_first_and_needs_nothing_else(folder, name):
 
 def test_the_pictures_are_svg_with_the_names_as_typed(folder):
     embedded = re.findall(r"base64,([^\"]*)", (folder / "report.html").read_text("utf-8"))
-    names = ["convergence", "spread", "dispatch", "commitment", "difference"]
+    names = ["convergence", "mean-convergence", "spread", "dispatch", "commitment", "difference"]
     assert list(map(base64.b64decode, embedded)) == [
         (folder / f"{n}.svg").read_bytes() for n in names
     ]
@@ -62,6 +62,21 @@ def test_latex_shows_names_as_typed():
         r"\hline",
         r"{[}\textbackslash{}x{]} G\_1 \& \$x\$ "
         r"\textless{}\textasciitilde{}\textgreater{} & 50\% \\",
+    ]
+
+
+def test_a_reworded_column_keeps_its_place_in_a_csv_and_is_repeated():
+    columns = [*reworded(str, {"mean_to": "upper end"}), Column("n", format)]
+    table = Table("t", "", columns, [["a", 2]])
+    assert (table.header, table.records()) == (["upper end", "n"], [{"mean_to": "a", "n": 2}])
+    assert table.csv() == "mean to,n,upper end\na,2,a\n"
+
+
+def test_a_wide_table_folds_its_headings_in_the_terminal():
+    table = Table("t", "", [Column("name"), Column("mean_cost_low", format)], [["x" * 90, 1]])
+    assert [line.split() for line in str(table).splitlines()[:2]] == [
+        ["mean"],
+        ["name", "cost", "low"],
     ]
 
 

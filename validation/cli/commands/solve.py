@@ -1,5 +1,6 @@
 """`ucmodel solve`, which finds one schedule."""
 
+import shutil
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,10 +11,11 @@ from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.exact.solve import DEFAULT_GAP
 from ucmodel.result import Result
-from validation.cli import steps
+from validation.cli import ARGUMENTS, steps
 from validation.cli.modelling import model_options
 from validation.cli.options import Options, flag_of
 from validation.cli.rescue import rescuing
+from validation.cli.schedule_view import schedule_view
 from validation.common.case_summary import summary_of_case
 from validation.common.progress import working
 from validation.common.text import duration, money, table
@@ -47,18 +49,30 @@ def run(given: Options) -> bool:
 
 
 def _present(given: Options, case: Case, options: dict[str, Any], result: Result) -> None:
-    text, more = f"{result}{_details(result)}", {}
+    text, more = f"{result}{_details(result)}{_schedule(given, result)}", {}
     if given["values"] and result.schedule is not None:
         values = scenario_values(case, plan=result, **options, **given.among("gap", "time_limit"))
         text, more = f"{text}\n\n{values}", {"values": values.to_dict()}
     elif result.schedule is not None and result.schedule.scenarios:
-        text += "\n--values adds the value of the stochastic solution and of perfect information."
+        text += "\n\n--values adds the value of the stochastic solution and of perfect information."
     steps.show(given, result.to_dict() | more, text)
     if "out" in given:
         from validation.output.folder import write_result  # loads matplotlib
 
         with working("Writing the files"):
-            write_result(result, summary_of_case(case), given["out"], steps.inputs(given))
+            summary = summary_of_case(case, **options)
+            write_result(result, summary, given["out"], steps.inputs(given), ARGUMENTS.get())
+
+
+def _schedule(given: Options, result: Result) -> str:
+    if result.schedule is None:
+        return ""
+    if view := schedule_view(result.schedule, shutil.get_terminal_size((100, 24)).columns):
+        return f"\n\n{view}"
+    where = "--out DIR writes it as schedule.csv, and --json prints it"
+    if "out" in given:
+        where = f"it goes to schedule.csv in {given['out']}"
+    return f"\n\nThe schedule is too large to show here: {where}."
 
 
 def _details(result: Result) -> str:

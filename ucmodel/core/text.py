@@ -1,0 +1,13 @@
+"""Names and counts as plain text."""
+
+import re
+
+
+def counted(number: int, noun: str) -> str:
+    """Put a number before a noun, which is plural unless the number is 1."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def printable(text: str) -> str:
+    """Control characters as their escapes, so that a name cannot steer a terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda found: repr(found[0])[1:-1], text)

@@ -1,0 +1,160 @@
+"""Pictures of a schedule."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import matplotlib
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+from matplotlib.ticker import StrMethodFormatter
+
+from ucmodel.core.text import counted
+from ucmodel.display.axes import (
+    GREEN,
+    RED,
+    ROW,
+    by_hour,
+    colour_bar,
+    legend,
+    name_rows,
+    new_axes,
+    new_figure,
+    styled,
+)
+from ucmodel.display.images import HATCHING
+from ucmodel.display.schedule_text import Frames
+
+Marks: TypeAlias = Sequence[tuple[str | None, int]]  # units and hours
+
+_MOST_ROWS = 40  # beyond this many, rows lose their names
+_MOST_SHAPES = 3000  # beyond this many cells, an SVG or a PDF holds them as one image
+_LOADING = LinearSegmentedColormap.from_list("loading", ["#a6cae6", "#08306b"])
+# In grey these are dark, light and middling, so no two bands share both a shade and a hatching.
+_SHADES = [("#3b6ea5", "#a8553a"), ("#fbe7b2", "#dfe8f5"), ("#e39a62", "#b0a1d1")]
+_HATCHES = ["", "/////", "\\\\\\\\\\", "xxxxx", "|||||", "-----"]
+_MOST_BANDS = len(_SHADES) * len(_HATCHES)  # beyond this many, units are drawn in groups
+
+
+def dispatch_picture(
+    schedule: Frames, demand: Sequence[float], title: str, marks: Marks = ()
+) -> Figure:
+    """Output stacked up to the demand, with the steadiest units at the bottom."""
+    figure, axes = new_axes(f"Dispatch of {title}", height=2.2)
+    _stack(figure, axes, schedule, demand, marks)
+    return figure
+
+
+def commitment_picture(
+    schedule: Frames, capacity: Mapping[str, float], title: str, marks: Marks = ()
+) -> Figure:
+    """A row for each unit: white while it is off, and darker the fuller it runs."""
+    units, label = _rows(schedule, marks)
+    maximum = np.array([capacity[unit] or 1.0 for unit in units])
+    loading = (100 * schedule.dispatch[units] / maximum).where(schedule.commitment[units] > 0)
+    figure, axes = new_axes(f"Commitment of {title}", _height(units, label))
+    cells = unit_grid(axes, loading, cmap=_LOADING, vmin=0, vmax=100)
+    if crosses := [(hour, units.index(unit) + 1) for unit, hour in marks if unit in units]:
+        x, y = np.array(crosses).T
+        axes.scatter(x, y, c=RED, marker="X", s=36, edgecolors="white", linewidths=0.7, zorder=3)
+    axes.set_ylabel(label)
+    colour_bar(figure, cells, "Output, % of maximum (white: off)")
+    return figure
+
+
+def schedule_picture(figure: Figure, schedule: Frames, title: str) -> Figure:
+    """The dispatch above the commitment, from the schedule alone."""
+    units, label = _rows(schedule)
+    heights = [1.9, _height(units, label)]
+    new_figure(sum(heights), title, figure)
+    above, below = map(styled, figure.subplots(2, height_ratios=[heights[0], heights[1] - 0.3]))
+    _stack(figure, above, schedule)
+    above.set_xlabel("")
+    on = schedule.commitment[units]
+    unit_grid(below, on.where(on > 0), cmap=_LOADING, vmin=0, vmax=1.5)
+    below.set_ylabel(label or "Units on")
+    return figure
+
+
+def unit_grid(axes: Axes, frame: pd.DataFrame, most_names: int = _MOST_ROWS, **style: Any) -> Any:
+    """A frame of hours by units, as a row of cells for each unit."""
+    hours, count = frame.shape
+    edges = np.arange(hours + 1) + 0.5, np.arange(count + 1) + 0.5
+    is_large = frame.size > _MOST_SHAPES
+    cells = axes.pcolormesh(*edges, frame.to_numpy().T, rasterized=is_large, **style)
+    by_hour(axes, hours)
+    axes.set_ylim(count + 0.5, 0.5)
+    if count <= most_names:
+        name_rows(axes, list(frame))
+        axes.hlines(edges[1], 0.5, hours + 0.5, color="white", lw=0.6)
+    return cells
+
+
+@matplotlib.rc_context(HATCHING)
+def _stack(
+    figure: Figure, axes: Axes, schedule: Frames, demand: Sequence[float] = (), marks: Marks = ()
+) -> None:
+    by_hour(axes, hours := len(schedule.dispatch))
+    edges = np.arange(hours + 1) + 0.5
+    bands = [
+        (*band, _SHADES[n % 3][n // 3 % 2], _HATCHES[n // 3])
+        for n, band in enumerate(_bands(schedule))
+    ]
+    if sources := list(schedule.renewables):
+        label = sources[0] if len(sources) == 1 else counted(len(sources), "renewable")
+        bands.append((label, schedule.renewables.sum(axis=1), GREEN, "+++++"))
+    floor, keys = np.zeros(hours), list[tuple[object, str]]()
+    for label, output, colour, hatch in bands:
+        top = floor + output.to_numpy()
+        style: dict[str, Any] = {"fc": colour, "ec": "#222222", "hatch": hatch, "lw": 0}
+        keys.append((axes.stairs(top, edges, baseline=floor, fill=True, **style), label))
+        floor = top
+    if len(demand):
+        keys.append((axes.stairs(demand, edges, baseline=None, color="black", lw=1), "demand"))
+    highest = max([*demand, *floor, 1])
+    if broken := sorted({hour for _, hour in marks}):
+        arrows = axes.scatter(broken, [1.04 * highest] * len(broken), s=14, c=RED, marker="v")
+        keys.append((arrows, "violation"))
+    axes.set(ylabel="Output (MW)", ylim=(0, 1.08 * highest))
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    if keys:
+        legend(figure, reversed(keys))
+
+
+def _rows(schedule: Frames, marks: Marks = ()) -> tuple[list[str], str]:
+    """The units to show, with a label if those are not simply all of them."""
+    units = list(schedule.commitment)
+    if len(units) <= _MOST_ROWS:
+        return units, ""
+    running = _running(schedule) or units
+    label = f"The {len(running):,} of {len(units):,} units that run, by hours on"
+    marked = [unit for unit, _ in marks if unit is not None and unit in units]
+    return list(dict.fromkeys([*running, *marked])), label
+
+
+def _height(units: Sequence[str], label: str) -> float:
+    rows = len(units) if len(units) <= _MOST_ROWS else 0
+    return max(3.4 if label else 1.2, 0.5 + ROW * rows)
+
+
+def _running(schedule: Frames) -> list[str]:
+    """The units that are ever on, by their hours on and then by their energy."""
+    hours, energy = schedule.commitment.sum(), schedule.dispatch.sum()
+    return sorted(hours.index[hours > 0], key=lambda unit: (-hours[unit], -energy[unit]))
+
+
+def _bands(schedule: Frames) -> list[tuple[str, pd.Series]]:
+    units = _running(schedule)
+    if len(units) <= _MOST_BANDS:
+        return [(unit, schedule.dispatch[unit]) for unit in units]
+    duties = pd.cut(
+        schedule.commitment[units].mean(),
+        [0, 0.25, 0.5, 0.75, 1 - 1e-9, 1],
+        labels=["up to 25%", "25 to 50%", "50 to 75%", "over 75%", "all"],
+    )
+    return [
+        (f"{counted(len(group), 'unit')} on for {duty} of the hours", group.sum())
+        for duty, group in schedule.dispatch[units].T.groupby(duties, observed=True, sort=False)
+    ]

@@ -1,0 +1,41 @@
+"""Whether a model still says just what `build_model` made of its case."""
+
+from numbers import Real
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ucmodel.model.declared import data_of, declaring_blocks, settings_of
+from ucmodel.model.description import DeclaredRows, rows_of
+from ucmodel.model.terms import Model
+
+
+def is_edited(block: Model) -> bool:
+    """The user's own rules and parts count as edits, and so does a larger model around it."""
+    told = block.description
+    if told.users_names or told.has_users_parts or block.model() is not block:
+        return True
+    return any(map(_has_changed, declaring_blocks(block)))
+
+
+def _has_changed(block: Model) -> bool:
+    parts = {n: part for n, part in block.component_map().items() if part.ctype is not pyo.Suffix}
+    if not block.active or parts.keys() != block.declared.keys():
+        return True
+    for name, declared in block.declared.items():
+        if isinstance(declared, DeclaredRows):
+            rows = declared.survivors(parts[name])
+            if len(rows_of(parts[name])) != len(rows):
+                return True
+            if any(row is None or not row.active for row in rows):
+                return True
+        elif parts[name] is not declared:
+            return True
+    now, then = settings_of(block), block.declared_settings
+    is_same = len(now) == len(then) and all(map(_is_same, now, then))
+    return not is_same or data_of(block) != block.declared_data
+
+
+def _is_same(now: Any, then: Any) -> bool:
+    # Between expressions, == would state a constraint.
+    return now is then or (isinstance(now, Real) and isinstance(then, Real) and now == then)

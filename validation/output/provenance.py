@@ -1,0 +1,51 @@
+"""What a report says of its own making, so that a reader can cite it and run it again."""
+
+import shlex
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ucmodel.wind.fit import WindFit
+from validation.campaigns.campaign import Campaign
+from validation.campaigns.jobs import versions
+from validation.common.case_summary import CaseSummary, Source
+from validation.common.disk import digest
+
+
+class Provenance(NamedTuple):
+    """The command or the function, the software, the data and the method of a run."""
+
+    command: str | None
+    function: str | None
+    versions: dict[str, str]  # of the software that wrote the report
+    trial_versions: list[dict[str, str]]  # of a campaign's solves, where they differ from those
+    cases: Sequence[Source]
+    method: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._asdict() | {"cases": [case._asdict() for case in self.cases]}
+
+
+def provenance_of(
+    answer: Any, method: str, function: str | None, arguments: Sequence[str] | None
+) -> Provenance:
+    """`arguments` are those of the `ucmodel` command, and None in a call from Python."""
+    present, earlier = versions(), []
+    if isinstance(answer, Campaign):
+        stored = {tuple(trial.versions.items()) for trial in answer.trials}
+        earlier = [dict(each) for each in sorted(stored) if each and dict(each) != present]
+        function = "validation.load_campaign" if answer.is_loaded else function
+    if arguments is None:
+        return Provenance(None, function, present, earlier, _sources(answer), method)
+    command = shlex.join(["ucmodel", *arguments])
+    return Provenance(command, None, present, earlier, _sources(answer), method)
+
+
+def _sources(answer: Any) -> Sequence[Source]:
+    if isinstance(answer, Campaign):
+        each = (Source(t.case, t.case_hash, t.parts_hash is not None) for t in answer.trials)
+        return list(dict.fromkeys(source for source in each if source.hash))
+    if isinstance(answer, WindFit):
+        figures = answer.speeds.hour.tolist(), answer.speeds.speed.tolist()
+        return [Source("the measured speeds", digest(repr(figures)))]
+    summary = answer if isinstance(answer, CaseSummary) else answer.outline
+    return summary.sources if summary else ()
