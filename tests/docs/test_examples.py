@@ -11,6 +11,7 @@ from tests.support.models import build
 from tests.support.tiny import case, unit
 from ucmodel import load_case, solve_exact
 from ucmodel.model.formulation import FORMULATIONS, PARTS
+from validation.cli import main
 
 ROOT = Path(__file__).parents[2]
 # A block of Python, and the block of text right after it, if any, which shows what it prints.
@@ -105,3 +106,12 @@ def test_the_distance_of_the_linear_model_is_as_stated():
     most = 24 * sum(u.fuel.quadratic * ((u.p_max - u.p_min) / 18) ** 2 for u in units)
     assert f"{most:.2f}, or {100 * most / 563_937.69:.4f} %" in page("docs/reference/model.md")
     assert 0 < 563_937.69 - solve_exact(build("kazarlis10", linear=True)).cost < most
+
+
+def test_the_referees_table_gets_the_verdict_that_is_shown(tmp_path, capsys):
+    text = page("docs/how-to/referee.md")
+    table, shown = (re.search(rf"```{kind}\n(.*?)```", text, re.S)[1] for kind in ("csv", "text"))
+    (tmp_path / "table.txt").write_text(table)
+    with pytest.raises(SystemExit, match="1"):
+        main(["check", "wood4", str(tmp_path / "table.txt"), "--claimed-cost", "74,392"])
+    assert shown in capsys.readouterr().out

@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 from ucmodel.case.system import Case
 from ucmodel.core.clock import DEFAULT_TIME_LIMIT, Clock
 from ucmodel.core.errors import CaseError, raise_all
+from ucmodel.display import markup
 from ucmodel.exact.solve import solve_exact
 from ucmodel.io.bundled import bundled_cases
 from ucmodel.io.load import load_case
@@ -172,6 +173,10 @@ class ClaimsAudit:
             "cases": cases,
             "notes": list(self.remarks()),
         }
+
+    def _repr_html_(self) -> str:
+        tables = (table._repr_html_() for table in (self.case_table(), self.claim_table()))
+        return markup.fragment(markup.paragraphs([self.verdict, *self.remarks()]), *tables)
 
     def __str__(self) -> str:
         findings = "\n".join([self.verdict, *self.remarks()])

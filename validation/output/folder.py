@@ -9,6 +9,7 @@ from ucmodel.core.errors import CaseError
 from ucmodel.result import Result
 from ucmodel.wind.fit import WindFit
 from validation.audit.audit import Audit
+from validation.audit.survey import ClaimsAudit
 from validation.campaigns.campaign import Campaign
 from validation.campaigns.paper import Reproduction
 from validation.common.case_summary import CaseSummary
@@ -42,6 +43,9 @@ _KINDS: dict[type, _Kind] = {
         "report",
     ),
     Audit: _Kind(reports.audit_report, methods.of_audit, "validation.check", "audit", "audit"),
+    ClaimsAudit: _Kind(
+        reports.claims_report, methods.of_claims, "validation.check_claims", "claims", "claims"
+    ),
     Campaign: _Kind(
         reports.campaign_report,
         methods.of_campaign,
@@ -82,8 +86,8 @@ def write_report(answer: Any, folder: str | os.PathLike[str]) -> Path:
     Parameters
     ----------
     answer
-        What `compare`, `check`, `run_campaign`, `load_campaign`, `simulate`, `cost_against_risk`,
-        `compare_formulations` or `fit_wind` returned.
+        What `compare`, `check`, `check_claims`, `run_campaign`, `load_campaign`, `simulate`,
+        `cost_against_risk`, `compare_formulations` or `fit_wind` returned.
     folder
         It is made if it does not exist.
 
@@ -122,7 +126,7 @@ def write_answer(
         raise CaseError(f"there is no report for a {type(answer).__name__}")
     run = answer.campaign if isinstance(answer, Reproduction) else answer
     made = provenance_of(run, kind.method(run), kind.function, arguments)
-    page, prefix = f"{kind.page}.html", "audit-" if isinstance(answer, Audit) else ""
+    page, prefix = f"{kind.page}.html", f"{kind.name}-" * isinstance(answer, Audit | ClaimsAudit)
     files = kind.report(answer).files(made, page, prefix)
     if is_comparison := isinstance(answer, Comparison):
         files |= best_files(answer)

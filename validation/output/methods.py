@@ -8,6 +8,7 @@ from ucmodel import __version__
 from ucmodel.result import Result
 from ucmodel.wind.fit import WindFit
 from validation.audit.audit import Audit
+from validation.audit.survey import ClaimsAudit
 from validation.campaigns.campaign import Campaign
 from validation.campaigns.jobs import versions
 from validation.common.case_summary import CaseSummary
@@ -69,6 +70,14 @@ def of_audit(audit: Audit) -> str:
     return (
         f"The schedule was checked against every constraint of {case}, with a tolerance of "
         f"{audit.tolerance:g} MW, and its cost was recomputed{compared}{solved}."
+    )
+
+
+def of_claims(audit: ClaimsAudit) -> str:
+    return (
+        f"With {_UCMODEL}, {_listed(audit.solves)} {'were' if len(audit.solves) > 1 else 'was'} "
+        f"solved by {_highs()}{_widest_gap(list(audit.solves.values()))}, and a claimed cost was "
+        "called impossible if every cost that prints as it lies below the proven bound."
     )
 
 

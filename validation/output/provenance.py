@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ucmodel.wind.fit import WindFit
+from validation.audit.survey import ClaimsAudit
 from validation.campaigns.campaign import Campaign
 from validation.campaigns.jobs import versions
 from validation.common.case_summary import CaseSummary, Source
@@ -44,6 +45,8 @@ def _sources(answer: Any) -> Sequence[Source]:
     if isinstance(answer, Campaign):
         each = (Source(t.case, t.case_hash, t.parts_hash is not None) for t in answer.trials)
         return list(dict.fromkeys(source for source in each if source.hash))
+    if isinstance(answer, ClaimsAudit):
+        return [source for outline in answer.outlines.values() for source in outline.sources]
     if isinstance(answer, WindFit):
         figures = answer.speeds.hour.tolist(), answer.speeds.speed.tolist()
         return [Source("the measured speeds", digest(repr(figures)))]

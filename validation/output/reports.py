@@ -7,6 +7,7 @@ from itertools import count
 from ucmodel.core.errors import CaseError
 from ucmodel.wind.fit import WindFit
 from validation.audit.audit import Audit
+from validation.audit.survey import ClaimsAudit
 from validation.campaigns.campaign import Campaign
 from validation.campaigns.paper import Reproduction
 from validation.common.case_summary import CaseSummary
@@ -14,8 +15,10 @@ from validation.common.tabular import HOUR, SEED, Column, Table
 from validation.common.text import duration, money, percent
 from validation.experiments.comparison import Comparison
 from validation.experiments.formulations import FormulationStudy
+from validation.experiments.outside_findings import outside_remarks, outside_table
 from validation.output import pictures as drawn
 from validation.output import wind_pictures as wind
+from validation.output.claim_pictures import claim_pictures
 from validation.output.formulation_pictures import fraction_picture
 from validation.output.page import Picture, Report, Tone
 from validation.risk.simulation import Simulation
@@ -44,10 +47,10 @@ def comparison_report(comparison: Comparison) -> Report:
         f"Heuristics against the exact solve on {summary.name}",
         verdict,
         "bad" if leader is None else "good" if comparison.gaps_to == "optimum" else "open",
-        [*remarks, *_notes(summary)],
+        [*remarks, *outside_remarks(comparison.methods), *_notes(summary)],
         [comparison.cost_table(), comparison.success_table(), comparison.test_table()],
         list(drawn.of_comparison(comparison, summary)),
-        [_trial_table({summary.name: comparison})],
+        list(_trial_tables({summary.name: comparison})),
     )
 
 
@@ -67,6 +70,18 @@ def audit_report(audit: Audit) -> Report:
     )
 
 
+def claims_report(audit: ClaimsAudit) -> Report:
+    return Report(
+        "Claimed costs against proven bounds",
+        audit.verdict,
+        "open" if audit.passed else "bad",
+        list(audit.remarks()),
+        [audit.case_table()],
+        list(claim_pictures(audit)),
+        [audit.claim_table()],
+    )
+
+
 def campaign_report(campaign: Campaign) -> Report:
     ranks, _, p = campaign.friedman()
     verdict = "No method ran on every case."
@@ -83,7 +98,7 @@ def campaign_report(campaign: Campaign) -> Report:
         list(campaign.remarks()),
         [campaign.rank_table(), campaign.summary_table(), campaign.error_table()],
         list(drawn.of_campaign(campaign)),
-        [*_by_case(comparisons), _trial_table(comparisons)],
+        [*_by_case(comparisons), *_trial_tables(comparisons)],
     )
 
 
@@ -179,7 +194,7 @@ def _by_case(comparisons: Mapping[str, Comparison]) -> Iterator[Table]:
         yield Table(f"all-{first.name}", first.title, [Column("case"), *first.schema], rows, note)
 
 
-def _trial_table(comparisons: Mapping[str, Comparison]) -> Table:
+def _trial_tables(comparisons: Mapping[str, Comparison]) -> Iterator[Table]:
     columns = [Column("method"), SEED, Column("status"), Column("cost", money)]
     columns += [Column("gap", percent), Column("seconds", "{:.2f}".format), Column("case")]
     rows = [
@@ -187,4 +202,6 @@ def _trial_table(comparisons: Mapping[str, Comparison]) -> Table:
         for case, found in comparisons.items()
         for t in found.trials
     ]
-    return Table("trials", "Every trial", columns, rows)
+    yield Table("trials", "Every trial", columns, rows)
+    if (outside := outside_table({case: c.methods for case, c in comparisons.items()})).rows:
+        yield outside
