@@ -7,8 +7,8 @@ import numpy as np
 from heuristics.instance.encoding import checked, decode, judged, seems_feasible
 from heuristics.instance.instance import read_instance
 from heuristics.methods import PAPERS_METHOD
+from heuristics.search.loading import load_repair
 from heuristics.settings import Settings
-from heuristics.solver import compile_kernels
 from ucmodel.compile.compiler import compile_model
 from ucmodel.compile.write_back import for_the_model
 from ucmodel.core.clock import Clock
@@ -48,9 +48,10 @@ class Problem:
     """
 
     def __init__(self, model: Model) -> None:
-        compile_kernels()
         self._compiled = compile_model(model)
         self._instance = read_instance(self._compiled, Clock())
+        if self._instance is not None:
+            load_repair(self._instance.fleet)
         cells = self._compiled.layout.on
         self.lower, self.upper = np.zeros(cells.size), np.ones(cells.size)
         self.evaluations = Settings(PAPERS_METHOD).budget(*cells.shape)

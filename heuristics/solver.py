@@ -10,6 +10,7 @@ import numpy as np
 
 from heuristics.instance.instance import read_instance
 from heuristics.methods import DEFAULT_METHOD, Method
+from heuristics.search.loading import load_kernels
 from heuristics.search.run import Outcome, search
 from heuristics.search.stages import Start
 from heuristics.search.state import Callback
@@ -106,7 +107,6 @@ def solve(
     budget = agents, iterations, evaluations, effort
     settings = Settings(method, chosen_seed(seed), *budget, weighted_leaders, bound, gap)  # type: ignore[arg-type]
     start = schedule_of(warm_start)
-    compile_kernels()
     return solve_within(settings.clock(time_limit), model, settings, callback, start)
 
 
@@ -145,6 +145,8 @@ def answer(
         instance = read_instance(compiled, set_up)
     except OutOfTime:
         return Answer(Result(settings.name, "no_solution", clock.elapsed, seed=int(settings.seed)))
+    with clock.paused():
+        load_kernels(instance, settings)
     try:
         outcome = search(instance, settings, clock, callback, _start(compiled, warm))
     except Interrupted as stop:
@@ -211,7 +213,7 @@ def explained(result: Result, compiled: Compiled, clock: Clock, is_infeasible: b
 
 @cache
 def compile_kernels() -> None:
-    """Load the kernels, or compile them if none are on disk, before any clock starts."""
+    """Load every kernel, or compile it if it is not on disk. A search loads only its own."""
     unit = {
         "power_output_minimum": 1,
         "power_output_maximum": 2,
@@ -223,7 +225,4 @@ def compile_kernels() -> None:
     for ramp in (None, 0.5):
         units = {name: unit | {"ramp_up_limit": ramp} for name in "ABC"}
         case = load_case({"time_periods": 2, "demand": [2, 3], "thermal_generators": units})
-        try:
-            solve_within(Clock(), build_model(case), Settings(agents=1, iterations=1, effort=1e-9))
-        except Interrupted:
-            raise KeyboardInterrupt from None  # this schedule is not the user's
+        load_kernels(read_instance(compile_model(build_model(case)), Clock()), Settings())

@@ -6,9 +6,10 @@ from dataclasses import replace
 from functools import partial
 
 from heuristics.instance.instance import Instance, read_instance
+from heuristics.search.loading import load_kernels
 from heuristics.search.run import Outcome, search
 from heuristics.settings import Settings
-from heuristics.solver import compile_kernels, conclusion, explained
+from heuristics.solver import conclusion, explained
 from heuristics.workers import WorkerDied, in_processes, worker_count
 from ucmodel.compile.compiler import compile_model
 from ucmodel.core.clock import Clock
@@ -24,11 +25,12 @@ def run_trials(
 
     The model is compiled once, and each trial is charged that time, as if it had run alone.
     """
-    compile_kernels()
     clock = Clock(time_limit)
     compiled = compile_model(model)
     instance = read_instance(compiled, Clock())
     trial = partial(_trial, instance, time_limit, clock.elapsed)
+    for chosen in settings:
+        load_kernels(instance, chosen)  # here first, or else every worker would compile them
     if worker_count(workers, len(settings)) > 1:
         outcomes = in_processes(trial, settings, workers)
     else:
@@ -57,5 +59,5 @@ def run_trials(
 def _trial(
     instance: Instance | None, limit: float | None, spent: float, settings: Settings
 ) -> Outcome:
-    compile_kernels()
+    load_kernels(instance, settings)
     return search(instance, settings, Clock(limit, spent))

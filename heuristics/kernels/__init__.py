@@ -3,4 +3,7 @@
 Hours count from 0 here. A commitment is a boolean table of units by hours.
 
 After an edit, delete `__pycache__`: Numba misses a change in a function that another file calls.
+
+NumPy's functions and assignments of one array to another take Numba far longer to compile than a
+plain loop does.
 """

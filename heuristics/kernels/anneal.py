@@ -6,7 +6,7 @@ from heuristics.kernels.fleet import Fleet, switching_cost
 from heuristics.kernels.hourly_dispatch import NEGLIGIBLE_MW, fleet_switching_cost
 from heuristics.kernels.ramp_envelope import envelope_cost
 from heuristics.kernels.repair import mend_times
-from ucmodel.core.jit import kernel, lean_kernel
+from ucmodel.core.jit import kernel, lean_routine
 from ucmodel.decomposition.unit_tables import Array
 
 DRAWS = 8  # random numbers for each step
@@ -29,26 +29,57 @@ def anneal(
     A commitment's fingerprint is the sum of its `keys`. Those that are `known`, sorted, stay out.
     """
     on, trial = start.copy(), start.copy()
-    ranges, prints = np.empty((3, *on.shape)), np.full(len(found), -1)
+    ranges, prints = np.empty((3, *on.shape)), np.empty(len(found), np.int64)
+    prints[:] = -1
     value, dearest = np.inf, 0
     for step, temperature in enumerate(temperatures):
-        trial[:] = on
+        _copy(on, trial)
         if not _mutate(fleet, trial, draws[step]):
             continue
         fuel, missed = envelope_cost(fleet, trial, ranges)
         cost = fuel + fleet_switching_cost(fleet, trial)
         if missed <= NEGLIGIBLE_MW and cost < estimates[dearest]:
-            fingerprint = np.sum(keys * trial)
-            at = np.searchsorted(known, fingerprint)
-            if fingerprint not in prints and not (at < len(known) and known[at] == fingerprint):
-                found[dearest], estimates[dearest], prints[dearest] = trial, cost, fingerprint
-                dearest = int(np.argmax(estimates))
+            fingerprint = _fingerprint(keys, trial)
+            if _is_new(fingerprint, prints, known):
+                _copy(trial, found[dearest])
+                estimates[dearest], prints[dearest], dearest = cost, fingerprint, 0
+                for k in range(len(estimates)):
+                    if estimates[k] > estimates[dearest]:
+                        dearest = k
         cost += shortfall_price * missed
         if cost <= value - temperature * np.log(draws[step, -1]):
             on, trial, value = trial, on, cost
 
 
-@lean_kernel
+@lean_routine
+def _copy(source: Array, target: Array) -> None:
+    for g in range(source.shape[0]):
+        for t in range(source.shape[1]):
+            target[g, t] = source[g, t]
+
+
+@lean_routine
+def _fingerprint(keys: Array, on: Array) -> int:
+    total = 0
+    for g in range(on.shape[0]):
+        for t in range(on.shape[1]):
+            total += keys[g, t] * on[g, t]
+    return total
+
+
+@lean_routine
+def _is_new(fingerprint: int, prints: Array, known: Array) -> bool:
+    for other in prints:
+        if other == fingerprint:
+            return False
+    low, high = 0, len(known)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if known[middle] < fingerprint else (low, middle)
+    return low == len(known) or known[low] != fingerprint
+
+
+@lean_routine
 def _mutate(fleet: Fleet, on: Array, draws: Array) -> bool:
     """Switch one unit for a stretch of hours, and often others too. Say if all rules hold."""
     units, hours = on.shape

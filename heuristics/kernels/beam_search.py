@@ -13,8 +13,8 @@ from heuristics.kernels.corridor import OPTION, Corridor, Prices, cost_to_go, li
 from heuristics.kernels.fleet import Fleet
 from heuristics.kernels.hourly_dispatch import NEGLIGIBLE_MW
 from heuristics.kernels.kinds import Kinds, advance
-from heuristics.kernels.schedule import Dispatcher, Schedule, long_kernel, open_hour
-from ucmodel.core.jit import lean_kernel
+from heuristics.kernels.schedule import Dispatcher, Schedule, open_hour
+from ucmodel.core.jit import lean_kernel, lean_routine, merged
 from ucmodel.decomposition.unit_tables import Array
 
 
@@ -59,14 +59,14 @@ def beam_search(
         np.zeros(1, PERIOD),
     )
     found = schedule.counts[corridor.group, corridor.begin : corridor.begin + hours]
-    steps = _search(fleet, kinds, prices, dispatcher, schedule, corridor, space, found)
+    steps = search_corridor(fleet, kinds, prices, dispatcher, schedule, corridor, space, found)
     nodes, dispatches = space.hour[["nodes", "dispatches"]].item()
     terms = fleet.merit.shape[1] + len(kinds.table) + 5 * fleet.deficits.shape[1]
     return found, 3e-4 + 4e-8 * steps + 2e-8 * nodes + 2e-9 * terms * dispatches
 
 
-@long_kernel
-def _search(
+@lean_kernel
+def search_corridor(
     fleet: Fleet,
     kinds: Kinds,
     prices: Prices,
@@ -117,12 +117,12 @@ def _search(
             _copy(space.held[h % 2, counts[-1]], held)
             for j in range(len(group)):
                 cell = fleet.cells[kinds.table[group[j]].unit, t]
-                advance(kinds.states, cell, held[spans[j] : spans[j + 1]], counts[j])
+                advance(kinds.states, cell, held[spans[j] : spans[j + 1]], np.int64(counts[j]))
     _trace_back(beams[-1], slots, found)
     return steps
 
 
-@lean_kernel
+@merged
 def _begin(fleet: Fleet, kinds: Kinds, counts: Array, corridor: Corridor, space: Workspace) -> None:
     """Empty the beams, but for the joint state in which the schedule enters the corridor."""
     for h in range(len(space.beams)):
@@ -139,7 +139,7 @@ def _begin(fleet: Fleet, kinds: Kinds, counts: Array, corridor: Corridor, space:
     _copy(space.scratch[0], space.held[0, 0])
 
 
-@lean_kernel
+@merged
 def _open(
     fleet: Fleet,
     kinds: Kinds,
@@ -175,7 +175,7 @@ def _open(
     hour.spare = max(0.0, capacity - needed) + NEGLIGIBLE_MW
 
 
-@lean_kernel
+@merged
 def _trace_back(beam: Array, slots: Array, found: Array) -> None:
     """Write the counts on the cheapest path, if any path has reached the end."""
     slot, least = 0, np.inf
@@ -189,7 +189,7 @@ def _trace_back(beam: Array, slots: Array, found: Array) -> None:
             slot = slots[h, slot, -1]
 
 
-@lean_kernel
+@lean_routine
 def _copy(source: Array, target: Array) -> bool:
     """Say whether that changed the target."""
     differs = False

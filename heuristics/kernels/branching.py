@@ -10,8 +10,8 @@ import numpy as np
 
 from heuristics.kernels.fleet import Fleet
 from heuristics.kernels.kinds import Kinds
-from heuristics.kernels.schedule import Dispatcher, dispatch, long_kernel
-from ucmodel.core.jit import lean_kernel
+from heuristics.kernels.schedule import Dispatcher, dispatch
+from ucmodel.core.jit import lean_routine, long_routine, merged
 from ucmodel.decomposition.unit_tables import Array, Record, record_type
 
 # A way to reach a joint state. Its row in `slots` holds its counts, and then its parent's slot.
@@ -57,7 +57,7 @@ class Tree(NamedTuple):
     slots: Array
 
 
-@long_kernel
+@long_routine
 def branch(
     fleet: Fleet, kinds: Kinds, dispatcher: Dispatcher, tree: Tree, hour: Record, parent: Record
 ) -> None:
@@ -99,7 +99,7 @@ def branch(
             return
 
 
-@lean_kernel
+@merged
 def _plant(tree: Tree, hour: Record, cost: float) -> int:
     """Start from each member's best option. Give a level to each that has a choice; count them."""
     members, options, levels, beam, _ = tree
@@ -128,7 +128,7 @@ def _plant(tree: Tree, hour: Record, cost: float) -> int:
     return depths
 
 
-@lean_kernel
+@lean_routine
 def _descend(tree: Tree, depth: int) -> None:
     """Fill in a level, from the option that is picked at the level above."""
     above, level = tree.levels[depth - 1], tree.levels[depth]
@@ -141,7 +141,7 @@ def _descend(tree: Tree, depth: int) -> None:
     level.key = above.key + change * member.key
 
 
-@lean_kernel
+@lean_routine
 def offer(tree: Tree, hour: Record, parent: Record, rank: float, fuel: float) -> None:
     """Put the picked options in the beam, unless it has a better way to the same joint state."""
     members, options, _, beam, slots = tree
@@ -167,7 +167,7 @@ def offer(tree: Tree, hour: Record, parent: Record, rank: float, fuel: float) ->
     slots[slot, -1] = parent.slot
 
 
-@lean_kernel
+@lean_routine
 def rejoin(tree: Tree, hour: Record, parent: Record, fuel: float) -> None:
     """Offer the way back to the schedule's own joint state, if this parent has one."""
     members, options = tree.members, tree.options

@@ -6,7 +6,7 @@ import numpy as np
 
 from heuristics.kernels.fleet import Fleet
 from heuristics.kernels.kinds import Kinds, advance, switch_fee
-from ucmodel.core.jit import lean_kernel
+from ucmodel.core.jit import lean_routine
 from ucmodel.decomposition.unit_tables import Array, Record, record_type
 
 # One count of a kind in one hour, after one history of that kind.
@@ -34,7 +34,7 @@ class Prices(NamedTuple):
     reserve: Array  # for each MW
 
 
-@lean_kernel
+@lean_routine
 def cost_to_go(
     fleet: Fleet, kinds: Kinds, corridor: Corridor, net_cost: Array, to_go: Array
 ) -> None:
@@ -58,7 +58,7 @@ def cost_to_go(
                 to_go[h, s] = min(stay + to_go[h + 1, state.older], switch)
 
 
-@lean_kernel
+@lean_routine
 def list_options(
     states: Array,
     cell: Record,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucmodel.core.jit import lean_kernel
+from ucmodel.core.jit import lean_routine
 from ucmodel.decomposition.unit_tables import Array, Record, record_type, switch_cost
 
 HOUR = record_type(
@@ -34,7 +34,7 @@ class Fleet(NamedTuple):
     priority: Array  # the units, from the cheapest at full load
 
 
-@lean_kernel
+@lean_routine
 def switching_cost(unit: Record, cells: Array, tiers: Array, on: Array) -> float:
     """All the starts and stops of one unit. It is infinite if the unit breaks a rule."""
     cost, state, age = 0.0, unit.was_on, unit.initial_hours

@@ -7,7 +7,7 @@ exact without ramps, and a lower estimate with them.
 import numpy as np
 
 from heuristics.kernels.fleet import RENEWABLES, Fleet, switching_cost
-from ucmodel.core.jit import kernel, lean_kernel
+from ucmodel.core.jit import kernel, lean_routine, merged, routine
 from ucmodel.decomposition.unit_tables import Array, Record
 
 OFF = -1.0  # the top output of a unit that is off
@@ -16,7 +16,7 @@ NEGLIGIBLE_MW = 1e-7
 LOW, TOP, CAPACITY, COST_AT_LOW = range(4)
 
 
-@lean_kernel
+@lean_routine
 def find_limits(unit: Record, cells: Array, on: Array, top: Array, capacity: Array) -> None:
     """Fill in a unit's most output, and its most output plus reserve, in each hour."""
     hours = len(on)
@@ -34,7 +34,7 @@ def find_limits(unit: Record, cells: Array, on: Array, top: Array, capacity: Arr
                 top[t] = min(top[t], unit.stop_limit, unit.p_min + unit.ramp_down)
 
 
-@lean_kernel
+@lean_routine
 def add_unit(totals: Array, cell: Record, top: float, capacity: float, sign: float) -> None:
     if top != OFF:
         totals[LOW] += sign * cell.low
@@ -43,7 +43,7 @@ def add_unit(totals: Array, cell: Record, top: float, capacity: float, sign: flo
         totals[COST_AT_LOW] += sign * cell.cost_at_low
 
 
-@kernel
+@routine
 def tally(fleet: Fleet, on: Array) -> tuple[Array, Array, Array]:
     """The limits of a commitment, as hours by units, and the totals of each hour."""
     units, hours = on.shape
@@ -52,7 +52,7 @@ def tally(fleet: Fleet, on: Array) -> tuple[Array, Array, Array]:
     return limits
 
 
-@lean_kernel
+@lean_routine
 def tally_into(fleet: Fleet, on: Array, limits: tuple[Array, ...]) -> None:
     top, capacity, totals = limits
     totals[:] = 0.0
@@ -66,7 +66,7 @@ def tally_into(fleet: Fleet, on: Array, limits: tuple[Array, ...]) -> None:
             add_unit(totals[t], cells[t], top[t, g], capacity[t, g], 1.0)
 
 
-@lean_kernel
+@lean_routine
 def include(
     unit: Record, cells: Array, on: Array, top: Array, capacity: Array, totals: Array
 ) -> None:
@@ -76,7 +76,7 @@ def include(
         add_unit(totals[t], cells[t], top[t], capacity[t], 1.0)
 
 
-@lean_kernel
+@lean_routine
 def shortfall(hour: Record, totals: Array) -> float:
     """The MW by which the units miss the demand or the reserve, at worst: Eq. 3 and 5."""
     thermal = max(hour.demand - hour.free_high + hour.largest_deficit, totals[LOW])
@@ -84,7 +84,7 @@ def shortfall(hour: Record, totals: Array) -> float:
     return max(0.0, thermal - totals[TOP], capacity - totals[CAPACITY])
 
 
-@lean_kernel
+@lean_routine
 def hour_cost(hour: Record, merit: Array, deficits: Array, top: Array, totals: Array) -> float:
     """The expected cost of an hour, with a penalty if it breaks a rule."""
     missed = max(0.0, totals[LOW] + hour.free_low - hour.demand)
@@ -101,7 +101,7 @@ def hour_cost(hour: Record, merit: Array, deficits: Array, top: Array, totals: A
     return cost + _cost_above_low(merit, deficits, top, needed, most)
 
 
-@lean_kernel
+@merged
 def _cost_above_low(merit: Array, deficits: Array, top: Array, needed: float, most: float) -> float:
     """Raise the price from event to event, and note the cost as each scenario's need is met."""
     cost = mean = supplied = price = rate = 0.0
@@ -138,7 +138,7 @@ def total_cost(fleet: Fleet, on: Array) -> float:
     return cost + fleet_switching_cost(fleet, on)
 
 
-@lean_kernel
+@lean_routine
 def fleet_switching_cost(fleet: Fleet, on: Array) -> float:
     cost = 0.0
     for g in range(len(on)):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucmodel.core.jit import lean_kernel
+from ucmodel.core.jit import lean_routine
 from ucmodel.decomposition.unit_tables import Array, Record, record_type
 
 # Whether a unit is on, and for how long it has been so. A kind's older states come later.
@@ -36,7 +36,7 @@ class Kinds(NamedTuple):
     initial: Array  # the state of each member before hour 1
 
 
-@lean_kernel
+@lean_routine
 def switch_fee(cell: Record, was_on: bool) -> float:
     """What a switch costs in this hour, on top of the state's own cost of leaving."""
     if was_on:
@@ -44,7 +44,7 @@ def switch_fee(cell: Record, was_on: bool) -> float:
     return cell.start if cell.can_start else np.inf
 
 
-@lean_kernel
+@lean_routine
 def advance(states: Array, cell: Record, held: Array, count: int) -> float:
     """Take the states `held` by a kind's units through an hour with `count` on. Return the cost.
 

@@ -6,11 +6,11 @@ The hours are then dispatched within these envelopes.
 
 from heuristics.kernels.fleet import RENEWABLES, Fleet
 from heuristics.kernels.hourly_dispatch import OFF, find_limits
-from ucmodel.core.jit import lean_kernel
+from ucmodel.core.jit import lean_routine
 from ucmodel.decomposition.unit_tables import Array, fuel_cost
 
 
-@lean_kernel
+@lean_routine
 def envelope_cost(fleet: Fleet, on: Array, ranges: Array) -> tuple[float, float]:
     """The fuel cost and the MW missed, both from below. The merit order must be all in steps.
 
@@ -33,7 +33,7 @@ def envelope_cost(fleet: Fleet, on: Array, ranges: Array) -> tuple[float, float]
     return cost, missed
 
 
-@lean_kernel
+@lean_routine
 def _narrow(fleet: Fleet, on: Array, low: Array, top: Array, t: int, beside: int) -> None:
     """Narrow hour t by the ramps from the hour beside it, and then by its own balance."""
     hour, least, most = fleet.hours[t], 0.0, 0.0
@@ -57,7 +57,7 @@ def _narrow(fleet: Fleet, on: Array, low: Array, top: Array, t: int, beside: int
                 )
 
 
-@lean_kernel
+@lean_routine
 def _missed(fleet: Fleet, on: Array, low: Array, top: Array, capacity: Array, t: int) -> float:
     """By how much hour t fails, however the hour before shares out its own demand."""
     least = most = reach = floor = 0.0
@@ -87,7 +87,7 @@ def _missed(fleet: Fleet, on: Array, low: Array, top: Array, capacity: Array, t:
     return short + max(0.0, floor + hour.free_low - hour.demand)
 
 
-@lean_kernel
+@lean_routine
 def _hour_cost(fleet: Fleet, on: Array, low: Array, top: Array, t: int) -> float:
     cost, needed = 0.0, fleet.hours[t].demand - fleet.hours[t].free_low
     for g in range(len(on)):

@@ -15,7 +15,7 @@ from heuristics.kernels.hourly_dispatch import (
     tally,
     tally_into,
 )
-from ucmodel.core.jit import kernel, lean_kernel
+from ucmodel.core.jit import kernel, lean_routine, merged, routine
 from ucmodel.decomposition.unit_tables import Array, Record, switch_cost
 
 
@@ -39,7 +39,7 @@ def repair(fleet: Fleet, on: Array) -> float:
     return hourly.sum() + fleet_switching_cost(fleet, on)
 
 
-@lean_kernel
+@lean_routine
 def commit_for_reserve(fleet: Fleet, on: Array, limits: tuple[Array, ...]) -> bool:
     """Commit by priority until each hour has its reserve. Say whether any hour lacked it."""
     top, capacity, totals = limits
@@ -64,7 +64,7 @@ def commit_for_reserve(fleet: Fleet, on: Array, limits: tuple[Array, ...]) -> bo
     return lacked
 
 
-@lean_kernel
+@lean_routine
 def _mend_all(fleet: Fleet, on: Array, stubborn: Array) -> int:
     """Mend each unit's times. List the units that still break a rule, and count them."""
     count = 0
@@ -75,7 +75,7 @@ def _mend_all(fleet: Fleet, on: Array, stubborn: Array) -> int:
     return count
 
 
-@lean_kernel
+@lean_routine
 def mend_times(unit: Record, cells: Array, on: Array) -> None:
     """Eq. 6 and 7: prolong each run that is too short, and bridge each rest that is."""
     state, age, run_before = unit.was_on, unit.initial_hours, 0
@@ -93,13 +93,13 @@ def mend_times(unit: Record, cells: Array, on: Array) -> None:
         age += 1
 
 
-@kernel
+@routine
 def _nearest_allowed(unit: Record, cells: Array, tiers: Array, on: Array) -> None:
     """The allowed commitment that differs least, by a shortest path over runs and rests."""
     hours = len(on)
     # distance[t, state] leads to a spell in that state which begins in hour t.
-    distance = np.full((hours + 1, 2), np.inf)
-    previous = np.full((hours + 1, 2), -1)
+    distance, previous = np.empty((hours + 1, 2)), np.empty((hours + 1, 2), np.int64)
+    distance[:], previous[:] = np.inf, -1
     for begin in range(-1, hours):
         for state in range(2):
             initial = 0.0 if state == unit.was_on else np.inf
@@ -119,7 +119,7 @@ def _nearest_allowed(unit: Record, cells: Array, tiers: Array, on: Array) -> Non
         end, following = begin, 1 - following
 
 
-@lean_kernel
+@lean_routine
 def decommit(
     fleet: Fleet, on: Array, limits: tuple[Array, ...], costs: Array, spare: Array
 ) -> None:
@@ -153,7 +153,7 @@ def decommit(
                 _drop_if_cheaper(fleet, on[g], g, t, end, state, spare)
 
 
-@lean_kernel
+@merged
 def _drop_if_cheaper(
     fleet: Fleet, on: Array, g: int, begin: int, end: int, state: tuple[Array, ...], spare: Array
 ) -> None:

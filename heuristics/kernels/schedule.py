@@ -7,11 +7,9 @@ import numpy as np
 from heuristics.kernels.fleet import Fleet
 from heuristics.kernels.hourly_dispatch import OFF, add_unit, hour_cost
 from heuristics.kernels.kinds import Kinds, advance
-from ucmodel.core.jit import compiled, lean_kernel
+from ucmodel.core.jit import lean_kernel, lean_routine, long_routine
 from ucmodel.decomposition.unit_tables import Array, record_type
 
-# Like a lean kernel it allocates nothing, but it is too slow to compile into each caller.
-long_kernel = compiled(_nrt=False)
 KNOWN = record_type(key=np.int64, cost=float)
 
 
@@ -39,7 +37,7 @@ def new_dispatcher(kinds: Kinds) -> Dispatcher:
     )
 
 
-@lean_kernel
+@lean_routine
 def open_hour(kinds: Kinds, dispatcher: Dispatcher, counts: Array, t: int) -> int:
     """Turn to another hour. Return the fingerprint of its counts."""
     key = t + 1
@@ -53,7 +51,7 @@ def open_hour(kinds: Kinds, dispatcher: Dispatcher, counts: Array, t: int) -> in
     return key
 
 
-@long_kernel
+@long_routine
 def dispatch(fleet: Fleet, kinds: Kinds, dispatcher: Dispatcher, t: int) -> float:
     """The cost of the wanted counts in the open hour."""
     _, wanted, present, top, totals = dispatcher
@@ -68,7 +66,7 @@ def dispatch(fleet: Fleet, kinds: Kinds, dispatcher: Dispatcher, t: int) -> floa
     return hour_cost(fleet.hours[t], fleet.merit[t], fleet.deficits[t], top, totals)
 
 
-@long_kernel
+@lean_kernel
 def reprice(
     fleet: Fleet,
     kinds: Kinds,

@@ -35,6 +35,13 @@ def annealed(
         yield None
 
 
+def load_kernel(fleet: Fleet) -> None:
+    """Compile it, or load it from disk, by annealing for no step."""
+    if not anneal.signatures:
+        start = np.zeros(fleet.cells.shape, bool)
+        _Proposals(fleet, np.random.default_rng(0)).propose(start, 0.0, steps=0)
+
+
 class _Proposals:
     """Never proposes a commitment twice."""
 
@@ -50,13 +57,13 @@ class _Proposals:
         self._mw_cost = self._hour_cost / max(fleet.cells["high"].mean(), 1e-9)
         self.work = _STEPS * fleet.cells.size * 6e-8
 
-    def propose(self, start: Array, below: float) -> list[tuple[float, Array]]:
+    def propose(self, start: Array, below: float, steps: int = _STEPS) -> list[tuple[float, Array]]:
         """New commitments whose estimates lie below a cost, with those estimates, best first."""
         found = np.zeros((_LENGTH, *start.shape), bool)
         estimates = np.full(_LENGTH, below)
-        temperatures = self._hour_cost * np.geomspace(1, 0.05, _STEPS)
+        temperatures = self._hour_cost * np.geomspace(1, 0.05, steps)
         price = self._mw_cost * 10 ** self._rng.uniform(0.5, 2)
-        draws = self._rng.random((_STEPS, DRAWS))
+        draws = self._rng.random((steps, DRAWS))
         anneal(
             self._fleet,
             start,

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from heuristics.kernels.beam_search import beam_search
+from heuristics.kernels.beam_search import beam_search, search_corridor
 from heuristics.kernels.corridor import Corridor, Prices
 from heuristics.kernels.fleet import Fleet
 from heuristics.kernels.repair import repair
@@ -21,6 +21,16 @@ _SMALL_REGRET = 0.1  # as a share of the cost of a typical unit's hour on
 
 def cost_of(schedule: Schedule) -> float:
     return float(schedule.hourly.sum() + schedule.switching.sum())
+
+
+def load_kernels(fleet: Fleet) -> None:
+    """Compile them, or load them from disk, by a search of one kind in one hour."""
+    if not (reprice.signatures and search_corridor.signatures):
+        shape, rng = fleet.cells.shape, np.random.default_rng(0)
+        prices = Prices(np.zeros(shape), np.zeros(shape[1]))
+        improver = Improver(fleet, prices, np.zeros(shape, bool), rng)
+        off = np.zeros((1, 1), np.int64)
+        improver.recommit(improver.best, Corridor(np.zeros(1, np.int64), 0, off, off), 1)
 
 
 class Improver:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from heuristics.optimisers.swarm import Swarm, Vector
-from ucmodel.core.jit import kernel
+from ucmodel.core.jit import kernel, routine
 
 
 def hunt(swarm: Swarm, progress: float, rng: Generator, weighted: bool = True) -> None:
@@ -17,7 +17,13 @@ def hunt(swarm: Swarm, progress: float, rng: Generator, weighted: bool = True) -
         swarm.agents[number] = swarm.visit(follow(wolf.position, leaders, a, r1, r2, weighted))
 
 
-@kernel
+def load_kernel() -> None:
+    """Compile it, or load it from disk, by a move in no dimension."""
+    draws = np.empty((3, 0), np.float32)
+    follow(np.empty(0), np.empty((3, 0)), 1.0, draws, draws, True)
+
+
+@routine
 def encircle(x: float, leader: float, A: float, C: float) -> float:
     """Eq. 26 and 27. Eq. 28 to 33 repeat them for each leader, and give W1, W2 and W3."""
     return leader - A * abs(C * leader - x)
@@ -26,11 +32,14 @@ def encircle(x: float, leader: float, A: float, C: float) -> float:
 @kernel
 def follow(x: Vector, leaders: Vector, a: float, r1: Vector, r2: Vector, weighted: bool) -> Vector:
     """Eq. 34: the mean of W1, W2 and W3. In the paper's text, each one weighs |A C|."""
-    total, weights = np.zeros(len(x)), np.zeros(len(x))
+    total, weights = np.empty(len(x)), np.empty(len(x))
+    total[:], weights[:] = 0.0, 0.0
     for k in range(3):
         for d in range(len(x)):
             A, C = 2 * a * r1[k, d] - a, 2 * r2[k, d]
             weight = abs(A * C) + 1e-300 if weighted else 1.0
             total[d] += weight * encircle(x[d], leaders[k, d], A, C)
             weights[d] += weight
-    return total / weights
+    for d in range(len(x)):
+        total[d] /= weights[d]
+    return total

@@ -17,7 +17,7 @@ from pyomo.opt import OptSolver, SolverFactory, SolverResults
 from heuristics.plugin.results import attach_solution, load_solution, solver_results
 from heuristics.search.state import SearchEvent
 from heuristics.settings import Settings
-from heuristics.solver import answer, compile_kernels
+from heuristics.solver import answer
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.model.terms import Model
 
@@ -140,7 +140,6 @@ class HhoIgwoSolver(OptSolver):
         limit, callback = chosen.pop("time_limit", None), chosen.pop("callback", None)
         settings = _settings(chosen)
         _refuse_suffixes(suffixes or ())
-        compile_kernels()
         clock = settings.clock(limit if timelimit is None else timelimit)
         with _log(tee, logfile) as say:
 

@@ -6,7 +6,6 @@ from contextlib import closing
 from itertools import chain
 
 import numpy as np
-from joblib import cpu_count
 from numpy.random import Generator
 
 from heuristics.instance.encoding import decode
@@ -134,7 +133,11 @@ def _efforts(state: SearchState) -> list[float]:
 
 def _generators(state: SearchState) -> list[Generator]:
     """One for each thread."""
-    return [state.rng, *state.rng.spawn(0 if state.settings.gap is None else cpu_count() - 1)]
+    if state.settings.gap is None:
+        return [state.rng]
+    from joblib import cpu_count  # slow to load, and only a search for a gap needs it
+
+    return [state.rng, *state.rng.spawn(cpu_count() - 1)]
 
 
 def _accept(state: SearchState, candidate: Candidate | None) -> None:

@@ -1,10 +1,13 @@
 """Prints docs/reference/benchmarks.md: `run.py [SECTION ...]`. Run nothing beside it."""
 
+import json
 import os
 import sys
+import tempfile
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 
+from fresh import BARE_IMPORTS, overhead, python
 from peer import egret
 from picture import draw_race
 from runs import compiled_only, exact, from_tables, heuristic, isolated, simulation
@@ -160,6 +163,27 @@ def size():
         row(f"{units:,}", f"{hours:,}", *times, f"{run.gigabytes:.1f} GB")
 
 
+def startup():
+    """What `ucmodel solve` takes beside the solve, against the import of Pyomo and pandas."""
+    header("Case", "Method", "First run", "Later runs", "The import")
+    for case, method in (
+        ("kazarlis10", "exact"),
+        ("kazarlis10", "hho-igwo"),
+        ("kazarlis10", "hho-igwo-ls"),
+        ("ramped-1", "hho-igwo-ls"),
+    ):
+        with tempfile.TemporaryDirectory() as cache:
+            if isinstance(given := source(case), dict):
+                Path(cache, "case.json").write_text(json.dumps(given))
+                given = Path(cache, "case.json")
+            first = overhead(given, method, cache)
+            pairs = [
+                (python(BARE_IMPORTS, cache)[0], overhead(given, method, cache)) for _ in range(5)
+            ]
+        bare, later = map(median, zip(*pairs, strict=True))
+        row(case, method, f"{first / bare:.1f}", f"{later / bare:.1f}", f"{bare:.2f} s")
+
+
 def trials(case, seeds, **options):
     return isolated(heuristic, [(case, options | {"seed": seed}) for seed in range(seeds)])
 
@@ -208,6 +232,7 @@ if __name__ == "__main__":
         formulations,
         wind,
         size,
+        startup,
     )
     sections = {section.__name__: section for section in every}
     if unknown := set(sys.argv[1:]) - set(sections):

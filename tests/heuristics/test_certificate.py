@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 import pytest
 
 import heuristics
-from heuristics.search import improvement, stages
+from heuristics.search import stages
 from heuristics.search.threads import side_by_side
 from tests.support import edits, oracle, tiny
 from tests.support.models import (
@@ -85,7 +85,7 @@ def test_a_gap_that_is_proven_is_optimal(gap):
 @pytest.mark.parametrize("has_a_row", [False, True])
 def test_a_gap_out_of_reach_keeps_every_core_searching(has_a_row, monkeypatch):
     """The effort alone would end the search far from the optimum."""
-    monkeypatch.setattr(improvement, "cpu_count", lambda: 3)
+    monkeypatch.setattr("joblib.cpu_count", lambda: 3)
     model, before, threads = build("kazarlis10"), threading.active_count(), []
     if has_a_row:
         model.cap = pyo.Constraint(expr=sum(model.power["G2", :]) <= 9000)

@@ -3,9 +3,10 @@
 from typing import Annotated, Any, Self
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
-from scipy import special, stats
+from scipy import special
 
 from ucmodel.case.fields import NO_BOOLEAN, Megawatts, NonNegative, Positive, Record
 from ucmodel.core.arrays import Floats
@@ -84,7 +85,6 @@ class WindPower:
     def __init__(self, farm: WindFarm) -> None:
         self._farm = farm
         self._scale = np.array(farm.weibull_scale)
-        self._weibull = stats.weibull_min(farm.weibull_shape, scale=self._scale)  # Eq. 8
         self._blows = 1 - np.array(farm.calm_probability or 0.0)
 
     def output(self, speed: ArrayLike) -> Floats:
@@ -167,7 +167,8 @@ class WindPower:
         """
         farm, mw = self._farm, np.asarray(mw, float)
         speed_per_mw = (farm.rated_speed - farm.cut_in_speed) / (farm.rated_power or 1.0)
-        density = self._blows * self._weibull.pdf(self._speed(mw)) * speed_per_mw
+        weibull = scipy.stats.weibull_min(farm.weibull_shape, scale=self._scale)
+        density = self._blows * weibull.pdf(self._speed(mw)) * speed_per_mw
         return np.where((mw > 0) & (mw < farm.rated_power), density, 0.0)
 
     def cdf(self, mw: ArrayLike) -> Floats:
@@ -224,7 +225,7 @@ class WindPower:
             raise CaseError("a probability must lie from 0 to 1")
         with np.errstate(divide="ignore", invalid="ignore"):
             tail = (1 - probability) / self._blows + self._survival(self._farm.cut_out_speed)
-        speed = self._weibull.isf(np.fmin(tail, 1))
+        speed = self._speed_exceeded(np.fmin(tail, 1))
         return self.output(np.minimum(speed, self._farm.rated_speed))
 
     def firm(self, confidence: float) -> Floats:
@@ -327,7 +328,7 @@ class WindPower:
         [160.9, 163.6]
         """
         with np.errstate(divide="ignore", invalid="ignore"):
-            return self.output(self._weibull.isf(np.fmin((1 - rank) / self._blows, 1)))
+            return self.output(self._speed_exceeded(np.fmin((1 - rank) / self._blows, 1)))
 
     def _speed(self, mw: Floats) -> Floats:
         farm = self._farm
@@ -337,5 +338,11 @@ class WindPower:
         return self._blows * (self._survival(low) - self._survival(high))
 
     def _survival(self, speed: Any) -> Floats:
+        """Eq. 8, written out because `scipy.stats` takes longer to load than a small solve."""
         with np.errstate(over="ignore"):
-            return self._weibull.sf(speed)
+            return np.exp(-((np.maximum(speed, 0) / self._scale) ** self._farm.weibull_shape))
+
+    def _speed_exceeded(self, probability: Floats) -> Floats:
+        """The inverse of `_survival`."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return (-np.log(probability)) ** (1 / self._farm.weibull_shape) * self._scale + 0.0

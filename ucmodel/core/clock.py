@@ -1,5 +1,6 @@
 """The clock of one call, shared by all of its stages."""
 
+import copy
 import math
 import time
 from collections.abc import Iterator
@@ -23,12 +24,12 @@ class Clock:
             raise CaseError(f"the time limit must be a positive number of seconds, not {limit!r}")
         self.limit = math.inf if limit is None else limit
         self.wanted_by = math.inf  # an earlier limit, for a search that has a schedule by then
-        self._started = time.perf_counter() - spent
+        self._started = [time.perf_counter() - spent]  # shared with the clocks made from this one
 
     @property
     def elapsed(self) -> float:
         """The seconds that have been spent."""
-        return time.perf_counter() - self._started
+        return time.perf_counter() - self._started[0]
 
     @property
     def remaining(self) -> float:
@@ -49,12 +50,12 @@ class Clock:
         """For work that is done once for each installation, and is no part of a solve."""
         spent = self.elapsed
         yield
-        self._started += self.elapsed - spent
+        self._started[0] += self.elapsed - spent
 
     def shifted(self, seconds: float) -> "Clock":
         """The same clock, with its limit that much later."""
-        other = Clock(spent=self.elapsed)
-        other.limit, other.wanted_by = self.limit + seconds, self.wanted_by
+        other = copy.copy(self)
+        other.limit += seconds
         return other
 
     def within(self, seconds: float) -> "Clock":

@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from typing import Any
 
+from ucmodel.core.startup import importing
+
 
 def on_first_use(
     package: str, names_by_module: Mapping[str, Sequence[str]]
@@ -15,6 +17,7 @@ def on_first_use(
     def get(name: str) -> Any:
         if name not in homes:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return getattr(import_module(homes[name]), name)
+        with importing():
+            return getattr(import_module(homes[name]), name)
 
     return get, lambda: sorted({*vars(sys.modules[package]), *homes})

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucmodel.core.jit import kernel, lean_kernel
+from ucmodel.core.jit import kernel, lean_routine, merged, routine
 from ucmodel.decomposition.unit_tables import Array, Record, UnitTables, fuel_cost, switch_cost
 
 # The layers of a plan, and of the charges on it.
@@ -11,12 +11,21 @@ _FRESH, _INITIAL = -1, -2  # in place of a previous state: a start, and the stat
 _SLACK = 1e-7
 
 
-@kernel
 def self_schedule(tables: UnitTables, levels: Array, charges: Array) -> tuple[Array, Array]:
     """The plans, as units by layers by hours, and their costs with the charges."""
     plans, costs = np.zeros(charges.shape), np.empty(len(charges))
+    _plan_all(tables, levels, charges, plans, costs)
+    return plans, costs
+
+
+@kernel
+def _plan_all(
+    tables: UnitTables, levels: Array, charges: Array, plans: Array, costs: Array
+) -> None:
     for g in range(len(charges)):
-        count = np.searchsorted(levels[g], np.inf)
+        count = levels.shape[1]
+        while count and levels[g, count - 1] == np.inf:
+            count -= 1
         costs[g] = _plan(
             tables.units[g],
             tables.cells[g],
@@ -26,7 +35,6 @@ def self_schedule(tables: UnitTables, levels: Array, charges: Array) -> tuple[Ar
             charges[g],
             plans[g],
         )
-    return plans, costs
 
 
 def load_kernel(tables: UnitTables) -> None:
@@ -34,7 +42,7 @@ def load_kernel(tables: UnitTables) -> None:
     self_schedule(tables, np.zeros((0, 1)), np.zeros((0, 5, 1)))
 
 
-@kernel
+@merged
 def _plan(
     unit: Record,
     cells: Array,
@@ -52,17 +60,19 @@ def _plan(
     hours, count = output.shape
     after_start = min(max(unit.min_up - 1, 0), hours)
     closing = after_start + 2
-    cost = np.full((hours, closing + 1, count), np.inf)
+    cost = np.empty((hours, closing + 1, count))
     origin = np.empty((hours, closing + 1, count), np.int32)
-    stopped = np.full(hours + 1, np.inf)  # the least cost up to a stop in this hour
-    rest_began = np.full(hours + 1, _INITIAL)
+    stopped = np.empty(hours + 1)  # the least cost up to a stop in this hour
+    rest_began = np.empty(hours + 1, np.int64)
+    cost[:], stopped[:] = np.inf, np.inf
     may_stop_at_once = (
         unit.initial_power <= min(unit.stop_limit, unit.p_min + unit.ramp_down) + _SLACK
     )
     if unit.was_on and may_stop_at_once:
         stopped[0] = switch_cost(unit, cells[0], tiers, True, unit.initial_hours) + charges[STOP, 0]
 
-    before, initial = np.zeros(1), np.full(1, unit.initial_power)
+    before, initial = np.empty(1), np.empty(1)
+    before[0], initial[0] = 0.0, unit.initial_power
     for t in range(hours + 1):
         start, rest_began[t] = _cheapest_rest(unit, cells, tiers, stopped, t)
         if t == hours:
@@ -99,23 +109,25 @@ def _plan(
             for k in range(count):
                 here[k] += running[t, k] if output[t, k] <= top + _SLACK else np.inf
         if t + 1 < hours and cells[t + 1].can_stop:
-            stopped[t + 1] = cost[t, closing].min() + cells[t + 1].stop + charges[STOP, t + 1]
+            least = cost[t, closing, _cheapest(cost[t], closing, closing + 1) % count]
+            stopped[t + 1] = least + cells[t + 1].stop + charges[STOP, t + 1]
 
-    last_state = np.argmin(cost[hours - 1, :closing].ravel())
-    ends_on = cost[hours - 1].ravel()[last_state]
+    last_state = _cheapest(cost[hours - 1], 0, closing)
+    ends_on = cost[hours - 1, last_state // count, last_state % count]
     if min(ends_on, start) < np.inf:
         _trace(cost, origin, output, rest_began, last_state if ends_on < start else _FRESH, plan)
         _fill_in(unit, charges, plan)
     return min(ends_on, start)
 
 
-@kernel
+@routine
 def _choices(
     unit: Record, cells: Array, kinks: Array, levels: Array, charges: Array
 ) -> tuple[Array, Array]:
     """Each hour's outputs to choose from, and their costs. Without limits, the best will do."""
     shape = len(cells), len(levels) if unit.is_limited else 1
-    output, running = np.empty(shape), np.full(shape, np.inf)
+    output, running = np.empty(shape), np.empty(shape)
+    running[:] = np.inf
     for t, cell in enumerate(cells):
         per_mw = charges[POWER, t] + max(0.0, -charges[OFFER, t])
         for k, level in enumerate(levels):
@@ -126,7 +138,7 @@ def _choices(
     return output, running
 
 
-@kernel
+@lean_routine
 def _cheapest_rest(
     unit: Record, cells: Array, tiers: Array, stopped: Array, t: int
 ) -> tuple[float, int]:
@@ -144,7 +156,7 @@ def _cheapest_rest(
     return best, began
 
 
-@lean_kernel
+@lean_routine
 def _ramp(
     unit: Record,
     before: Array,
@@ -166,7 +178,19 @@ def _ramp(
                     cost[k], origin[k] = arriving, first_origin + j
 
 
-@kernel
+@lean_routine
+def _cheapest(cost: Array, first: int, end: int) -> int:
+    """The flat index of the least cost, in these rows of a table of states by levels."""
+    count = cost.shape[1]
+    best, least = first * count, np.inf
+    for state in range(first, end):
+        for k in range(count):
+            if cost[state, k] < least:
+                best, least = state * count + k, cost[state, k]
+    return best
+
+
+@lean_routine
 def _trace(
     cost: Array, origin: Array, output: Array, rest_began: Array, state: int, plan: Array
 ) -> None:
@@ -177,13 +201,13 @@ def _trace(
             t = rest_began[t]
             if t <= 0:
                 return
-            state = (states - 1) * count + np.argmin(cost[t - 1, states - 1])
+            state = _cheapest(cost[t - 1], states - 1, states)
         t -= 1
         plan[ON, t], plan[POWER, t] = 1.0, output[t, state % count]
         state = origin[t, state // count, state % count]
 
 
-@kernel
+@lean_routine
 def _fill_in(unit: Record, charges: Array, plan: Array) -> None:
     """The starts, stops and reserve offers that go with a plan's commitment and output."""
     hours = plan.shape[1]

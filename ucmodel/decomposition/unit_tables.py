@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ucmodel.core.arrays import Floats
-from ucmodel.core.jit import lean_kernel
+from ucmodel.core.jit import lean_routine
 
 Array: TypeAlias = np.ndarray
 
@@ -81,7 +81,7 @@ def by_average_cost(tables: UnitTables) -> Array:
     return np.argsort(full_load / np.maximum(high.sum(axis=1), 1e-9), kind="stable")
 
 
-@lean_kernel
+@lean_routine
 def fuel_cost(cell: Record, kinks: Array, mw: float) -> float:
     """Eq. 1."""
     cost = cell.constant + (cell.linear + cell.quadratic * mw) * mw
@@ -90,7 +90,7 @@ def fuel_cost(cell: Record, kinks: Array, mw: float) -> float:
     return cost
 
 
-@lean_kernel
+@lean_routine
 def start_cost(tiers: Array, hours_off: int) -> float:
     """Eq. 2."""
     cost = tiers[0].cost
@@ -100,7 +100,7 @@ def start_cost(tiers: Array, hours_off: int) -> float:
     return cost
 
 
-@lean_kernel
+@lean_routine
 def switch_cost(unit: Record, cell: Record, tiers: Array, was_on: bool, age: int) -> float:
     """The cost of leaving a state held for `age` hours. It is infinite if that is forbidden."""
     if was_on:

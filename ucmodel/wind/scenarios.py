@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
+import scipy
 from scipy import special
-from scipy.spatial.distance import cdist
 
 from ucmodel.case.system import Case
 from ucmodel.core import limits
@@ -147,7 +147,7 @@ class Scenarios:
             raise CaseError(f"{len(self)} scenarios cannot be reduced to {count}")
         limits.hold("the reduction", "scenarios", len(self), limits.SCENARIOS_DRAWN)
         days = np.hstack(list(self.available.values()))
-        distances = cdist(days, days)
+        distances = scipy.spatial.distance.cdist(days, days)
         nearest, kept = np.full(len(self), np.inf), list[int]()
         while len(kept) < count and nearest.any():
             kept.append(int(np.argmin(np.minimum(distances, nearest) @ self.weights)))

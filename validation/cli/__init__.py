@@ -1,5 +1,6 @@
 """The `ucmodel` command."""
 
+import gc
 import io
 import os
 import sys
@@ -27,4 +28,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if ending.code == INTERRUPTED and is_busy and arguments is None:
             sys.stderr.flush()
             os._exit(INTERRUPTED)  # Python would wait for HiGHS, which can take long to notice
+        if arguments is None:
+            gc.freeze()  # or else Python searches every loaded module for garbage as it exits
         raise

@@ -100,6 +100,7 @@ def _run(command: str, given: o.Options) -> None:
     from ucmodel.core.errors import CaseError, DataWarning
     from ucmodel.core.interrupts import never_swallowed
     from ucmodel.core.shares import read_gap, read_share
+    from ucmodel.core.startup import importing
     from validation.common.text import printable
 
     def show_plainly(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -112,7 +113,8 @@ def _run(command: str, given: o.Options) -> None:
             for name, text in given.among("gap", "hour_correlation", "farm_correlation").items():
                 what = f"the {name.replace('_', ' ')}"
                 given[name] = read_gap(text) if name == "gap" else read_share(what, text)
-            module = import_module(f"validation.cli.commands.{command.replace('-', '_')}")
+            with importing():
+                module = import_module(f"validation.cli.commands.{command.replace('-', '_')}")
             is_yes = module.run(given)
     except CaseError as error:
         for fault in error.faults:

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from rich import progress
 from rich.console import Console
 
-COMPILING = "Loading the kernels (the first run compiles them, which can take a minute)"
+COMPILING = "Loading the kernels (the first run compiles them, for up to half a minute)"
+MAY_COMPILE = "(a first run compiles its kernels)"
 
 
 @contextmanager

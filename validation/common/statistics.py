@@ -5,8 +5,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # it loads `stats` on first use, which a single solve does without
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from ucmodel.core.arrays import Floats
 
@@ -81,12 +81,13 @@ def mean_interval(sample: ArrayLike) -> tuple[float, float] | tuple[None, None]:
 
 def mean_margin(values: Floats) -> Floats:
     """Half the width of Student's interval for the mean, along the first axis."""
-    return stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1) * stats.sem(values - values[0])
+    quantile = scipy.stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1)
+    return quantile * scipy.stats.sem(values - values[0])
 
 
 def share_interval(hits: int, count: int) -> tuple[float, float]:
     """Return Clopper and Pearson's confidence interval for a share."""
-    low, high = stats.binomtest(hits, count).proportion_ci(CONFIDENCE)
+    low, high = scipy.stats.binomtest(hits, count).proportion_ci(CONFIDENCE)
     return float(low), float(high)
 
 
@@ -95,7 +96,7 @@ def rank_tests(samples: Mapping[str, Sequence[float]]) -> list[RankTest]:
     tests = []
     for (first, a), (second, b) in combinations(samples.items(), 2):
         ranks = _ranks([*a, *b])
-        found = stats.mannwhitneyu(ranks[len(a) :], ranks[: len(a)])
+        found = scipy.stats.mannwhitneyu(ranks[len(a) :], ranks[: len(a)])
         p = float(found.pvalue) if np.ptp(ranks) else 1.0
         tests.append((first, second, float(found.statistic) / (len(a) * len(b)), p))
     adjusted = holm([test[-1] for test in tests])
@@ -119,7 +120,7 @@ def friedman(scores: Mapping[str, Sequence[float]]) -> Friedman:
     means = dict(zip(scores, ranks.mean(axis=0).tolist(), strict=True))
     if len(ranks) < 2 or len(scores) < 3 or not np.ptp(ranks):
         return Friedman(means, None, None)
-    found = stats.friedmanchisquare(*ranks.T)
+    found = scipy.stats.friedmanchisquare(*ranks.T)
     return Friedman(means, float(found.statistic), float(found.pvalue))
 
 
@@ -130,4 +131,4 @@ def _ranks(values: Sequence[float]) -> Floats:
         if anchor == -np.inf or value > anchor + same_cost_within(anchor):
             anchor = value
         levels[value] = anchor
-    return stats.rankdata([levels[value] for value in values])
+    return scipy.stats.rankdata([levels[value] for value in values])

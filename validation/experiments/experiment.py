@@ -7,7 +7,6 @@ from typing import Any, TypeAlias
 
 from heuristics.methods import METHODS, OWN_METHODS, Method, name_of
 from heuristics.settings import Settings
-from heuristics.solver import compile_kernels
 from heuristics.trials import run_trials
 from ucmodel.check.reading.given import Rows
 from ucmodel.compile.refusals import is_maximising
@@ -20,7 +19,7 @@ from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.terms import Model
 from ucmodel.result import Result
 from validation.common.case_summary import summary_of
-from validation.common.progress import COMPILING, working
+from validation.common.progress import MAY_COMPILE, working
 from validation.experiments.comparison import DEFAULT_TARGET, Comparison
 from validation.experiments.outside import Outside
 from validation.experiments.trials import MethodTrials
@@ -193,10 +192,8 @@ class Experiment:
         self, model: Model, bound: float | None, keep: Callable[[Result], None]
     ) -> None:
         settings = [replace(each, bound=bound) for each in self.settings()]
-        with working(COMPILING):
-            compile_kernels()
         results = run_trials(model, settings, self.time_limit, self.workers)
-        with working("Trials", len(settings)) as count, closing(results):
+        with working(f"Trials {MAY_COMPILE}", len(settings)) as count, closing(results):
             for result in results:
                 keep(result)
                 count()

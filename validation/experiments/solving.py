@@ -2,10 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from heuristics import solver
-from heuristics.settings import Settings
 from ucmodel.case.system import Case
 from ucmodel.core.clock import DEFAULT_TIME_LIMIT, Clock, OutOfTime
 from ucmodel.core.interrupts import Interrupted
@@ -14,7 +12,10 @@ from ucmodel.model.build import build_model
 from ucmodel.model.terms import Model
 from ucmodel.result import Result
 from validation.common.alarm import cut_short_by
-from validation.common.progress import COMPILING, working
+from validation.common.progress import MAY_COMPILE, working
+
+if TYPE_CHECKING:
+    from heuristics.settings import Settings
 
 WARM_START_SHARE = 1 / 3  # of the time that is left once the model is built
 
@@ -23,7 +24,7 @@ WARM_START_SHARE = 1 / 3  # of the time that is left once the model is built
 class Solve:
     """A solve that is yet to run. With both a search and a proof, the search is a warm start."""
 
-    search: Settings | None
+    search: "Settings | None"
     prove: bool
     gap: float = exact.DEFAULT_GAP
     time_limit: float | None = None
@@ -36,9 +37,6 @@ class Solve:
         self, case: Case, spent: float = 0.0, options: Mapping[str, Any] | None = None
     ) -> Result:
         """`spent` is the time that reading the case took. `options` go to `build_model`."""
-        if self.search is not None:
-            with working(COMPILING):
-                solver.compile_kernels()
         if self.prove or self.search is None:
             clock = Clock(self.time_limit or DEFAULT_TIME_LIMIT, spent)
         else:
@@ -52,7 +50,9 @@ class Solve:
             return Result(method, "no_solution", clock.elapsed, seed=seed)
         if self.search is None:
             return self._proved(clock, model)
-        with working(f"Searching with {self.search.name}"):
+        from heuristics import solver  # loads Numba, which the exact solve does without
+
+        with working(f"Searching with {self.search.name} {MAY_COMPILE}"):
             share = clock.hurried(WARM_START_SHARE) if self.prove else clock
             found = solver.solve_within(share, model, self.search)
         try:

@@ -1,5 +1,6 @@
 import pytest
 
+from heuristics import solver
 from heuristics.settings import Settings
 from ucmodel import Result, load_case
 from validation.experiments import solving
@@ -24,7 +25,7 @@ def test_reading_the_case_counts_towards_the_limit(case, search, prove, method):
 
 
 def test_a_warm_start_gets_a_third_of_the_clock_and_hands_its_schedule_on(case, monkeypatch):
-    search, prove, seen = solving.solver.solve_within, solving.exact.solve_within, {}
+    search, prove, seen = solver.solve_within, solving.exact.solve_within, {}
 
     def searching(clock, *arguments):
         seen["time"] = clock.wanted_by - clock.elapsed
@@ -34,7 +35,7 @@ def test_a_warm_start_gets_a_third_of_the_clock_and_hands_its_schedule_on(case, 
         seen["limit"], seen["start"] = clock.limit, warm_start.cost
         return prove(clock, model, gap, warm_start, plain=plain)
 
-    monkeypatch.setattr(solving.solver, "solve_within", searching)
+    monkeypatch.setattr(solver, "solve_within", searching)
     monkeypatch.setattr(solving.exact, "solve_within", proving)
     result = Solve(SEARCH, prove=True).run(case)
     assert seen["time"] <= 100

@@ -4,8 +4,6 @@ import shutil
 from collections.abc import Mapping
 from typing import Any
 
-from heuristics.methods import DEFAULT_METHOD, METHODS, split
-from heuristics.settings import Settings
 from ucmodel.case.system import Case
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError, raise_all
@@ -94,6 +92,14 @@ def _planned(
     method: str | None, seed: int, time_limit: float | None, given: Mapping[str, Any]
 ) -> Solve:
     """An option that the method would ignore is refused."""
+    proof = given.get("gap", DEFAULT_GAP), time_limit, "plain" in given
+    if method == "exact" and "warm_start" not in given:
+        _refuse_all_but(_FOR_A_PROOF, given, method)
+        return Solve(None, True, *proof)
+    # These load Numba, which the exact solve does without.
+    from heuristics.methods import DEFAULT_METHOD, METHODS, split
+    from heuristics.settings import Settings
+
     method = DEFAULT_METHOD if method is None else method
     if split(method)[0] in METHODS or ":" in method:
         goals = {"bound", "gap"} if split(method)[1] else {"bound"}
@@ -103,14 +109,9 @@ def _planned(
         raise CaseError(
             f"unknown method {method!r}; use exact, {', '.join(METHODS)} or module:function"
         )
-    if "warm_start" in given:
-        _refuse_all_but(_FOR_A_PROOF | _FOR_A_SWARM, given, method)
-        swarm = {name: given[name] for name in _FOR_A_SWARM & given.keys()}
-        search = Settings(given["warm_start"], seed, **swarm)
-    else:
-        _refuse_all_but(_FOR_A_PROOF, given, method)
-        search = None
-    return Solve(search, True, given.get("gap", DEFAULT_GAP), time_limit, "plain" in given)
+    _refuse_all_but(_FOR_A_PROOF | _FOR_A_SWARM, given, method)
+    swarm = {name: given[name] for name in _FOR_A_SWARM & given.keys()}
+    return Solve(Settings(given["warm_start"], seed, **swarm), True, *proof)
 
 
 def _refuse_all_but(known: set[str], given: Mapping[str, Any], method: str) -> None:
