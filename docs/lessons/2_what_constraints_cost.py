@@ -57,7 +57,8 @@ plt.show()
 # switching it off frees less than you meant. The default, `knueven`, prices only the rests that
 # `min_down` allows, and would show no saving for that rule. Hence `morales-espana` here. Changing
 # the data, as exercise 4 does, is always safe.
-#
+
+# %% [markdown]
 # ## Exercises
 #
 # 1. Do the savings add up? Switch off `reserve` and `min_up` together.

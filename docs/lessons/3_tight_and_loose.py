@@ -88,7 +88,8 @@ plt.show()
 
 # %% [markdown]
 # The difference grows with the system: `docs/reference/benchmarks.md` has it for 73 and 610 units.
-#
+
+# %% [markdown]
 # ## Exercises
 #
 # 1. Show that (0.5, 1, 0) is no mixture of real schedules, though the summed form allows it.
