@@ -11,6 +11,8 @@ from ucmodel.io.tables.table import as_text
 from validation.common.text import NOTHING, printable, table, wrapped
 
 _WIDEST = 100  # characters, in a terminal
+_WIDEST_IN_PRINT = 80  # characters, across a page
+_SENTENCE = 40  # characters, beyond which a cell is set as a paragraph
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     **{sign: f"{{{sign}}}" for sign in "[]*"},  # which a line break before them would take up
@@ -177,15 +179,19 @@ class Table:
         lines = table([self.header, *cells], self.alignment)
         if max(map(len, lines.split("\n"))) <= _WIDEST:
             return lines
-        # Headings that need no key are long, so they are folded to the width of the figures.
-        widths = [max((len(row[n]) for row in cells), default=0) for n in range(len(self.schema))]
+        return table([*self._folded_header(cells), *cells], self.alignment)
+
+    def _folded_header(self, cells: list[list[str]]) -> list[Sequence[str]]:
+        """Headings that need no key are long, so they are folded to the width of the figures."""
         folded = [
             textwrap.wrap(heading, max(width, 8), break_long_words=False, break_on_hyphens=False)
-            for heading, width in zip(self.header, widths, strict=True)
+            for heading, width in zip(self.header, self._widths(cells), strict=True)
         ]
         height = max(map(len, folded))
-        header = zip(*([""] * (height - len(each)) + each for each in folded), strict=True)
-        return table([*header, *cells], self.alignment)
+        return list(zip(*([""] * (height - len(each)) + each for each in folded), strict=True))
+
+    def _widths(self, rows: Sequence[Sequence[str]]) -> list[int]:
+        return [max((len(row[n]) for row in rows), default=0) for n in range(len(self.schema))]
 
     def _repr_html_(self) -> str:
         body = markup.table(self.title, self.header, self.cells(), self.alignment)
@@ -262,7 +268,8 @@ class Table:
         Returns
         -------
         str
-            A ``tabular`` environment, with special characters escaped.
+            A ``tabular`` environment, with special characters escaped. In a wide one, the
+            headings and any sentences are folded.
 
         Examples
         --------
@@ -272,11 +279,18 @@ class Table:
         >>> print(table.latex().splitlines()[2])
         method & mean gap \\
         """
-        header, *rows = (
-            " & ".join(map(_latex, row)) + r" \\" for row in (self.header, *self.cells())
+        cells = self.cells()
+        widths = self._widths([self.header, *cells])
+        is_wide = sum(widths) + 2 * len(widths) > _WIDEST_IN_PRINT
+        header, rows = (
+            [" & ".join(map(_latex, row)) + r" \\" for row in part]
+            for part in (self._folded_header(cells) if is_wide else [self.header], cells)
         )
-        sides = self.alignment.replace("<", "l").replace(">", "r")
-        lines = [rf"\begin{{tabular}}{{{sides}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
+        sides = "".join(
+            "r" if side == ">" else "p{18em}" if is_wide and width > _SENTENCE else "l"
+            for side, width in zip(self.alignment, widths, strict=True)
+        )
+        lines = [rf"\begin{{tabular}}{{{sides}}}", r"\hline", *header, r"\hline", *rows, r"\hline"]
         return "\n".join([*lines, r"\end{tabular}", ""])
 
 

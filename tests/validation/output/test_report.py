@@ -65,6 +65,16 @@ def test_latex_shows_names_as_typed():
     ]
 
 
+def test_latex_folds_a_table_that_would_run_off_the_page():
+    columns = [Column("why"), Column("n", format, "mean cost, low")]
+    assert Table("t", "", columns, [["word " * 20, 2]]).latex().splitlines()[:4] == [
+        r"\begin{tabular}{p{18em}r}",
+        r"\hline",
+        r" & mean \\",
+        r" & cost, \\",
+    ]
+
+
 def test_a_reworded_column_keeps_its_place_in_a_csv_and_is_repeated():
     columns = [*reworded(str, {"mean_to": "upper end"}), Column("n", format)]
     table = Table("t", "", columns, [["a", 2]])
