@@ -27,6 +27,8 @@ def arrays_in(path: Path, raw: bytes) -> dict[str, Floats] | None:
     """The arrays by name, each with two axes or more. None if it is another kind of file."""
     if raw.startswith((b"MATLAB 7.3", _HDF5)):
         raise CaseError.at(path, "is an HDF5 file, as -v7.3 writes; save it with -v7")
+    if raw.startswith(b"Octave-1-"):
+        raise CaseError.at(path, "is in Octave's own binary format; save it with -v7")
     if raw.startswith(_NUMPY):
         read, kind = _numpy_file, ".npy"
     elif raw.startswith(b"PK") and (b".npy" in raw[:300] or path.suffix.lower() == ".npz"):
@@ -86,6 +88,9 @@ def _fields(variables: Mapping[str, Any], within: str = "") -> Iterator[tuple[st
     for name, value in variables.items():
         if isinstance(value, Mapping):
             yield from _fields(value, f"{within}{name}.")
+        elif isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype == object):
+            cells = value if isinstance(value, list) else value.ravel(order="F")
+            yield from _fields({f"{name}{{{n}}}": cell for n, cell in enumerate(cells, 1)}, within)
         elif hasattr(value, "toarray"):  # a sparse matrix
             if math.prod(value.shape) <= limits.TABLE_CELLS:
                 yield within + name, value.toarray()

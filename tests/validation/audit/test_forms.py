@@ -60,6 +60,19 @@ def npy(array):
     return saved(lambda file: np.save(file, array))
 
 
+def with_costs(mw):
+    return np.column_stack([mw, 20 * mw.sum(axis=1), 0 * HOURS, mw.sum(axis=1)])
+
+
+def counted(on):
+    """The hours for which each unit has been on or off."""
+    rows = [np.array(STATE)]
+    for now in on:
+        rows.append(np.where(now, np.maximum(rows[-1], 0) + 1, np.minimum(rows[-1], 0) - 1))
+    return np.array(rows[1:])
+
+
+BELOW = "As Table 1 shows, the method saves 2 per cent\n\n      17\n\f"
 P, STATE = [f"P{g}" for g in range(1, 11)], [8, 8, -5, -5, -6, -3, -3, -1, -1, -1]
 OF_MW = {
     "bare": lambda mw: lines(mw),
@@ -141,6 +154,32 @@ OF_MW = {
         {"best": {"P": mw, "U": mw.T > 0, "cost": 1.0}, "name": "pso", "fuel": 17 * mw + 9},
         do_compression=True,
     ),
+    "a cell array": lambda mw: mat({"best": np.array([mw, "pso"], object)}),
+    "two variables saved by Octave": lambda mw: (
+        f"# name: U\n# type: bool matrix\n# rows: 24\n# columns: 10\n{lines(1 * (mw > 0), ' ')}\n\n"
+        f"# name: P\n# type: matrix\n# rows: 24\n# columns: 10\n{lines(mw, ' ')}\n\n"
+        "# name: cost\n# type: scalar\n563937.7\n"
+    ),
+    "a page": lambda mw: by_hour(mw, between=" ") + BELOW,
+    "a page, in two tiers": lambda mw: (
+        "Table 1: The schedule\nHour Generation of units (MW) Fuel Start-up Load\n"
+        "1 2 3 4 5 6 7 8 9 10 cost ($) cost ($) (MW)\n"
+        + lines(with_costs(mw), " ", labels=HOURS)
+        + "Total 559,847.7 4,090\n"
+        + BELOW
+    ),
+    "a page, with long titles": lambda mw: by_hour(
+        np.roll(with_costs(mw), 1, axis=1), ["Power demand", *P, "Fuel cost", "Start up cost"], " "
+    ),
+    "a sheet, in two tiers": lambda mw: (
+        "Hour,Units,,,,,,,,,,Fuel,Start,Load\n,1,2,3,4,5,6,7,8,9,10,cost,cost,(MW)\n"
+        + lines(with_costs(mw), labels=HOURS)
+    ),
+    "a LaTeX document": lambda mw: (
+        "\\documentclass{article}\\begin{document}\\caption{Best}\\begin{tabular}{l*{10}{r}}"
+        + by_hour(mw, between=" & ").replace("\n", " \\\\\n")
+        + "\\end{tabular} It is the best. \\end{document}"
+    ),
     "jsonencode": lambda mw: f'{{"P": {mw.tolist()}, "cost": 5}}',
 }
 OF_STATUS = {
@@ -162,6 +201,16 @@ OF_STATUS = {
     ),
     "strings abreast": lambda on: "".join(
         f"U{g + 1} {strings(on.T)[g]} U{g + 6} {strings(on.T)[g + 5]}\n" for g in range(5)
+    ),
+    "a page, under a spanning title": lambda on: (
+        "Unit Hours\n" + lines(on.T, " ", HOURS, [f"Unit {g}" for g in range(1, 11)]) + BELOW
+    ),
+    "hours on and off": lambda on: lines(counted(on)),
+    "beside its hours on and off": lambda on: mat({"U": on, "X": counted(on)}),
+    "beside velocities": lambda on: mat({"U": on, "V": np.sin(np.arange(240)).reshape(24, 10)}),
+    "beside a curve": lambda on: mat({"U": on, "curve": np.linspace(6e5, 5.6e5, 240)}),
+    "integers saved by Octave": lambda on: (
+        f"# name: U\n# type: int8 matrix\n# ndims: 2\n 24 10\n{lines(on.T.reshape(-1, 1))}"
     ),
     "mat": lambda on: mat({"U": on.astype("uint8")}),
     "mat, version 4": lambda on: mat({"U": on.T * 1.0}, format="4"),
@@ -202,6 +251,18 @@ def test_arrays_lists_and_frames_without_titles():
         assert check(model, source).cost == pytest.approx(OPTIMUM, abs=0.01)
 
 
+def test_a_fault_on_a_page_is_found_though_its_columns_are_told_by_their_figures(read):
+    mw = solved()[2].copy()
+    mw[11, 0] = 500
+    given = read(OF_MW["a page, in two tiers"](mw))
+    assert given.power[0].T.tolist() == mw.tolist()
+    assert "told by their figures" in given.notes[1]
+
+
+def test_variables_that_are_passed_over_are_named(read):
+    assert read(OF_STATUS["beside velocities"](solved()[-1])).notes[1].endswith("not read: V.")
+
+
 def forged_npy():
     header = {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)}
     return saved(lambda file: np.lib.format.write_array_header_1_0(file, header))
@@ -225,6 +286,12 @@ REFUSED = {
     "each of first, second could be the schedule": lambda mw: mat(
         {"first": mw, "second": mw[:, ::-1]}
     ),
+    "each of P, old could be the schedule": lambda mw: mat({"P": 0.9 * mw, "old": mw}),
+    "C goes with the status U, but is far": lambda mw: mat({"U": mw > 0, "C": 20 * mw}),
+    "P goes with the status U, but is far": lambda mw: mat({"U": mw > 0, "P": mw * np.nan}),
+    "Empty cells are lost in copying": lambda mw: by_hour(mw, between=" ").replace(" 0", ""),
+    "is a PDF": lambda mw: b"%PDF-1.5\n\xd0\xd4",
+    "Octave's own binary format": lambda mw: b"Octave-1-L\0\1",
     "every unit is given twice": lambda mw: by_hour(np.hstack([mw, 2 * mw]), UNITS + P),
     "line 3 has a string of 19 digits": lambda mw: "\n".join(
         s.lstrip("0") for s in strings(1 * (mw.T > 0))

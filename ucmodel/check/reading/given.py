@@ -13,6 +13,7 @@ Rows: TypeAlias = Literal["hours", "units"]
 
 WORDS = {"on": 1.0, "true": 1.0, "off": 0.0, "false": 0.0}
 _NOISE = 1e-3  # by which a solver's 0 or 1 may be off
+_NEAR_DEMAND = 0.02  # within this share, outputs are those of an hour
 _TRACE = 0.5  # MW. Below this and a hundredth of its minimum, a unit is taken to be off
 
 
@@ -49,6 +50,8 @@ class Columns:
     @property
     def content(self) -> str:
         """What the figures are, for a note."""
+        if self.mw is None and self.status is not None and np.abs(self.status).max() > 1.5:
+            return "a commitment of hours on (+) and off (-), to be dispatched at least cost"
         if self.mw is None:
             return "a commitment of 0 and 1, to be dispatched at least cost"
         return "MW" if self.status is None else "status and MW"
@@ -104,8 +107,15 @@ def commitment_alone(on: Floats, layout: Layout, notes: tuple[str, ...]) -> Give
 
 
 def is_status(values: Floats) -> bool:
-    """Whether the figures are 0 and 1, or -1 and 1, but for a solver's noise."""
-    return bool(_near(values, (0, 1)).all() or _near(values, (-1, 1)).all())
+    """Whether the figures are 0 and 1, or -1 and 1, but for noise, or count hours on and off."""
+    return bool(_near(values, (0, 1)).all() or _near(values, (-1, 1)).all() or _is_count(values))
+
+
+def meets_demand(mw: Floats, expected: Expected, share: float = _NEAR_DEMAND) -> bool:
+    """In most hours: a schedule with a fault or two is still that schedule."""
+    (low, high), total = expected.thermal_range, mw.sum(axis=0)
+    room = share * high
+    return bool(np.mean((low - room <= total) & (total <= high + room)) >= 0.75)
 
 
 def status_and_mw(*parts: Floats) -> tuple[Floats | None, Floats | None] | None:
@@ -115,6 +125,13 @@ def status_and_mw(*parts: Floats) -> tuple[Floats | None, Floats | None] | None:
         return None
     status, mw = (kind[0] if kind else None for kind in kinds)
     return status, mw
+
+
+def _is_count(values: Floats) -> bool:
+    """Many programs keep the hours for which each unit has been on, and negative ones for off."""
+    before, after = values[:, :-1], values[:, 1:]
+    goes_on = after == np.sign(after) + np.where(before * after > 0, before, 0)
+    return bool(after.size and values.all() and (values < 0).any() and goes_on.all())
 
 
 def _near(values: Floats, levels: tuple[int, int]) -> Mask:

@@ -1,16 +1,18 @@
 """A schedule as bare matrices. Their shapes say what they are, and in doubt nothing is guessed."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ucmodel.check.reading.given import Columns, Expected, Rows, is_status
+from ucmodel.check.reading.given import Columns, Expected, Rows, is_status, meets_demand
 from ucmodel.core.arrays import Floats
 from ucmodel.core.errors import CaseError
 
-_NEAR_DEMAND = 0.02  # within this share, outputs are those of an hour
+_OUTPUTS = re.compile(r"(best_?)?(pg?|power|output|dispatch|mw)(_?best)?", re.I)
+_FAR_FROM_DEMAND = 0.5  # beyond this share, figures are no outputs, however faulty
 
 
 class Matrix(NamedTuple):
@@ -31,6 +33,11 @@ class _Reading(NamedTuple):
     left_out: tuple[str, ...]
 
     @property
+    def key(self) -> bytes:
+        """The same for readings that give the same schedule."""
+        return (self.values > 0.5 if is_status(self.values) else self.values + 0.0).tobytes()
+
+    @property
     def description(self) -> str:
         shape = " by ".join(map(str, self.matrix.values.shape))
         name = f"the variable {self.matrix.name}" if self.matrix.name else "a matrix"
@@ -46,8 +53,8 @@ def from_matrices(source: str, matrices: Sequence[Matrix], expected: Expected) -
     if not readings:
         raise CaseError(f"{source}: {_misfit(matrices, expected)}")
     outputs = [reading for reading in readings if not is_status(reading.values)]
-    mw = _only(source, outputs, [_meets_demand(each.values, expected) for each in outputs])
     states = [reading for reading in readings if is_status(reading.values)]
+    mw = _outputs(source, outputs, states, expected)
     agree = [bool(mw and np.all((each.values > 0.5) >= (mw.values > 0.5))) for each in states]
     status = _only(source, states, agree)
     read = [reading for reading in (status, mw) if reading is not None]
@@ -66,13 +73,52 @@ def from_matrices(source: str, matrices: Sequence[Matrix], expected: Expected) -
     whence = "; and from ".join(dict.fromkeys(reading.description for reading in read))
     devices = "the units and then the renewables" if listed else "the units"
     order = f"It has no titles, so {devices} are taken in the case's order."
-    return replace(found, notes=(f"Read as {found.content}, from {whence}.",), order_note=order)
+    notes = [f"Read as {found.content}, from {whence}."]
+    used = {reading.matrix.name for reading in read}
+    if others := [*dict.fromkeys(r.matrix.name for r in readings if r.matrix.name not in used)]:
+        notes.append(f"These variables have a schedule's size, and are not read: {_some(others)}.")
+    return replace(found, notes=tuple(notes), order_note=order)
+
+
+def _outputs(
+    source: str, outputs: list[_Reading], states: list[_Reading], expected: Expected
+) -> _Reading | None:
+    """A workspace also holds costs and velocities in a schedule's shape, and other schedules."""
+    near = [each for each in outputs if _may_be_outputs(each.values, expected)]
+    if len({each.matrix.name for each in near}) > 1:  # to take the sounder would hide a fault
+        return _only(source, near, [True] * len(near))
+    if states and not near:
+        outputs = [each for each in outputs if not _is_apart(source, each, states)]
+    readings = near or outputs
+    return _only(source, readings, [meets_demand(each.values, expected) for each in readings])
+
+
+def _may_be_outputs(values: Floats, expected: Expected) -> bool:
+    return meets_demand(np.nan_to_num(values), expected, _FAR_FROM_DEMAND)
+
+
+def _is_apart(source: str, figures: _Reading, states: list[_Reading]) -> bool:
+    """Whether figures that are far from the demand are no part of the schedule."""
+    if any(each.matrix.name == figures.matrix.name for each in states):
+        return False
+    is_named_so = _OUTPUTS.fullmatch(figures.matrix.name.rpartition(".")[2])
+    for each in states:
+        if is_named_so or np.array_equal(each.values > 0.5, figures.values > 0):
+            raise CaseError(
+                f"{source}: {figures.matrix.name} goes with the status {each.matrix.name}, but is "
+                "far from the demand; save the outputs in MW, or the status alone"
+            )
+    return True
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:8]) + " and more" * (len(names) > 8)
 
 
 def _only(source: str, readings: list[_Reading], is_likely: list[bool]) -> _Reading | None:
     """The one reading that there is, or else the one that is likely."""
     likely = [reading for reading, it_is in zip(readings, is_likely, strict=True) if it_is]
-    distinct = list({(r.values + 0.0).tobytes(): r for r in reversed(likely or readings)}.values())
+    distinct = list({r.key: r for r in reversed(likely or readings)}.values())
     if len(distinct) < 2:
         return distinct[0] if distinct else None
     *_, second, first = distinct
@@ -156,13 +202,6 @@ def _parts(values: Floats, expected: Expected) -> Iterator[tuple[Floats, Floats 
             yield from ((half, None) for half in pair)
 
 
-def _meets_demand(mw: Floats, expected: Expected) -> bool:
-    """In most hours: a schedule with a fault or two is still that schedule."""
-    (low, high), total = expected.thermal_range, mw.sum(axis=0)
-    room = _NEAR_DEMAND * high
-    return bool(np.mean((low - room <= total) & (total <= high + room)) >= 0.75)
-
-
 def _is_flat(matrix: Matrix, values: Floats) -> bool:
     return 1 in matrix.values.shape and 1 not in values.shape
 
@@ -172,7 +211,7 @@ def _misfit(matrices: Sequence[Matrix], expected: Expected) -> str:
         f"{matrix.name} of " * bool(matrix.name) + " by ".join(map(str, matrix.values.shape))
         for matrix in matrices
     ]
-    held = ", ".join(shapes[:8]) + " and more" * (len(shapes) > 8) or "none"
+    held = _some(shapes) or "none"
     way = f", with a row for each {expected.rows[:-1]}," if expected.rows else ""
     return (
         f"needs a header that names the units, or else{way} a matrix of the case's "

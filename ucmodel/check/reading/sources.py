@@ -13,6 +13,7 @@ import pyomo.environ as pyo
 from ucmodel.check.reading.folds import unfolded
 from ucmodel.check.reading.given import Columns, Expected, GivenSchedule, Rows
 from ucmodel.check.reading.matrix import Matrix, from_matrices
+from ucmodel.check.reading.printed import explain_lost_cells, units_alone, with_plain_headers
 from ucmodel.check.reading.results import from_result
 from ucmodel.check.reading.strings import split_strings
 from ucmodel.check.reading.table import from_table
@@ -22,9 +23,9 @@ from ucmodel.compile.compiler import Compiled
 from ucmodel.core.errors import CaseError
 from ucmodel.io.arrays import arrays_in, as_figures
 from ucmodel.io.files import decode, parse_json, read_bytes
-from ucmodel.io.tables.grids import Grid, Line, file_grids, grids_of, is_binary
+from ucmodel.io.tables.grids import Grid, Line, file_grids, grids_of, is_binary, refuse_pdf
 from ucmodel.io.tables.markup import without_markup
-from ucmodel.io.tables.pasted import rejoined
+from ucmodel.io.tables.pasted import rejoined, without_page
 from ucmodel.result import Result, Schedule
 
 _UNNAMED = "schedule"  # stands in messages for what has no file
@@ -64,6 +65,7 @@ def _from_file(path: Path, expected: Expected) -> Columns | Mapping[str, Any] | 
     raw = read_bytes(path)
     if (arrays := arrays_in(path, raw)) is not None:
         return from_matrices(str(path), [Matrix(*pair) for pair in arrays.items()], expected)
+    refuse_pdf(path, raw)
     if not is_binary(raw):
         if (text := decode(path, raw)).lstrip().startswith("{"):
             return _from_object(str(path), parse_json(path, text), expected)
@@ -99,20 +101,38 @@ def _has_tables(source: Mapping[str, Any]) -> bool:
 
 def _from_grids(source: str, found: Iterable[Grid], expected: Expected) -> Columns:
     names = Names(expected.units, expected.renewables)
-    grids, notes = [_in_memory(grid, names) for grid in found], list[str]()
+    grids = [_in_memory(grid, names) for grid in found]
     if not any(grid.lines for grid in grids):
         raise CaseError(f"{source}: is empty")
     if strings := next(filter(None, (split_strings(g, names, expected) for g in grids)), None):
-        grids = [strings._replace(delimiter="")]
-        notes.append("Each digit of its strings is the status of one unit in one hour.")
+        columns = _from_cells(source, [strings._replace(delimiter="")], names, expected)
+        return _noted(columns, "Each digit of its strings is the status of one unit in one hour.")
+    try:
+        return _from_cells(source, [with_plain_headers(g, names) for g in grids], names, expected)
+    except CaseError:
+        if grids[-1].delimiter != " " or any(grid.delimiter == "\t" for grid in grids):
+            raise
+        if (alone := units_alone(grids[-1], names, expected)) is None:
+            explain_lost_cells(grids[-1], names)
+            raise
+    note = (
+        "Its titles do not line up with its columns, so the units' columns are told by their "
+        "figures. The others are not read."
+    )
+    return _noted(from_table([alone], expected), note)
+
+
+def _from_cells(source: str, grids: list[Grid], names: Names, expected: Expected) -> Columns:
     if (matrices := untitled_matrices(grids, names, expected)) is not None:
-        columns = from_matrices(source, matrices, expected)
-    else:
-        whole = [unfolded(grid, names, expected) for grid in grids]
-        columns = from_table([grid for grid, _ in whole], expected)
-        if (blocks := max(count for _, count in whole)) > 1:
-            notes.append(f"Its {blocks} blocks are joined.")
-    return replace(columns, notes=(*columns.notes, *notes))
+        return from_matrices(source, matrices, expected)
+    whole = [unfolded(grid, names, expected) for grid in grids]
+    columns = from_table([grid for grid, _ in whole], expected)
+    blocks = max(count for _, count in whole)
+    return _noted(columns, f"Its {blocks} blocks are joined.") if blocks > 1 else columns
+
+
+def _noted(columns: Columns, note: str) -> Columns:
+    return replace(columns, notes=(*columns.notes, note))
 
 
 def _in_memory(grid: Grid, names: Names) -> Grid:
@@ -122,4 +142,4 @@ def _in_memory(grid: Grid, names: Names) -> Grid:
     words = (
         Line(place, f"{' '.join(cells)} ".replace(": ", " ").split()) for place, cells in grid.lines
     )
-    return grid._replace(lines=list(rejoined(words, names.knows)))
+    return grid._replace(lines=without_page(rejoined(words, names.knows), names.knows))

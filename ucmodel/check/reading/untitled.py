@@ -15,7 +15,8 @@ from ucmodel.io.tables.grids import Grid, Line
 from ucmodel.io.tables.numbers import NumberReader, is_blank, is_number
 from ucmodel.io.tables.table import Table, filled_width, is_summary
 
-_VARIABLE = re.compile(r"# name: (\w+)|(\w+) ?=")
+_VARIABLE = re.compile(r"# name:? (\w+)|(\w+) ?=")
+_BY_COLUMN = re.compile(r"# ndims:? \d+")  # Octave then gives the shape, and an entry a line
 _SCALE = re.compile(r"(1\.0+e[+-]\d\d?) \*")  # which MATLAB prints above large figures
 _CAPTION = re.compile(r"[#%]|(table|fig|columns? \d+ (through|and))\b|column \d+$", re.I)
 _COUNTED = re.compile(r"(\D*?)[\s_]*(\d{1,5})")
@@ -112,6 +113,11 @@ def _joined(grid: Grid, lines: list[Line], is_alone: bool) -> Iterator[Floats]:
     """The blocks one below the other, and side by side, as far as their shapes allow."""
     rows = [line for line in lines if _is_figures(line.cells)]
     if not rows:
+        return
+    if any(_BY_COLUMN.fullmatch(_text(line)) for line in lines):
+        shape, *entries = (_figures(grid, [row])[0] for row in rows)
+        if len(shape) == 2 and {len(e) for e in entries} == {1} and np.prod(shape) == len(entries):
+            yield np.reshape(entries, [int(length) for length in shape], order="F")
         return
     scales = (float(match[1]) for line in lines if (match := _SCALE.fullmatch(_text(line))))
     scale, figures = next(scales, 1.0), _figures(grid, rows)

@@ -63,11 +63,19 @@ def file_grids(path: Path, raw: bytes, name: str) -> Iterator[Grid]:
         return
     if is_binary(raw):
         raise CaseError(f"{path}: is an old or a locked workbook; save it as .xlsx or CSV")
+    refuse_pdf(path, raw)
     text = decode(path, raw)
     for delimiter in ",;\t| ":
         if delimiter == "," or delimiter in text:
             lines = _lines(str(path), "line", _split(path, text, delimiter))
             yield Grid(str(path), lines, delimiter)
+
+
+def refuse_pdf(path: Path, raw: bytes) -> None:
+    if raw.startswith(b"%PDF-"):
+        raise CaseError(
+            f"{path}: is a PDF; copy its table into a text file, or run pdftotext -layout"
+        )
 
 
 def is_binary(raw: bytes) -> bool:

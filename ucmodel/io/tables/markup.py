@@ -5,6 +5,7 @@ import re
 _LITERAL = re.compile(r"^\s*(\w+\s*=\s*)?(np\.)?(array\()?\[[\s\[]*[-\d.]", re.M)
 _INNER_LIST = re.compile(r"\[([^\[\]]*)\]")
 _SPAN = re.compile(r"\\multicolumn\{(\d{1,3})\}\{(?:[^{}]|\{[^{}]*\})*\}\{([^{}]*)\}")
+_TABULAR = re.compile(r"\\begin\{(tabular[x*]?|longtable)\}.*?(?:\\end\{\1\}|\Z)", re.S)
 _LAYOUT = re.compile(
     r"\\(?:begin|end|c(?:mid)?(?:rule|line)(?:\(\w*\))?|label)(?:\[[^\]\n]*\]|\{(?:[^{}]|\{[^{}]*\})*\})+"
     r"|\\multirow\{[^{}]*\}\{[^{}]*\}"
@@ -19,7 +20,9 @@ def without_markup(text: str) -> str:
 
 
 def _from_latex(text: str) -> str:
-    text = _LAYOUT.sub("", re.sub(r"(?<!\\)%.*|\\caption\{.*", "", text))
+    text = re.sub(r"(?<!\\)%.*", "", text)
+    text = "\\\\".join(match[0] for match in _TABULAR.finditer(text)) or text
+    text = _LAYOUT.sub("", re.sub(r"\\caption\{.*|~?\\cite\w*\{[^{}]*\}", "", text))
     text = re.sub(r"\\(?:text\w+|math\w+|emph|bf)\{([^{}]*)\}", r"\1", text)
     text = _SPAN.sub(lambda span: span[2] + "&" * (int(span[1]) - 1), text)
     rows = (re.sub(r"\\[a-zA-Z]+|(?<!\\)[${}]|\\[, ]|\\", "", row) for row in text.split("\\\\"))

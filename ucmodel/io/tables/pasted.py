@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice, pairwise
 
 from ucmodel.io.tables.grids import Line
-from ucmodel.io.tables.numbers import is_number
+from ucmodel.io.tables.numbers import is_blank, is_number
 
 _NUMBERED = {"unit", "gen", "generator", "plant", "block", "farm", "hour", "scenario"}
 _LONGEST_TITLE = 4  # words
 _TOP = 60  # lines, by which the table's habits are judged
 _CLOCK = re.compile(r"\d\d?:\d\d.*")
 _DATE = re.compile(r"\d+[-./]\w+[-./]\d+")
+_PAGE = re.compile(r"(page )?\d{1,5}( of \d+)?", re.I)
 _SUFFIX = re.compile(r"[ap]\.?m\.?|[kmg]w|[(\[].*", re.I)
 
 
@@ -37,6 +38,25 @@ def rejoined(lines: Iterable[Line], knows: Callable[[str], object]) -> Iterator[
             header.cells.insert(0, "")  # the empty corner is lost in copying
             break
     return chain(top, map(joined, rest))
+
+
+def without_page(lines: Iterable[Line], knows: Callable[[str], object]) -> list[Line]:
+    """Without the page's number, and with each line of the text below the table as one cell."""
+    lines, kept, is_below = list(lines), [], False
+    is_one_column = 2 * sum(len(line.cells) == 1 for line in lines) >= len(lines)
+    for place, cells in lines:
+        if not is_one_column and _PAGE.fullmatch(" ".join(cells)):
+            continue
+        figures = sum(is_number(cell) or is_blank(cell) or _is_bit(cell) for cell in cells)
+        is_text = len(cells) > 2 and 2 * (figures + sum(bool(knows(c)) for c in cells)) < len(cells)
+        is_title = bool(knows(cells[0])) or cells[0].startswith("#")
+        kept.append(Line(place, [" ".join(cells)] if is_below and is_text > is_title else cells))
+        is_below = is_below or (len(cells) > 1 and 2 * figures >= len(cells))
+    return kept
+
+
+def _is_bit(cell: str) -> bool:
+    return cell.casefold() in ("on", "off", "true", "false")
 
 
 def _opens_with_name(words: list[str]) -> bool:
