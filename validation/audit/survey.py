@@ -23,6 +23,8 @@ from validation.common.reference import gap_to, reference_of
 from validation.common.tabular import Column, Table, columns_of
 from validation.common.text import counted, money, percent, whole
 
+_TINY = -0.99  # a gap that no slip in a program explains
+
 
 class JudgedClaim(NamedTuple):
     """One row of a table of claims, with its verdict.
@@ -106,6 +108,11 @@ class ClaimsAudit:
             yield (
                 "Such a figure rests on other data or rules, or on a mistake. "
                 "`ucmodel check CASE --claimed-cost X` tries the usual causes."
+            )
+        if tiny := [row for row in self.impossible if row.gap is not None and row.gap < _TINY]:
+            yield (
+                f"{tiny[0].claimed.text} for {tiny[0].method} is less than a hundredth of any "
+                "true cost. Check whether the table is in thousands or millions."
             )
         for case, exact in self.solves.items():
             kind, _ = reference_of(exact)

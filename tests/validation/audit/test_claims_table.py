@@ -5,6 +5,7 @@ import pytest
 
 import ucmodel
 import validation
+from validation.audit.claims_table import read_claims
 
 WOOD = 73_804.64
 
@@ -74,3 +75,32 @@ def test_a_bad_table_is_refused_before_any_solve(run, claims, monkeypatch, text,
     monkeypatch.setattr("validation.audit.survey.solve_exact", pytest.fail)
     outcome = run("check", "--claims", claims(text))
     assert (outcome.status, cause in outcome.err) == (2, True), outcome.err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "method,cost (k$)\nHybrid GA,74.110\n",
+        "method,cost ($1000)\nHybrid GA,74.110\n",
+        "method,Cost (M$)\nHybrid GA,0.074110\n",
+        "method,cost (x10^4 $)\nHybrid GA,7.4110\n",
+        "method,cost (104 units)\nHybrid GA,74110*\n",
+        "Method Best cost (in thousand $) Mean cost\nHybrid GA 74.110 75.2\n",
+        "Table 5: Costs\nMethod Best ($) Worst ($)\nHybrid GA 74,110 -\n\n   7\n\f",
+        r"\begin{tabular}{lr} Method & Cost \\ Hybrid GA~\cite{a} & \textbf{74,110} \end{tabular}",
+    ],
+)
+def test_a_claim_is_read_as_a_paper_prints_it(claims, text):
+    [row], _ = read_claims(claims(text), "wood4")
+    assert (row.method, row.claimed.value) == ("Hybrid GA", 74_110)
+    assert row.claimed.last_digit == pytest.approx(1)
+
+
+def test_a_number_is_never_taken_into_a_name(claims):
+    with pytest.raises(ucmodel.CaseError, match="3 values for 2 columns"):
+        read_claims(claims("Method Cost\nGA 74110\nLR 74 825\n"), "wood4")
+
+
+def test_a_claim_in_thousands_is_pointed_out(claims):
+    found = validation.check_claims(claims("method,cost\nGA,74.11\n"), "wood4")
+    assert "in thousands or millions" in str(found)
