@@ -19,6 +19,7 @@ from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.model.parts import output, ramps, up_down
 
 USUAL_RESERVES = 0.0, 0.05, 0.1  # shares of the demand
+_ONE_CELL = 1.0  # MW, that a figure rounded or cut off to a whole one may be off
 _RAMPS = ramps.RAMP_UP, ramps.RAMP_DOWN, output.START_TRAJECTORY, output.STOP_TRAJECTORY
 _TIMES = up_down.MIN_UP, up_down.MIN_DOWN
 
@@ -60,11 +61,20 @@ def _by_assumptions(verdict: Verdict, clock: Clock) -> Remedy | None:
     """All are granted at first. Then each is withdrawn if it can be, from the boldest down."""
     under = partial(_under, verdict, clock)
     needed, widest = list(_easings(verdict.compiled)), max(verdict.tolerance, _rounding(verdict))
-    if not (cleared := under(needed, widest)).feasible:
+    of_a_unit = max(verdict.tolerance, _ONE_CELL)
+
+    def clearing(easings: list[_Easing]) -> Verdict | None:
+        """Rounding adds up over the units, so it excuses less in the rules of a single one."""
+        if not (found := under(easings, widest)).feasible:
+            return None
+        left = under(easings, of_a_unit).violations if of_a_unit < widest else ()
+        return None if any(violation.unit for violation in left) else found
+
+    if (cleared := clearing(needed)) is None:
         return None
     for easing in list(needed):
         fewer = [each for each in needed if each is not easing]
-        if (found := under(fewer, widest)).feasible:
+        if (found := clearing(fewer)) is not None:
             needed, cleared = fewer, found
     names = tuple(easing.name for easing in reversed(needed))
     if (strict := under(needed, verdict.tolerance)).feasible:
@@ -140,7 +150,7 @@ def _rounding(verdict: Verdict) -> float:
     if np.isnan(mw).all():
         return 0.0
     steps = (step for step in (1, 0.1) if np.allclose(mw / step, np.round(mw / step), 0, 1e-6))
-    return max(1.0, next(steps, 0.01) / 2 * float((mw > 0).sum(axis=1).max()))
+    return max(_ONE_CELL, next(steps, 0.01) / 2 * float((mw > 0).sum(axis=1).max()))
 
 
 def _rounded_up(amount: float) -> float:

@@ -59,6 +59,16 @@ def test_the_tolerance_that_is_named_passes_the_table():
     assert check(model, mw, tolerance=remedy.tolerance).feasible
 
 
+def test_rounding_does_not_excuse_one_unit_by_several_megawatts():
+    model, mw = ten_units()
+    mw = mw.round()
+    short = mw.copy()
+    short.loc[12, "G8"] -= 4
+    assert check(model, short).remedy.assumptions == ("rounding, as --tolerance 5 allows",)
+    mw.loc[1, ["G1", "G2"]] += [4, -4]  # G1 is above its maximum
+    assert check(model, mw).remedy is None
+
+
 SLOW = unit(10, 100, 10, hours_on=5, ramp_up_limit=20, power_output_t0=50)
 RESTING = unit(10, 100, 10, time_down_minimum=3, time_down_t0=1)
 
