@@ -72,7 +72,7 @@ def counted(on):
     return np.array(rows[1:])
 
 
-BELOW = "As Table 1 shows, the method saves 2 per cent\n\n      17\n\f"
+BELOW = "5. Conclusion\nAs Table 1 shows, the method saves 2 per cent\n\n      17\n\f"
 P, STATE = [f"P{g}" for g in range(1, 11)], [8, 8, -5, -5, -6, -3, -3, -1, -1, -1]
 OF_MW = {
     "bare": lambda mw: lines(mw),

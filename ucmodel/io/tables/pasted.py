@@ -14,6 +14,7 @@ _TOP = 60  # lines, by which the table's habits are judged
 _CLOCK = re.compile(r"\d\d?:\d\d.*")
 _DATE = re.compile(r"\d+[-./]\w+[-./]\d+")
 _PAGE = re.compile(r"(page )?\d{1,5}( of \d+)?", re.I)
+_HEADING = re.compile(r"(\d+|[IVX]+|[A-Z])\.[\d.]* [A-Z][A-Za-z]{4,}")
 _SUFFIX = re.compile(r"[ap]\.?m\.?|[kmg]w|[(\[].*", re.I)
 
 
@@ -45,12 +46,13 @@ def without_page(lines: Iterable[Line], knows: Callable[[str], object]) -> list[
     lines, kept, is_below = list(lines), [], False
     is_one_column = 2 * sum(len(line.cells) == 1 for line in lines) >= len(lines)
     for place, cells in lines:
-        if not is_one_column and _PAGE.fullmatch(" ".join(cells)):
+        text = " ".join(cells)
+        if (not is_one_column and _PAGE.fullmatch(text)) or (is_below and _HEADING.fullmatch(text)):
             continue
         figures = sum(is_number(cell) or is_blank(cell) or _is_bit(cell) for cell in cells)
         is_text = len(cells) > 2 and 2 * (figures + sum(bool(knows(c)) for c in cells)) < len(cells)
-        is_title = bool(knows(cells[0])) or cells[0].startswith("#")
-        kept.append(Line(place, [" ".join(cells)] if is_below and is_text > is_title else cells))
+        is_prose = is_text and not (knows(cells[0]) or cells[0].startswith("#"))
+        kept.append(Line(place, [text] if is_below and is_prose else cells))
         is_below = is_below or (len(cells) > 1 and 2 * figures >= len(cells))
     return kept
 
