@@ -215,6 +215,7 @@ class Campaign:
         """
         ranks, statistic, p = self.friedman()
         note = "Ranks by mean cost on each case; 1 is the best. "
+        note += "A method with a failed trial ranks last on that case. "
         if p is None:
             note += "Friedman's test needs two cases and three methods that are not all tied."
         else:
