@@ -16,7 +16,7 @@ test: .venv/installed-dev
 # The property tests again, on fresh random examples. EXAMPLES sets how many.
 test-long: .venv/installed-dev kernels
 	EXAMPLES=$(or $(EXAMPLES),2000) $(BIN)/pytest -q -n 2 \
-		tests/ucmodel/test_differential.py tests/ucmodel/test_time_spellings.py
+		tests/ucmodel/test_differential*.py tests/ucmodel/test_time_spellings.py
 
 test-install:
 	PYTHON=$(PYTHON) tests/install.sh
@@ -35,7 +35,7 @@ kernels: .venv/installed-dev
 	$(BIN)/python -c "import heuristics.solver as s; s.compile_kernels()"
 
 bench: .venv/installed-bench
-	$(BIN)/python tests/benchmarks/run.py $(SECTIONS)
+	PYTHONPATH=. $(BIN)/python tests/benchmarks/run.py $(SECTIONS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

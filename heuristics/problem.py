@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from heuristics.instance.encoding import checked, decode, judged, seems_feasible
+from heuristics.instance.encoding import box, checked, judged, priced, realised, seems_feasible
 from heuristics.instance.instance import read_instance
 from heuristics.methods import PAPERS_METHOD
-from heuristics.search.loading import load_repair
+from heuristics.search.loading import load_encoding
 from heuristics.settings import Settings
 from ucmodel.compile.compiler import compile_model
 from ucmodel.compile.write_back import for_the_model
@@ -20,7 +20,8 @@ class Problem:
     """The model as a function of a vector, for any optimiser.
 
     The vector has one number for each unit and hour, unit by unit. A unit is on above one half.
-    Each vector is repaired before it is priced.
+    If any unit has valve points, bends or prohibited zones, as many numbers follow. Each says how
+    far along its range the unit runs in that hour. Each vector is repaired before it is priced.
 
     Parameters
     ----------
@@ -51,9 +52,9 @@ class Problem:
         self._compiled = compile_model(model)
         self._instance = read_instance(self._compiled, Clock())
         if self._instance is not None:
-            load_repair(self._instance.fleet)
+            load_encoding(self._instance)
         cells = self._compiled.layout.on
-        self.lower, self.upper = np.zeros(cells.size), np.ones(cells.size)
+        self.lower, self.upper = box(self._compiled.layout)
         self.evaluations = Settings(PAPERS_METHOD).budget(*cells.shape)
 
     def cost(self, x: Any) -> float:
@@ -79,10 +80,10 @@ class Problem:
         if instance is None:
             return np.inf
         fleet, scale = instance.fleet, abs(instance.scale)
-        on, estimate = decode(fleet, vector)
+        estimate = (leader := priced(fleet, instance.curves, vector)).estimate
         if instance.is_separable:
             return scale * (estimate + instance.offset)
-        if solution := instance.dispatch(on, Clock()):
+        if solution := realised(instance, leader, Clock()):
             return scale * solution.value
         refusal = fleet.hours["penalty"][0] if seems_feasible(fleet, estimate) else 0
         return float(scale * (estimate + refusal + instance.offset))
@@ -108,7 +109,8 @@ class Problem:
         vector = checked(x, self.lower)
         if self._instance is None:
             return Result("custom", "no_solution", 0.0)
-        result, solution = judged(self._instance, decode(self._instance.fleet, vector)[0])
+        instance = self._instance
+        result, solution = judged(instance, priced(instance.fleet, instance.curves, vector))
         if solution is not None:
             for_the_model(self._compiled, solution).load()
         return result

@@ -16,7 +16,7 @@ from heuristics.search.stages import Start
 from heuristics.search.state import Callback
 from heuristics.settings import Settings
 from ucmodel.compile.compiler import Compiled, compile_model
-from ucmodel.compile.results import in_users_costs, schedule_of, table_of, with_solution
+from ucmodel.compile.results import in_users_costs, outputs_of, schedule_of, table_of, with_solution
 from ucmodel.compile.write_back import ModelSolution, for_the_model
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.core.errors import CaseError
@@ -169,9 +169,8 @@ def _start(compiled: Compiled, warm: Schedule | bool) -> Start | None:
         held[column] = compiled.variables[column].value
     if isinstance(warm, Schedule):
         on = table_of(warm.commitment, layout.units, layout.on.shape[1])
-        stages = [day.dispatch for day in warm.scenarios] or [warm.dispatch]
-        with contextlib.suppress(CaseError, ValueError):  # only the commitment is required
-            outputs[layout.power] = [table_of(mw, layout.units, on.shape[1]) for mw in stages]
+        if (mw := outputs_of(warm, layout)) is not None:
+            outputs[layout.power] = mw
     else:
         on = (held[layout.on] > 0.5).astype(float)
     held[layout.on] = np.nan
@@ -222,7 +221,7 @@ def compile_kernels() -> None:
         **dict.fromkeys(("time_up_minimum", "time_down_minimum", "time_down_t0"), 1),
         **dict.fromkeys(("unit_on_t0", "time_up_t0"), 0),
     }
-    for ramp in (None, 0.5):
-        units = {name: unit | {"ramp_up_limit": ramp} for name in "ABC"}
+    for more in ({}, {"ramp_up_limit": 0.5}, {"prohibited_zones": [(1.2, 1.4)]}):
+        units = dict.fromkeys("ABC", unit | more)
         case = load_case({"time_periods": 2, "demand": [2, 3], "thermal_generators": units})
         load_kernels(read_instance(compile_model(build_model(case)), Clock()), Settings())

@@ -379,7 +379,8 @@ class Result:
     schedule : Schedule or None
         The best schedule that was found.
     prices : pandas.DataFrame or None
-        The ``energy`` and ``reserve`` price of each hour, for this commitment.
+        The ``energy`` and ``reserve`` price of each hour, for this commitment. A model with
+        valve points has none.
     conflict : Conflict or None
         The reason why the model is infeasible.
     history : tuple of Progress
@@ -396,6 +397,8 @@ class Result:
         A pair of the count of evaluations and the cost, for each evaluation at which a heuristic's
         optimiser improved on the best schedule. It leaves out the stages after the optimiser, and
         is empty where the optimiser only estimates costs, as with ramps.
+    emissions : float or None
+        What the schedule emits in all, if any unit has an emission curve.
 
     Examples
     --------
@@ -422,6 +425,7 @@ class Result:
     notes: tuple[str, ...] = field(default=(), repr=False)
     stages: tuple[StageReport, ...] = field(default=(), repr=False)
     convergence: tuple[tuple[int, float], ...] = field(default=(), repr=False)
+    emissions: float | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -465,6 +469,7 @@ class Result:
             **{name: stored[name] for name in names},
             schedule=Schedule.from_dict(stored),
             history=history,
+            emissions=stored.get("emissions"),
             notes=tuple(stored.get("notes", ())),
             prices=_frame(stored, "prices") if stored.get("prices") else None,
             conflict=stored["conflict"] and Conflict((), (), (), notes=(stored["conflict"],)),
@@ -494,6 +499,7 @@ class Result:
             "prices": _columns(self.prices),
             "conflict": self.conflict and str(self.conflict),
             "evaluations": self.evaluations,
+            "emissions": self.emissions,
             **({"notes": list(self.notes)} if self.notes else {}),
             **({"scenarios": [day.to_dict() for day in days]} if days else {}),
         }
@@ -538,6 +544,8 @@ class Result:
             parts.append(f"bound {self.bound:z,.2f}")
         if self.gap is not None:
             parts.append(f"gap {self.gap:.4%}")
+        if self.emissions is not None:
+            parts.append(f"emissions {self.emissions:z,.2f}")
         summary = f"{self.method}: {', '.join(parts)}, in {self.seconds:.1f} s"
         return "\n".join([summary, *([str(self.conflict)] if self.conflict else []), *self.notes])
 

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from validation.experiments.comparison import Comparison
     from validation.experiments.experiment import compare
     from validation.experiments.formulations import compare_formulations
+    from validation.experiments.front import Front
+    from validation.experiments.tracing import front
     from validation.output.folder import write_report
     from validation.risk.simulation import simulate
     from validation.risk.study import cost_against_risk
@@ -23,11 +25,13 @@ __all__ = [
     "Campaign",
     "ClaimsAudit",
     "Comparison",
+    "Front",
     "check",
     "check_claims",
     "compare",
     "compare_formulations",
     "cost_against_risk",
+    "front",
     "load_campaign",
     "run_campaign",
     "scenario_values",
@@ -46,6 +50,8 @@ __getattr__, __dir__ = on_first_use(
         "validation.experiments.comparison": ["Comparison"],
         "validation.experiments.experiment": ["compare"],
         "validation.experiments.formulations": ["compare_formulations"],
+        "validation.experiments.front": ["Front"],
+        "validation.experiments.tracing": ["front"],
         "validation.output.folder": ["write_report"],
         "validation.risk.simulation": ["simulate"],
         "validation.risk.study": ["cost_against_risk"],

@@ -1,12 +1,18 @@
-"""From a position in the unit box to a commitment: one number for each unit and hour."""
+"""From a position in the unit box to a schedule.
 
-from typing import Any
+It has one number for each unit and hour, which gives the commitment. If a curve is not convex, as
+many numbers follow for the outputs.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from heuristics.instance.instance import Instance
 from heuristics.kernels.fleet import Fleet
+from heuristics.kernels.outputs import Curves, place_outputs
 from heuristics.kernels.repair import repair
+from ucmodel.compile.layout import Layout
 from ucmodel.compile.results import with_solution
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock
@@ -16,8 +22,17 @@ from ucmodel.lp.program import Solution
 from ucmodel.result import Result
 
 
-def box(fleet: Fleet) -> tuple[Floats, Floats]:
-    return np.zeros(fleet.cells.size), np.ones(fleet.cells.size)
+class Leader(NamedTuple):
+    """A schedule with the kernels' estimate of its cost, which the model has yet to accept."""
+
+    on: Array
+    estimate: float
+    mw: Floats | None = None  # if the commitment does not settle them
+
+
+def box(layout: Layout) -> tuple[Floats, Floats]:
+    size = layout.on.size * (1 if layout.is_convex else 2)
+    return np.zeros(size), np.ones(size)
 
 
 def checked(x: Any, like: Floats) -> Floats:
@@ -35,13 +50,34 @@ def decode(fleet: Fleet, position: Floats) -> tuple[Array, float]:
     return on, repair(fleet, on)
 
 
+def priced(fleet: Fleet, curves: Curves | None, position: Floats) -> Leader:
+    """The same, with the outputs if they are part of the position."""
+    on, estimate = decode(fleet, position[: fleet.cells.size])
+    if curves is None:
+        return Leader(on, estimate)
+    shares, mw = position[on.size :].clip(0, 1).reshape(on.shape), np.empty(on.shape)
+    cost = place_outputs(fleet, curves, on, shares, mw)
+    return Leader(on, cost + (0 if seems_feasible(fleet, estimate) else estimate), mw)
+
+
 def seems_feasible(fleet: Fleet, cost: float) -> bool:
     return cost < fleet.hours["penalty"][0] / 2
 
 
-def judged(instance: Instance, on: Array) -> tuple[Result, Solution | None]:
-    """A commitment, as the model's own rows judge it."""
+def realised(
+    instance: Instance, leader: Leader, clock: Clock, descends: bool = False
+) -> Solution | None:
+    """Outputs stand as they are if the kernels know all the rules. Otherwise LPs mend them."""
+    if leader.mw is None:
+        return instance.dispatch(leader.on, clock)
+    if instance.is_separable and not descends:
+        return instance.holding(leader.on, leader.mw, clock)
+    return instance.towards(leader.on, leader.mw, clock)
+
+
+def judged(instance: Instance, leader: Leader) -> tuple[Result, Solution | None]:
+    """A schedule, as the model's own rows judge it."""
     clock = Clock()
-    if (solution := instance.dispatch(on, clock)) is None:
+    if (solution := realised(instance, leader, clock)) is None:
         return Result("custom", "no_solution", clock.elapsed), None
     return with_solution(Result("custom", "feasible", clock.elapsed), instance, solution), solution

@@ -2,23 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.random import default_rng
 
+from heuristics.instance.curves import read_curves
 from heuristics.instance.fleet import read_fleet
 from heuristics.instance.separable import is_separable
 from heuristics.kernels.fleet import Fleet
+from heuristics.kernels.outputs import Curves
 from ucmodel.compile.compiler import Compiled, MatrixModel
-from ucmodel.core.arrays import Floats
+from ucmodel.core.arrays import Floats, Indices
 from ucmodel.core.clock import Clock
 from ucmodel.decomposition.subproblems import Decomposition, decompose
 from ucmodel.decomposition.unit_tables import Array
+from ucmodel.lp.conditioning import unpriced
 from ucmodel.lp.dispatch import dispatch
 from ucmodel.lp.dive import Rounding, dive
-from ucmodel.lp.program import Solution
+from ucmodel.lp.program import Program, Solution, selector
 
-_PATHS = 8  # of a dive for the user's integers
+_PATHS = 8  # of a dive for the other integers
+_PULL = 1e3  # for each MW, in a program whose ordinary MWh costs about 32
 
 
 @dataclass(frozen=True)
@@ -29,28 +34,63 @@ class Instance(MatrixModel):
     fleet: Fleet
     offset: float  # the cost that the fleet leaves out, since no schedule changes it
     is_separable: bool  # by period, so that the kernels' dispatch is the whole truth
+    curves: Curves | None  # if any is not convex. The outputs are then part of the search
 
     def dispatch(self, on: Array, clock: Clock, hints: Sequence[Floats] = ()) -> Solution | None:
         """The commitment's cheapest dispatch, if the model accepts it.
 
-        The user's integers come from the best of the hints, or else from a dive. A hint has a
-        value for some of the columns, and NaN for the others.
+        The other integers come from the best of the hints, or else from a dive. A hint has a
+        value for some of the columns, and NaN for the others. Where curves are not convex, the
+        dispatch is only the cheapest near that.
         """
-        layout, decided, integers = self.layout, self.parts.decided, self.parts.users_integers
-        status = layout.status[decided], layout.status_values(on)[decided]
-        committed, priced = self.program.fixing(*status), self.sensitivity.priced_rows
-        if not len(integers):
-            return dispatch(committed, clock, priced)
-        found, rounding = [], Rounding(self.parts.rounding_weights, 0.5, _PATHS)
+        if not len(self.parts.other_integers) and self.curves is None:
+            return dispatch(self._committed(self.program, on), clock, self.sensitivity.priced_rows)
+        linear, found = self._committed(self.parts.linear, on), []
         for hint in hints or [np.empty(0)]:
             given = np.flatnonzero(~np.isnan(hint))
-            held = self.parts.linear.fixing(*status).fixing(given, hint[given])
-            x = dive(held, rounding, np.inf, clock, default_rng(0)).x
-            if x is not None:
-                found.append(
-                    dispatch(committed.fixing(integers, x[integers].round()), clock, priced)
-                )
+            found.append(self._after_a_dive(linear.fixing(given, hint[given]), on, clock))
         return min(filter(None, found), key=lambda solution: solution.value, default=None)
+
+    def towards(self, on: Array, mw: Floats, clock: Clock) -> Solution | None:
+        """The cheapest dispatch near these outputs, which may break the model's rows."""
+        linear, sides = self._committed(self.parts.linear, on), self.parts.sides
+        pulled = _pulled(linear, self.layout.power, mw)
+        on_their_sides = pulled.fixing(sides.columns, sides.values(self._with_outputs(mw)))
+        found = self._after_a_dive(on_their_sides, on, clock)
+        return found or (self._after_a_dive(pulled, on, clock) if len(sides.columns) else None)
+
+    def holding(self, on: Array, mw: Floats, clock: Clock) -> Solution | None:
+        """The schedule with just these outputs, if the model accepts it. It has no prices."""
+        sides, held = self.parts.sides, self._committed(self.program, on)
+        held = held.fixing(sides.columns, sides.values(self._with_outputs(mw)))
+        found = dispatch(held.fixing(self.layout.power, mw), clock)
+        return found and unpriced(self.program, found.x)
+
+    def _committed(self, program: Program, on: Array) -> Program:
+        layout, decided = self.layout, self.parts.decided
+        return program.fixing(layout.status[decided], layout.status_values(on)[decided])
+
+    def _with_outputs(self, mw: Floats) -> Floats:
+        x = np.zeros(self.program.n_columns)
+        x[self.layout.power] = mw
+        return x
+
+    def _after_a_dive(self, linear: Program, on: Array, clock: Clock) -> Solution | None:
+        rounding, integers = (
+            Rounding(self.parts.coarse_weights, 0.5, _PATHS),
+            self.parts.other_integers,
+        )
+        if (x := dive(linear, rounding, np.inf, clock, default_rng(0)).x) is None:
+            return None
+        fixed = self._committed(self.program, on).fixing(integers, x[integers].round())
+        return dispatch(fixed, clock, self.sensitivity.priced_rows, near=x[: fixed.n_columns])
+
+
+def _pulled(program: Program, power: Indices, mw: Floats) -> Program:
+    """With a high price on each MW by which an output strays."""
+    wanted = np.broadcast_to(mw, power.shape).ravel()
+    pulled = program.with_rows(selector(power.ravel(), program.n_columns), wanted, wanted)
+    return pulled.elastic(np.where(np.arange(pulled.n_rows) < program.n_rows, np.inf, _PULL))
 
 
 def read_instance(compiled: Compiled, clock: Clock) -> Instance | None:
@@ -62,6 +102,5 @@ def read_instance(compiled: Compiled, clock: Clock) -> Instance | None:
     fleet = read_fleet(parts.tightened, parts.layout, parts.tables)
     settled = np.where(parts.layout.users_columns & (guide.lower == guide.upper), guide.lower, 0)
     separable = is_separable(parts, fleet)
-    return Instance(
-        **vars(model), parts=parts, fleet=fleet, offset=guide.value(settled), is_separable=separable
-    )
+    guides: dict[str, Any] = {"parts": parts, "fleet": fleet, "curves": read_curves(parts)}
+    return Instance(**vars(model), **guides, offset=guide.value(settled), is_separable=separable)

@@ -21,6 +21,7 @@ def is_separable(parts: Decomposition, fleet: Fleet) -> bool:
         np.all(known | (program.lower == program.upper))
         and not parts.side_rows.any()
         and not (layout.has_users_parts or layout.relaxed.any() or Conditioner(program).caps())
+        and (layout.is_convex or layout.scenarios is None)
         and _has_plain_units(program, layout, fleet)
         and _has_plain_system(program, layout, fleet)
         and _has_plain_wind(program, layout, fleet)
@@ -106,11 +107,15 @@ def _has_plain_helpers(program: Program, parts: Decomposition) -> bool:
     layout, weights = parts.layout, parts.weights
     helpers = layout.column_unit != NO_OWNER
     helpers[layout.status] = helpers[layout.power] = helpers[layout.offer] = False
+    is_side = np.isin(np.flatnonzero(helpers), parts.sides.columns)
     declared_cost = sum(weight.by_column[helpers] for weight in weights)
     return bool(
         all(np.all(weight.by_unit >= 0) for weight in weights)
         and np.allclose(program.cost[helpers], declared_cost, rtol=1e-9, atol=1e-12)
         and not program.curvature[helpers].any()
-        and np.all((program.lower[helpers] == 0) & (program.upper[helpers] == np.inf))
+        and np.all(
+            (program.lower[helpers] == 0) & (program.upper[helpers] == np.where(is_side, 1, np.inf))
+        )
+        and program.integer[helpers][is_side].all()
         and not program.matrix[layout.added_rows][:, helpers].nnz
     )

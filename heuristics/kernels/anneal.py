@@ -33,15 +33,15 @@ def anneal(
     prints[:] = -1
     value, dearest = np.inf, 0
     for step, temperature in enumerate(temperatures):
-        _copy(on, trial)
-        if not _mutate(fleet, trial, draws[step]):
+        copy_table(on, trial)
+        if not mutate(fleet, trial, draws[step]):
             continue
         fuel, missed = envelope_cost(fleet, trial, ranges)
         cost = fuel + fleet_switching_cost(fleet, trial)
         if missed <= NEGLIGIBLE_MW and cost < estimates[dearest]:
             fingerprint = _fingerprint(keys, trial)
             if _is_new(fingerprint, prints, known):
-                _copy(trial, found[dearest])
+                copy_table(trial, found[dearest])
                 estimates[dearest], prints[dearest], dearest = cost, fingerprint, 0
                 for k in range(len(estimates)):
                     if estimates[k] > estimates[dearest]:
@@ -52,7 +52,7 @@ def anneal(
 
 
 @lean_routine
-def _copy(source: Array, target: Array) -> None:
+def copy_table(source: Array, target: Array) -> None:
     for g in range(source.shape[0]):
         for t in range(source.shape[1]):
             target[g, t] = source[g, t]
@@ -72,15 +72,21 @@ def _is_new(fingerprint: int, prints: Array, known: Array) -> bool:
     for other in prints:
         if other == fingerprint:
             return False
+    return place_of(fingerprint, known) < 0
+
+
+@lean_routine
+def place_of(fingerprint: int, known: Array) -> int:
+    """Among the sorted ones, or -1."""
     low, high = 0, len(known)
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if known[middle] < fingerprint else (low, middle)
-    return low == len(known) or known[low] != fingerprint
+    return low if low < len(known) and known[low] == fingerprint else -1
 
 
 @lean_routine
-def _mutate(fleet: Fleet, on: Array, draws: Array) -> bool:
+def mutate(fleet: Fleet, on: Array, draws: Array) -> bool:
     """Switch one unit for a stretch of hours, and often others too. Say if all rules hold."""
     units, hours = on.shape
     at, length = int(draws[0] * hours), 1 + int(draws[1] ** 3 * hours)

@@ -8,18 +8,20 @@ from itertools import chain
 import numpy as np
 from numpy.random import Generator
 
-from heuristics.instance.encoding import decode
+from heuristics.instance.encoding import Leader, decode
 from heuristics.instance.instance import Instance
 from heuristics.kernels.corridor import Prices
 from heuristics.kernels.hourly_dispatch import total_cost
+from heuristics.local_search.anchors import Hours
 from heuristics.local_search.annealing import annealed, suits_annealing
 from heuristics.local_search.group_search import search_groups
+from heuristics.local_search.true_annealing import anneal_commitments
 from heuristics.search.stages import Stage, Steps
-from heuristics.search.state import Leader, SearchState
+from heuristics.search.state import SearchState
 from heuristics.search.threads import side_by_side
+from ucmodel.core.arrays import Floats
 from ucmodel.lns.fix_and_dive import Candidate
 from ucmodel.lns.search import Elite, LargeNeighbourhoodSearch
-from ucmodel.lp.conditioning import unpriced
 
 
 class GroupSearch(Stage):
@@ -31,13 +33,8 @@ class GroupSearch(Stage):
         return state.multipliers is not None
 
     def steps(self, state: SearchState) -> Steps:
-        fleet, multipliers = state.instance.fleet, state.multipliers
-        assert multipliers is not None
-        state.consider(*decode(fleet, multipliers.mix.ravel()))
-
-        layout, duals = state.instance.layout, np.append(multipliers.duals, 0).clip(0)
-        reserve = duals[layout.reserve].sum(axis=0) + duals[layout.wind_reserve].sum(axis=0)
-        mix, prices = multipliers.mix, Prices(multipliers.net_cost, reserve)
+        fleet, (mix, prices) = state.instance.fleet, _mix_and_prices(state)
+        state.consider(Leader(*decode(fleet, mix.ravel())))
 
         def leader() -> Leader:
             assert state.leader is not None
@@ -53,7 +50,38 @@ class GroupSearch(Stage):
         with closing(side_by_side([search(rng) for rng in _generators(state)])) as finds:
             for found in finds:
                 if found is not None:
-                    state.consider(*found)
+                    state.consider(found)
+                yield
+
+
+class AnchorSearch(Stage):
+    """Anneals the commitment on curves that are not convex, with each hour well dispatched."""
+
+    name = "local search"
+
+    def applies(self, state: SearchState) -> bool:
+        return state.multipliers is not None
+
+    def steps(self, state: SearchState) -> Steps:
+        instance, (mix, prices) = state.instance, _mix_and_prices(state)
+        assert instance.curves is not None
+        fleet, effort, hours = (
+            instance.fleet,
+            state.settings.effort,
+            Hours(instance.fleet, instance.curves),
+        )
+        on, _ = decode(fleet, mix.ravel())
+        state.consider(hours.schedule(on))
+        for on_the_hulls, _ in search_groups(fleet, on, mix, prices, effort, state.rng):
+            on = on_the_hulls
+            yield
+        starts = [on, *(held.on for held in [state.leader] if held)]
+        if (best := state.incumbent.solution) is not None:
+            starts.append(best.x[instance.layout.on] > 0.5)
+        for effort in _efforts(state):
+            for found in anneal_commitments(hours, starts, effort, state.rng):
+                if found is not None:
+                    state.consider(found)
                 yield
 
 
@@ -69,8 +97,9 @@ class FirstSchedule(Stage):
         leader, improves = state.leader, state.settings.improves
         assert leader is not None
         # A dive for the user's integers alone is far surer than one for the commitment too.
-        is_tried = not improves or len(state.instance.parts.users_integers) > 0
-        if is_tried and state.submit(leader.on) and not improves:
+        is_tried = not improves or len(state.instance.parts.other_integers) > 0
+        is_tried |= leader.mw is not None
+        if is_tried and state.submit_leader() and not improves:
             return
         multipliers = state.multipliers if improves else None
         instance = state.instance
@@ -117,11 +146,21 @@ class NeighbourhoodSearch(Stage):
                 yield
 
 
+def _mix_and_prices(state: SearchState) -> tuple[Floats, Prices]:
+    layout, multipliers = state.instance.layout, state.multipliers
+    assert multipliers is not None
+    duals = np.append(multipliers.duals, 0).clip(0)
+    reserve = duals[layout.reserve].sum(axis=0) + duals[layout.wind_reserve].sum(axis=0)
+    return multipliers.mix, Prices(multipliers.net_cost, reserve)
+
+
 def _improved(
     instance: Instance, search: LargeNeighbourhoodSearch, effort: float, elite: Elite = lambda: None
 ) -> Iterator[Candidate | None]:
     work = effort * search.usual_work
-    if suits_annealing(instance.fleet):
+    if suits_annealing(instance.fleet) and (
+        instance.curves is None or not search.diver.is_feasible
+    ):
         work /= 2
         yield from annealed(instance, search.diver, min(work, 10 * search.usual_work), search.rng)
     yield from search.improved(work, elite)
@@ -141,5 +180,5 @@ def _generators(state: SearchState) -> list[Generator]:
 
 
 def _accept(state: SearchState, candidate: Candidate | None) -> None:
-    if candidate is not None and candidate.is_feasible:
-        state.accept(unpriced(state.instance.program, candidate.x))
+    if candidate is not None and (solution := candidate.solution(state.instance.program)):
+        state.accept(solution)

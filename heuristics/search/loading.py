@@ -5,11 +5,10 @@ No clock counts this, so it must be done before the search. Each kernel is loade
 
 import numpy as np
 
+from heuristics.instance.encoding import box, priced
 from heuristics.instance.instance import Instance
-from heuristics.kernels.fleet import Fleet
 from heuristics.kernels.hourly_dispatch import total_cost
-from heuristics.kernels.repair import repair
-from heuristics.local_search import annealing, improver
+from heuristics.local_search import annealing, improver, true_annealing
 from heuristics.optimisers import wolves
 from heuristics.settings import Settings
 from ucmodel.core.startup import importing
@@ -22,17 +21,18 @@ def load_kernels(instance: Instance | None, settings: Settings) -> None:
     if instance is None:
         return
     fleet = instance.fleet
-    load_repair(fleet)
+    load_encoding(instance)
     total_cost(fleet, np.zeros(fleet.cells.shape, bool))
     wolves.load_kernel()
     if settings.improves or (instance.parts.has_additions and not instance.is_separable):
         self_schedule.load_kernel(instance.parts.tables)
     if settings.improves and instance.is_separable:
         improver.load_kernels(fleet)
+        if instance.curves is not None:
+            true_annealing.load_kernels(fleet)
     if annealing.suits_annealing(fleet):  # any method may need it for a first schedule
         annealing.load_kernel(fleet)
 
 
-def load_repair(fleet: Fleet) -> None:
-    if not repair.signatures:
-        repair(fleet, np.zeros(fleet.cells.shape, bool))
+def load_encoding(instance: Instance) -> None:
+    priced(instance.fleet, instance.curves, box(instance.layout)[0])

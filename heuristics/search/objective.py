@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from heuristics import methods
-from heuristics.instance.encoding import box, checked, decode, judged
+from heuristics.instance.encoding import box, checked, judged, priced
 from heuristics.instance.steering import steered_fleet
 from heuristics.optimisers.hho_igwo import hho_igwo
 from heuristics.optimisers.swarm import Swarm
@@ -26,7 +26,7 @@ class BudgetedObjective:
     def __init__(self, state: SearchState, clock: Clock) -> None:
         self._state, self._clock = state, clock
         self._fleet = steered_fleet(state.instance, state.multipliers)
-        self.lower, self.upper = box(self._fleet)
+        self.lower, self.upper = box(state.instance.layout)
         self.evaluations = state.settings.budget(*self._fleet.cells.shape)
 
     def cost(self, x: Any) -> float:
@@ -35,14 +35,15 @@ class BudgetedObjective:
         if is_late or state.evaluations >= self.evaluations:
             raise BudgetExhausted
         state.evaluations += 1
-        on, estimate = decode(self._fleet, checked(x, self.lower))
-        state.consider(on, estimate, state.evaluations)
-        return abs(instance.scale) * (estimate + instance.offset)
+        leader = priced(self._fleet, instance.curves, checked(x, self.lower))
+        state.consider(leader, state.evaluations)
+        return abs(instance.scale) * (leader.estimate + instance.offset)
 
     def result(self, x: Any) -> Result:
         """It counts as an evaluation."""
         self.cost(x)
-        return judged(self._state.instance, decode(self._fleet, checked(x, self.lower))[0])[0]
+        instance = self._state.instance
+        return judged(instance, priced(self._fleet, instance.curves, checked(x, self.lower)))[0]
 
     def minimise(self) -> None:
         """Run the search's optimiser until it returns, or until the budget is spent."""

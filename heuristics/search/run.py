@@ -6,7 +6,12 @@ from typing import NamedTuple
 
 from heuristics.instance.instance import Instance
 from heuristics.search import stages as s
-from heuristics.search.improvement import FirstSchedule, GroupSearch, NeighbourhoodSearch
+from heuristics.search.improvement import (
+    AnchorSearch,
+    FirstSchedule,
+    GroupSearch,
+    NeighbourhoodSearch,
+)
 from heuristics.search.state import Callback, SearchState
 from heuristics.settings import Settings
 from ucmodel.core.clock import Clock, OutOfTime
@@ -30,7 +35,8 @@ def stages_for(instance: Instance, settings: Settings, start: s.Start | None) ->
     """The stages of a method. Each may still find that it has nothing to do."""
     opening: list[s.Stage] = [s.WarmStart(start), s.RelaxationCheck(only_if_quick=True)]
     if instance.is_separable:
-        improvement = [s.ColumnGeneration(0.3), s.Bound(), GroupSearch()] * settings.improves
+        local_search = GroupSearch() if instance.curves is None else AnchorSearch()
+        improvement = [s.ColumnGeneration(0.3), s.Bound(), local_search] * settings.improves
         swarm = s.SwarmSearch(0.25 if settings.improves else 1.0)
         check = s.RelaxationCheck(only_if_quick=False)
         middle = [swarm, check, *improvement, s.Dispatch(), FirstSchedule()]
@@ -69,7 +75,7 @@ def search(
     except KeyboardInterrupt:
         if state.incumbent.solution is None and state.leader is not None:
             with suppress(OutOfTime):
-                state.submit(state.leader.on, Clock(LAST_DISPATCH))
+                state.submit_leader(Clock(LAST_DISPATCH))
         raise Interrupted(outcome()) from None
     return outcome()
 

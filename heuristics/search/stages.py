@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
+from heuristics.instance.encoding import Leader
 from heuristics.kernels.hourly_dispatch import total_cost
 from heuristics.search.objective import BudgetedObjective
 from heuristics.search.state import SearchState
@@ -58,8 +59,8 @@ class WarmStart(Stage):
     def steps(self, state: SearchState) -> Steps:
         assert self.start is not None
         instance, (on, hints) = state.instance, self.start
-        if state.submit(on, Clock(), hints) and instance.is_separable:
-            state.consider(on > 0.5, total_cost(instance.fleet, on > 0.5))
+        if state.submit(on, Clock(), hints) and instance.is_separable and not instance.curves:
+            state.consider(Leader(on > 0.5, total_cost(instance.fleet, on > 0.5)))
         yield
 
 
@@ -75,7 +76,9 @@ class RelaxationCheck(Stage):
         return not state.incumbent.history and is_quick == self.only_if_quick
 
     def steps(self, state: SearchState) -> Steps:
-        lp = LinearProgram(state.instance.program.without_objective())
+        program = state.instance.program
+        linear = state.instance.parts.linear if program.stand_ins.exist else program
+        lp = LinearProgram(linear.without_objective())
         state.is_over |= not lp.solve(state.clock) and lp.is_infeasible
         yield
 
@@ -121,10 +124,11 @@ class Bound(Stage):
                 state.prove(lagrangian_bound(instance.parts, duals, clock))
         # The multipliers know least about scenarios and about the user's own parts.
         is_unusual = instance.parts.has_additions or len(instance.layout.weights) > 1
+        has_squares = len(instance.program.stand_ins.squares.column) > 0  # in rows that get none
         rounds = _TANGENT_ROUNDS if has_a_goal else 1
         if state.incumbent.bound == -math.inf:
             state.prove(linear_bound(instance.parts, clock.share(0.7), rounds))
-        elif has_a_goal and is_unusual and not state.should_stop:
+        elif (has_squares or (has_a_goal and is_unusual)) and not state.should_stop:
             state.prove(linear_bound(instance.parts, clock.share(0.3), rounds))
         yield
 
@@ -151,19 +155,22 @@ class Dispatch(Stage):
 
     def applies(self, state: SearchState) -> bool:
         best = state.incumbent.solution
-        return self._awaits_verdict(state) or bool(best and np.isnan(best.duals).any())
+        is_unpriced = best is not None and np.isnan(best.duals).any()
+        # Pricing would move outputs, which are the method's own answer if it does not improve.
+        may_move = state.instance.curves is None or state.settings.improves
+        return self._awaits_verdict(state) or bool(is_unpriced and may_move)
 
     def steps(self, state: SearchState) -> Steps:
         instance, leader, best = state.instance, state.leader, state.incumbent.solution
         if leader is not None and self._awaits_verdict(state):
             state.judged, estimate = leader, leader.estimate + instance.offset
-            if solution := state.submit(leader.on):
+            if solution := state.submit_leader():
                 state.is_over |= math.isclose(solution.value, estimate, rel_tol=1e-7, abs_tol=1e-6)
+                state.is_over |= leader.mw is not None and solution.value < estimate
         elif best is not None:
-            state.submit(
-                best.x[instance.layout.on],
-                hints=[np.where(instance.program.integer, best.x, np.nan)],
-            )
+            held = instance.program.integer.copy()
+            held[instance.layout.power] = instance.curves is not None
+            state.submit(best.x[instance.layout.on], hints=[np.where(held, best.x, np.nan)])
         yield
 
     def _awaits_verdict(self, state: SearchState) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from heuristics.instance.encoding import seems_feasible
+from heuristics.instance.encoding import Leader, realised, seems_feasible
 from heuristics.instance.instance import Instance
 from heuristics.search.incumbent import Incumbent
 from heuristics.settings import Settings
@@ -55,13 +55,6 @@ class SearchEvent(NamedTuple):
 Callback: TypeAlias = Callable[[SearchEvent], Any]  # returns True to stop the search
 
 
-class Leader(NamedTuple):
-    """The best commitment by the kernels' estimate, which the model has yet to accept."""
-
-    on: Array
-    estimate: float
-
-
 class SearchState:
     def __init__(
         self, instance: Instance, settings: Settings, clock: Clock, callback: Callback | None
@@ -80,7 +73,7 @@ class SearchState:
         self._goal = -math.inf if settings.bound is None else settings.bound / instance.scale
         self._grace = clock.shifted(max(0.5, 0.04 * clock.limit))
         # The search ends early enough for the last dispatch.
-        seconds = instance.program.matrix.nnz * (6e-6 if instance.program.curvature.any() else 4e-6)
+        seconds = instance.program.matrix.nnz * (6e-6 if instance.program.is_curved else 4e-6)
         self.clock = clock.shifted(-min(0.2 * clock.limit, seconds))
         self._stage = ""
         self._finished: list[tuple[str, float, float]] = []
@@ -89,10 +82,10 @@ class SearchState:
     def should_stop(self) -> bool:
         return self.is_over or self.was_called_off or self.clock.expired
 
-    def consider(self, on: Array, estimate: float, evaluation: int | None = None) -> None:
-        """Take note of a commitment that the kernels have priced."""
-        if self.leader is None or estimate < self.leader.estimate:
-            self.leader = Leader(on, estimate)
+    def consider(self, found: Leader, evaluation: int | None = None) -> None:
+        """Take note of a schedule that the kernels have priced."""
+        if self.leader is None or found.estimate < self.leader.estimate:
+            self.leader, estimate = found, found.estimate
             if self.instance.is_separable and seems_feasible(self.instance.fleet, estimate):
                 self._record(estimate + self.instance.offset, evaluation)
 
@@ -101,6 +94,16 @@ class SearchState:
     ) -> Solution | None:
         """Dispatch a commitment on the model's own rows, and keep it if it is the best."""
         if (solution := self.instance.dispatch(on, clock or self._grace, hints)) is not None:
+            self.accept(solution)
+        return solution
+
+    def submit_leader(self, clock: Clock | None = None) -> Solution | None:
+        """The same for the leader. Only a method that improves lets its outputs descend."""
+        assert self.leader is not None
+        solution = realised(
+            self.instance, self.leader, clock or self._grace, self.settings.improves
+        )
+        if solution is not None:
             self.accept(solution)
         return solution
 

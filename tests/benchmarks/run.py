@@ -19,6 +19,8 @@ PICTURE = Path(__file__).parents[2] / "docs" / "gap-against-time.png"
 RTS, *_, CALIFORNIA, FERC = BOUNDS
 # Egret proves nothing on these two within minutes, so their races are cut short.
 LIMITS = {"rts_gmlc/2020-01-27": 120, FERC: 150}
+CURVED = dict.fromkeys(("sinha13-1800", "sinha13-2520", "sinha40", "hours-1", "hours-3"), 120)
+CURVED |= {"ucp13": 300, "cap-21000": 120}
 
 
 def standard():
@@ -163,6 +165,27 @@ def size():
         row(f"{units:,}", f"{hours:,}", *times, f"{run.gigabytes:.1f} GB")
 
 
+def curves():
+    """Valve points, zones, bends and caps."""
+    header("Case", "Exact: cost", "Bound", "Time", "Heuristic: cost", "Proven gap", "Time")
+    for case, limit in CURVED.items():
+        [proof] = isolated(exact, [(case, {"limit": limit, "gap": 1e-7})])
+        runs = trials(case, 3, limit=30)
+        found = f"{max(run.cost for run in runs):,.2f}", proven(runs), seconds(runs)
+        row(case, f"{proof.cost:,.2f}", f"{proof.bound:,.2f}", seconds([proof]), *found)
+
+
+def awkward():
+    """Random systems of 4 units and 6 hours, with all of those and with ramps."""
+    header("Case", "Exact: proven gap", "Time", "Heuristic: gap", "Time")
+    for case in (f"awkward-{seed}" for seed in range(20, 32)):
+        [proof] = isolated(exact, [(case, {"limit": 120, "gap": 1e-7})])
+        if proof.cost is not None:
+            runs = trials(case, 1, limit=30)
+            left = f"{1 - proof.bound / proof.cost:.0e}"
+            row(case, left, seconds([proof]), gap(runs, proof.cost), seconds(runs))
+
+
 def startup():
     """What `ucmodel solve` takes beside the solve, against the import of Pyomo and pandas."""
     header("Case", "Method", "First run", "Later runs", "The import")
@@ -232,6 +255,8 @@ if __name__ == "__main__":
         formulations,
         wind,
         size,
+        curves,
+        awkward,
         startup,
     )
     sections = {section.__name__: section for section in every}

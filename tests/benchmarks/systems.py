@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import ucmodel
+from tests.support.awkward import first_hours, random_layout
 
 OPTIMA = {
     "kazarlis10": 563_937.69,
@@ -41,12 +42,27 @@ def pglib_days():
 
 
 def source(name):
-    """What `load_case` takes for a name here: `varied-UNITS-HOURS` and `ramped-SEED` too."""
+    """What `load_case` takes for a name here: a function below and its numbers, as `ramped-1`."""
     kind, *numbers = name.split("-")
-    if kind in ("varied", "ramped"):
-        return {"varied": varied, "ramped": ramped}[kind](*map(int, numbers))
+    if kind in (makers := {f.__name__: f for f in (varied, ramped, hours, cap, awkward)}):
+        return makers[kind](*map(int, numbers))
     path = Path(os.environ.get("PGLIB_UC", ""), f"{name}.json")
     return path if path.is_file() else name
+
+
+def hours(count):
+    return first_hours("ucp13", count).model_dump()
+
+
+def cap(tons):
+    return ucmodel.load_case("kazarlis10-emissions", emission_cap=tons).model_dump()
+
+
+def awkward(seed):
+    """Two in three have a cap, of 96 % of what a cheap schedule emits."""
+    layout = random_layout(seed)
+    rough = ucmodel.solve_exact(ucmodel.build_model(ucmodel.load_case(layout)), gap=0.05).emissions
+    return layout | {"emission_cap": round(0.96 * rough) if seed % 3 and rough else None}
 
 
 def varied(units, hours):

@@ -7,6 +7,7 @@ from pathlib import Path
 import pyomo.environ as pyo
 import pytest
 
+from tests.support.awkward import random_layout
 from tests.support.models import build
 from tests.support.tiny import case, unit
 from ucmodel import load_case, solve_exact
@@ -61,6 +62,7 @@ def test_the_page_and_the_model_name_the_same_constraints():
         for part in (["all"] if parts == "every formulation" else re.findall(r"\w+", parts))
     }
     declared, system = set(), constraints_of(build("kazarlis10-wind", wind_confidence=0.9))
+    system |= constraints_of(build(random_layout(0) | {"emission_cap": 1}, linear=True))
     for role, parts in PARTS.items():
         for part, declare in parts.items():
             model = build(

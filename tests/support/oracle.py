@@ -36,6 +36,30 @@ def sources_of(case):
 
 
 def fuel(unit, mw):
+    valve = unit.get("valve_point", {"amplitude": 0, "frequency": 0})
+    angle = valve["frequency"] * (unit["power_output_minimum"] - mw)
+    return _without_ripple(unit, mw) + abs(valve["amplitude"] * np.sin(angle))
+
+
+def emitted(unit, mw):
+    curve = unit.get("emissions", {})
+    return sum(
+        curve.get(name, 0) * mw**n for n, name in enumerate(("constant", "linear", "quadratic"))
+    )
+
+
+def emissions_of(case, on, power):
+    return sum(
+        emitted(u, mw) @ running for u, running, mw in zip(units_of(case), on, power, strict=True)
+    )
+
+
+def is_prohibited(unit, mw, tolerance=0):
+    zones = unit.get("prohibited_zones", ())
+    return sum((low + tolerance < mw) & (mw < high - tolerance) for low, high in zones) > 0
+
+
+def _without_ripple(unit, mw):
     if curve := unit.get("quadratic_production"):
         return curve["quadratic"] * mw**2 + curve["linear"] * mw + curve["constant"]
     points = unit["piecewise_production"]
@@ -119,6 +143,11 @@ def is_feasible(case, on, power, renewables, tolerance=1e-4):
     ]
     return bool(
         all(offer is not None for offer in offers)
+        and not any(
+            np.any(is_prohibited(unit, mw, tolerance))
+            for unit, mw in zip(units_of(case), power, strict=True)
+        )
+        and emissions_of(case, on, power) <= case.get("emission_cap", math.inf) + 10 * tolerance
         and np.all(sum(offers) >= np.array(case.get("reserves", 0)) - tolerance)
         and np.all(abs(power.sum(axis=0) + renewables.sum(axis=0) - case["demand"]) <= tolerance)
         and all(
@@ -130,7 +159,7 @@ def is_feasible(case, on, power, renewables, tolerance=1e-4):
 
 
 def cost_of(case, on, power):
-    return sum(
+    return case.get("emission_price", 0) * emissions_of(case, on, power) + sum(
         float(fuel(unit, mw) @ np.asarray(running)) + switching(unit, running)
         for unit, running, mw in zip(units_of(case), on, power, strict=True)
     )

@@ -9,6 +9,9 @@ from tests.support import edits, tiny
 from tests.support.models import QUICK, SOLVERS, assert_reaches, build
 from tests.support.tiny import case, tiers, unit
 from ucmodel import Result, UnsupportedModelError, load_case, solve_exact
+from ucmodel.compile.compiler import compile_model
+from ucmodel.core.clock import Clock
+from ucmodel.lp.highs import LinearProgram
 
 COSTS = {"quadratic", "linear", "constant", "cost", "shutdown_cost"}
 
@@ -190,3 +193,11 @@ def test_the_search_loses_load_that_a_ramp_cannot_follow(price):
     data = case([50, 130], A=slow) | {"wind_farms": {"W": tiny.farm(20, [8, 8])}}
     model = build(data, scenarios=2, lost_load_price=price)
     assert_reaches(heuristics.solve(model, **QUICK), solve_exact(model).cost)
+
+
+def test_an_lp_that_gave_no_answer_counts_no_iterations():
+    lp = LinearProgram(compile_model(build("wood4")).program)
+    lp.solve(Clock())
+    assert lp.iterations > 0
+    lp.highs.clearSolver()
+    assert lp.iterations == 0

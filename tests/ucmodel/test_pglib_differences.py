@@ -47,7 +47,6 @@ def test_our_rule_holds(name, formulation):
 @pytest.mark.parametrize(
     ("fields", "cause"),
     [
-        (curve((5, 0), (10, 50), (20, 60)), "not convex"),
         (curve((5, 0), (15, 10)), "must cover the output"),
         ({"hours_on": 1, "time_down_t0": 3}, "time_down_t0 is 3"),
         ({"hours_on": 1, "power_output_t0": 2, "ramp_up_limit": 10}, "power_output_t0 is 2 MW"),

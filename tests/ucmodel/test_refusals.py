@@ -22,10 +22,10 @@ def either_or(m):
 
 COMPONENTS = {
     "product": lambda m: pyo.Constraint(expr=m.power["A", 1] * m.on["B", 1] <= 5),
-    "square": lambda m: pyo.Constraint(expr=m.power["A", 1] ** 2 <= 5000),
+    "square": lambda m: pyo.Constraint(expr=m.power["A", 1] ** 2 >= 5000),
     "exponential": lambda m: pyo.Constraint(expr=pyo.exp(m.power["A", 1]) <= 5),
     "magnitude": lambda m: pyo.Constraint(expr=abs(m.power["A", 1] - m.power["A", 2]) <= 5),
-    "fuel_budget": lambda m: pyo.Constraint(expr=m.fuel_cost["A"] <= 5000),
+    "fuel_quota": lambda m: pyo.Constraint(expr=m.fuel_cost["A"] == 5000),
     "special_set": lambda m: pyo.SOSConstraint(var=m.power, sos=1),
     "logic": lambda m: pyo.LogicalConstraint(expr=pyo.BooleanConstant(False) | m.flag),
     "either_or": either_or,
@@ -107,9 +107,10 @@ def test_the_advice_for_a_disjunction_works(model):
     assert model.power["A", 3].value <= 100 + 1e-6 or model.power["B", 3].value <= 30 + 1e-6
 
 
-def test_the_advice_for_a_fuel_budget_works(solve):
-    model = build(edits.CASE, linear=True)
-    model.fuel_budget = COMPONENTS["fuel_budget"](model)
+@pytest.mark.parametrize("linear", [False, True])
+def test_a_fuel_budget_is_kept(solve, linear):
+    model = build(edits.CASE, linear=linear)
+    model.fuel_budget = pyo.Constraint(expr=model.fuel_cost["A"] <= 5000)
     result = solve(model)
     assert_pyomo_agrees(model, result)
     assert result.cost > edits.optimum() + 1

@@ -34,6 +34,9 @@ def doubts_about(unit: ThermalUnit) -> Iterator[Doubt]:
     if unit.must_run and not unit.unit_on_t0 and unit.time_down_t0 < unit.time_down_minimum:
         rest = f"it has been off for {unit.time_down_t0} of its {unit.time_down_minimum} hours"
         yield Doubt("must_run", "must run, but cannot start in hour 1", rest)
+    for low, high in sorted({*unit.prohibited_zones} - {*unit.zones})[:1]:
+        cause = f"{low:g} to {high:g} MW lies outside {unit.p_min:g} to {unit.p_max:g} MW"
+        yield Doubt("prohibited_zones", "has a prohibited zone without effect", cause)
     if unit.p_max == 0:
         yield Doubt("p_max", "can give no output", "its maximum is 0 MW")
 

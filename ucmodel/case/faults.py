@@ -16,7 +16,7 @@ _KINDS = {
     "renewable_generators": "renewable",
     "wind_farms": "wind farm",
 }
-_ITEMS = {"startup": "tier", "piecewise_production": "point"}
+_ITEMS = {"startup": "tier", "piecewise_production": "point", "prohibited_zones": "zone"}
 _CAUSES = {
     "missing": "is missing",
     "extra_forbidden": "is not a known field",
@@ -53,7 +53,9 @@ def _place(path: Sequence[str | int]) -> Iterator[str]:
         yield f"{_KINDS[str(path[0])]} {path[1]}"
         path = path[2:]
     for position, step in enumerate(path):
-        if isinstance(step, int):
+        if path[0] == "prohibited_zones" and position == 2:
+            yield "its upper end" if step else "its lower end"
+        elif isinstance(step, int):
             yield f"{_ITEMS.get(str(path[position - 1]), 'hour')} {step + 1}"
         else:
             yield step
@@ -65,6 +67,8 @@ def _causes(fault: Mapping[str, Any]) -> Sequence[str]:
         return error.faults if isinstance(error := context["error"], CaseError) else [str(error)]
     if kind == "too_short" and given:
         return []  # only emptied by its own faulty items, which are reported
+    if kind == "too_long" and context["max_length"] == 2:
+        return [f"must be a pair, not {reprlib.repr(given)}"]
     if kind == "too_long":
         return limits.too_many("items", len(given), context["max_length"])
     if kind in _CAUSES or given is None or given == "":

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence, Sized
 from functools import cached_property
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
-from ucmodel.case.fields import Horizon, Megawatts, Record, summary_only
+from ucmodel.case.fields import NO_BOOLEAN, Cost, Horizon, Megawatts, Record, summary_only
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.case.wind_farm import WindFarm
 from ucmodel.core import limits
@@ -78,6 +78,10 @@ class Case(Record):
         The sources whose available output is known, by name.
     wind_farms : dict of str to WindFarm
         The farms whose output follows a Weibull law of the wind, by name.
+    emission_cap : float or None
+        The most that the units may emit over the whole horizon.
+    emission_price : float or None
+        What each unit of emissions adds to the cost.
 
     Examples
     --------
@@ -99,6 +103,8 @@ class Case(Record):
     thermal_generators: dict[str, ThermalUnit] = Field(min_length=1)
     renewable_generators: dict[str, Renewable] = Field(default_factory=dict)
     wind_farms: dict[str, WindFarm] = Field(default_factory=dict)
+    emission_cap: Cost | None = None
+    emission_price: Annotated[float, Field(ge=0, le=limits.COST), NO_BOOLEAN] | None = None
 
     @cached_property
     def renewables(self) -> dict[str, Renewable]:
@@ -111,6 +117,11 @@ class Case(Record):
             for name, farm in self.wind_farms.items()
         }
         return self.renewable_generators | farms
+
+    @cached_property
+    def has_emissions(self) -> bool:
+        """Whether any unit has an emission curve."""
+        return any(unit.emissions for unit in self.thermal_generators.values())
 
     @property
     def unit_hours(self) -> int:
@@ -181,6 +192,14 @@ class Case(Record):
             f"{label} needs a value for each of {self.time_periods} hours, and has {len(series)}"
             for label, series in self._hourly_series()
             if len(series) != self.time_periods
+        ]
+        faults += [
+            f"{name} is given, but no unit has an emission curve"
+            for name, is_given in (
+                ("emission_cap", self.emission_cap is not None),
+                ("emission_price", self.emission_price),
+            )
+            if is_given and not self.has_emissions
         ]
         hours = self.time_periods
         terms = hours * sum(unit.span(hours) for unit in self.thermal_generators.values())

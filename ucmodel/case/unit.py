@@ -4,60 +4,23 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
-from statistics import median_low
-from typing import NamedTuple, Self
+from typing import Self
 
-import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field, ValidationInfo, model_validator
 
+from ucmodel.case.curves import (
+    CostPoint,
+    Emissions,
+    Excess,
+    FuelCurve,
+    QuadraticCost,
+    ValvePoint,
+    above_convex,
+    convex_curve,
+)
 from ucmodel.case.fields import ROUNDING_MW, Cost, Flag, Hours, Megawatts, NonNegative, Record
 from ucmodel.core import limits
 from ucmodel.core.errors import raise_all
-
-# A point may lie this share of its cost, or of the curve's median, above a convex curve.
-CONVEXITY_TOLERANCE = 1e-5
-
-
-class QuadraticCost(Record):
-    """A fuel cost for each hour of quadratic P² + linear P + constant, at P MW (the paper's Eq. 1).
-
-    Attributes
-    ----------
-    quadratic, linear, constant : float
-        The three coefficients.
-
-    Examples
-    --------
-    >>> from ucmodel.case.unit import QuadraticCost
-    >>> QuadraticCost(quadratic=0.002, linear=16.6, constant=700).linear
-    16.6
-    """
-
-    quadratic: Cost
-    linear: Cost
-    constant: Cost
-
-
-class CostPoint(Record):
-    """A point of a piecewise linear fuel cost.
-
-    Attributes
-    ----------
-    mw : float
-        The output.
-    cost : float
-        The cost of an hour at that output.
-
-    Examples
-    --------
-    >>> from ucmodel.case.unit import CostPoint
-    >>> CostPoint(mw=100, cost=2400)
-    CostPoint(mw=100.0, cost=2400.0)
-    """
-
-    mw: Megawatts
-    cost: Cost
 
 
 class StartTier(Record):
@@ -81,84 +44,8 @@ class StartTier(Record):
     cost: Cost
 
 
-class FuelCurve(NamedTuple):
-    """A fuel cost of either kind, as a quadratic whose slope also rises by a step at each kink.
-
-    Attributes
-    ----------
-    quadratic, linear, constant : float
-        The coefficients below the first kink.
-    kinks : tuple of (float, float)
-        The output in MW at each kink, and the rise of the slope there.
-
-    Examples
-    --------
-    >>> import ucmodel
-    >>> unit = ucmodel.load_case("kazarlis10").thermal_generators["G1"]
-    >>> unit.fuel
-    FuelCurve(quadratic=0.00048, linear=16.19, constant=1000.0, kinks=())
-    """
-
-    quadratic: float
-    linear: float
-    constant: float
-    kinks: tuple[tuple[float, float], ...] = ()
-
-    def cost(self, mw: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Compute the cost of an hour on.
-
-        Parameters
-        ----------
-        mw : numpy.ndarray
-            The outputs, in MW.
-
-        Returns
-        -------
-        numpy.ndarray
-            The cost at each output.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from ucmodel.case.unit import FuelCurve
-        >>> FuelCurve(0.0, 20.0, 100.0).cost(np.array([10.0, 50.0])).tolist()
-        [300.0, 1100.0]
-        """
-        kinked = sum(rise * np.maximum(0, mw - at) for at, rise in self.kinks)
-        return self.quadratic * mw**2 + self.linear * mw + self.constant + kinked
-
-    def tangents(self, low: float, high: float, count: int) -> "FuelCurve":
-        """Approximate a quadratic curve from below, by tangents at evenly spaced outputs.
-
-        Parameters
-        ----------
-        low, high : float
-            The outputs of the first and the last tangent, in MW.
-        count : int
-            The number of tangents, which is at least 2.
-
-        Returns
-        -------
-        FuelCurve
-            The piecewise linear curve. A curve without a quadratic term is returned as it is.
-
-        Examples
-        --------
-        >>> from ucmodel.case.unit import FuelCurve
-        >>> FuelCurve(1.0, 0.0, 0.0).tangents(0, 10, 2).kinks
-        ((5.0, 20.0),)
-        """
-        if not self.quadratic:
-            return self
-        step = (high - low) / (count - 1)
-        rise = 2 * self.quadratic * step
-        kinks = tuple((low + (k + 0.5) * step, rise) for k in range(count - 1) if step)
-        slope = self.linear + 2 * self.quadratic * low
-        return FuelCurve(0.0, slope, self.constant - self.quadratic * low**2, kinks)
-
-
 class ThermalUnit(Record):
-    """A thermal unit. It has exactly one of the two kinds of fuel cost, which must be convex.
+    """A thermal unit. It has exactly one of the two kinds of fuel cost.
 
     The fields have the names that pglib-uc gives them. The properties give the quantities that the
     model uses, in which an absent limit is one that can never bind.
@@ -170,9 +57,15 @@ class ThermalUnit(Record):
     power_output_minimum, power_output_maximum : float
         The least and the most that it gives while it is on, in MW.
     quadratic_production : QuadraticCost or None
-        Its fuel cost, if that is quadratic.
+        Its fuel cost, if that is quadratic. The quadratic term is not negative.
     piecewise_production : tuple of CostPoint or None
-        Its fuel cost, if that is piecewise linear.
+        Its fuel cost, if that is piecewise linear. It may bend either way.
+    valve_point : ValvePoint or None
+        A ripple on top of either kind of fuel cost.
+    prohibited_zones : tuple of (float, float)
+        Pairs of MW, strictly between which its output may not lie.
+    emissions : Emissions or None
+        What it emits in an hour on. The quadratic term is not negative.
     startup : tuple of StartTier
         The costs of a start, from the hottest to the coldest.
     shutdown_cost : float
@@ -207,6 +100,11 @@ class ThermalUnit(Record):
     piecewise_production: tuple[CostPoint, ...] | None = Field(
         default=None, min_length=1, max_length=limits.POINTS
     )
+    valve_point: ValvePoint | None = None
+    prohibited_zones: tuple[tuple[Megawatts, Megawatts], ...] = Field(
+        default=(), max_length=limits.POINTS
+    )
+    emissions: Emissions | None = None
     startup: tuple[StartTier, ...] = Field(max_length=limits.POINTS)
     shutdown_cost: Cost = 0.0
     time_up_minimum: Hours
@@ -282,18 +180,29 @@ class ThermalUnit(Record):
 
     @cached_property
     def fuel(self) -> FuelCurve:
-        """The fuel cost as a `FuelCurve`, whichever way it was given."""
+        """The convex part of the fuel cost, whichever way it was given. `excess` is the rest."""
         if (curve := self.quadratic_production) is not None:
             return FuelCurve(curve.quadratic, curve.linear, curve.constant)
-        corners = _convex_hull(self.piecewise_production or ())
-        slopes = [_slope(a, b) for a, b in pairwise(corners)] or [0.0]
-        rises = (b - a for a, b in pairwise(slopes))
-        kinks = list(zip((point.mw for point in corners[1:-1]), rises, strict=True))
-        # The points may reach beyond the unit's range, where a kink means nothing.
-        first = sum(mw <= self.p_min for mw, _ in kinks)
-        within = tuple(kink for kink in kinks[first:] if kink[0] < self.p_max)
-        constant = corners[first].cost - slopes[first] * corners[first].mw
-        return FuelCurve(0.0, slopes[first], constant, within)
+        return convex_curve(self.piecewise_production or (), self.p_min, self.p_max)
+
+    @cached_property
+    def excess(self) -> Excess:
+        """What an hour on costs above `fuel`, where the curve bends down or has valve points."""
+        bends = above_convex(self.piecewise_production or (), self.p_min, self.p_max)
+        valve = self.valve_point
+        has_ripple = valve and valve.amplitude and valve.frequency and self.p_min < self.p_max
+        return bends._replace(valve_point=valve if has_ripple else None)
+
+    @cached_property
+    def zones(self) -> tuple[tuple[float, float], ...]:
+        """The prohibited zones that reach into the unit's range, from the lowest up."""
+        zones = sorted(self.prohibited_zones)
+        return tuple((low, high) for low, high in zones if low < self.p_max and high > self.p_min)
+
+    @cached_property
+    def is_convex(self) -> bool:
+        """Whether the unit has neither an `excess` nor `zones`."""
+        return not (self.excess.exists or self.zones)
 
     def span(self, hours: int) -> int:
         """Estimate how much the unit adds to the size of a model.
@@ -316,7 +225,8 @@ class ThermalUnit(Record):
         16
         """
         memory = max(self.min_up, self.min_down, *(tier.lag for tier in self.startup[1:]))
-        return min(hours, memory) + len(self.piecewise_production or ()) + len(self.startup)
+        points = len(self.piecewise_production or ()) + len(self.zones) + self._valve_points
+        return min(hours, memory) + points + len(self.startup)
 
     def start_cost(self, hours_off: float) -> float:
         """Look up the cost of a start (the paper's Eq. 2).
@@ -358,6 +268,11 @@ class ThermalUnit(Record):
             yield from self._curve_faults(self.piecewise_production)
         elif self.fuel.quadratic < 0:
             yield f"the fuel cost is not convex: its quadratic term is {self.fuel.quadratic:g}"
+        if self.emissions and (bend := self.emissions.quadratic) < 0:
+            yield f"the emission curve is concave, not convex: its quadratic term is {bend:g}"
+        yield from self._zone_faults()
+        for fault in limits.too_many("valve points", self._valve_points, limits.VALVE_POINTS):
+            yield f"{fault}; the frequency is in radians for each MW"
         if any(a.lag >= b.lag for a, b in pairwise(self.startup)):
             yield "the lags of the startup tiers must rise"
         yield from self._initial_state_faults(output_name)
@@ -371,17 +286,25 @@ class ThermalUnit(Record):
                 f"piecewise_production runs from {points[0].mw:g} to {points[-1].mw:g} MW, "
                 f"but must cover the output from {self.p_min:g} to {self.p_max:g} MW"
             )
-        corners = _convex_hull(points)
-        if len(corners) < len(points):
-            hull = [corner.mw for corner in corners], [corner.cost for corner in corners]
-            typical = median_low(abs(point.cost) for point in points)
 
-            def excess(point: CostPoint) -> float:
-                allowance = CONVEXITY_TOLERANCE * max(abs(point.cost), typical)
-                return float(point.cost - np.interp(point.mw, *hull)) - allowance
+    def _zone_faults(self) -> Iterator[str]:
+        def named(zone: tuple[float, float]) -> str:
+            return "from {:g} to {:g} MW".format(*zone)
 
-            if excess(worst := max(points, key=excess)) > 0:
-                yield f"the fuel cost is not convex: its slope falls at {worst.mw:g} MW"
+        for low, high in self.prohibited_zones:
+            if low >= high:
+                yield f"the prohibited zone {named((low, high))} must end above its beginning"
+            elif low <= self.p_min and high >= self.p_max and (low, high) in self.zones:
+                whole = named((self.p_min, self.p_max))
+                yield f"the prohibited zone {named((low, high))} covers the whole range, {whole}"
+        for lower, upper in pairwise(sorted(self.prohibited_zones)):
+            if upper[0] < lower[1]:
+                yield f"the prohibited zones {named(lower)} and {named(upper)} overlap"
+
+    @property
+    def _valve_points(self) -> int:
+        spacing = self.valve_point.spacing if self.valve_point else math.inf
+        return int(min((self.p_max - self.p_min) / spacing, 1e18))
 
     def _initial_state_faults(self, output_name: str) -> Iterator[str]:
         output = self.power_output_t0
@@ -403,17 +326,3 @@ class ThermalUnit(Record):
 
 def _binding(limit: float | None, reach: float) -> float:
     return math.inf if limit is None or limit >= reach else limit
-
-
-def _slope(a: CostPoint, b: CostPoint) -> float:
-    return (b.cost - a.cost) / (b.mw - a.mw)
-
-
-def _convex_hull(points: Sequence[CostPoint]) -> list[CostPoint]:
-    """The points at which the slope rises, and the two ends."""
-    corners: list[CostPoint] = []
-    for point in dict.fromkeys(points):
-        while len(corners) > 1 and _slope(*corners[-2:]) >= _slope(corners[-1], point):
-            corners.pop()
-        corners.append(point)
-    return corners

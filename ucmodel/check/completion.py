@@ -1,6 +1,8 @@
 """Values for whatever a schedule leaves open: those that break the least, and then cost least."""
 
+from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,19 +18,44 @@ from ucmodel.lp.dispatch import minimise
 from ucmodel.lp.program import SMALLEST_GAP, Program
 from ucmodel.model.parts.status import TRANSITION
 
+_DISPATCH_GAP = 1e-8  # so that the cost is right to the cent
+_LONGEST_DISPATCH = 60.0  # seconds
+
+
+class Completion(NamedTuple):
+    x: Floats
+    bound: float | None = None  # on its objective, where the best dispatch had to be searched for
+
 
 def completed(
     program: Program, layout: Layout, given: GivenSchedule, tolerance: float, clock: Clock
-) -> Floats:
+) -> Completion:
+    """Only the search for a dispatch makes do with a share of the time."""
     held = _holding(program, layout, given)
+    is_hard = not layout.is_convex or program.stand_ins.have_ripples
+    if not (is_hard and np.isnan(given.power).any()):
+        return Completion(_fitted(held, layout, given, tolerance, clock))
+    x = _fitted(held.without_objective(), layout, given, 0.0, clock)
+    excess = held.row_excess(x)
+    held = held.widened(np.where(np.abs(excess) > 1e-7, excess, 0))
+    proof = Proof(held, _DISPATCH_GAP, clock.share(0.5).within(_LONGEST_DISPATCH))
+    with suppress(OutOfTime):
+        OuterApproximation(held, layout, layout.system_rows, proof).close(merge=False)
+    return Completion(x if proof.best is None else proof.best.x, proof.bound)
+
+
+def _fitted(
+    held: Program, layout: Layout, given: GivenSchedule, tolerance: float, clock: Clock
+) -> Floats:
     if np.any(held.integer & (held.lower < held.upper)):
-        x = _with_integers(held, layout, row_tolerances(program, layout, tolerance), clock)
+        x = _with_integers(held, layout, row_tolerances(held, layout, tolerance), clock)
         held = _holding(
             held.fixing(held.integer, np.round(x[held.integer])),
             layout,
             replace(given, on=np.where(np.isnan(given.on), np.round(x[layout.on]), given.on)),
         )
-    return _with_the_rest(replace(held, integer=np.zeros(held.n_columns, bool)), layout)
+    x = _with_the_rest(replace(held, integer=np.zeros(held.n_columns, bool)), layout)
+    return held.stand_ins.settled(x)
 
 
 def _holding(program: Program, layout: Layout, given: GivenSchedule) -> Program:
@@ -55,11 +82,10 @@ def _status(layout: Layout, on: Floats) -> Floats:
 
 
 def _with_integers(program: Program, layout: Layout, tolerances: Floats, clock: Clock) -> Floats:
-    """For a unit that may be on at 0 MW, and for the user's own integers."""
-    program = program.widened(tolerances).widened(-tolerances)
-    penalty = np.ones(program.n_rows)
-    x = solve_milp(MilpJob(program.without_objective().elastic(penalty), SMALLEST_GAP), clock).x
-    if x is None:
+    """For a unit that may be on at 0 MW, for zones and bends, and for the user's integers."""
+    program = program.with_open_stand_ins().widened(tolerances).widened(-tolerances)
+    elastic = program.without_objective().elastic(np.where(layout.rows_for("budget"), 1e-3, 1.0))
+    if (x := solve_milp(MilpJob(elastic, SMALLEST_GAP), clock).x) is None:
         raise OutOfTime
     x = x[: program.n_columns]
     program, proof = program.widened(program.row_excess(x)), Proof(program, SMALLEST_GAP, clock)
@@ -76,7 +102,7 @@ def _with_the_rest(program: Program, layout: Layout) -> Floats:
     units_alone = program.without_rows(shared)
     x = closest(units_alone, np.where(shared, np.inf, 1.0))
     program = program.widened(units_alone.row_excess(x))
-    penalty = np.where(layout.reserve_rows, 1.0, 1e3)
+    penalty = np.select([layout.reserve_rows, layout.rows_for("budget")], [1.0, 1e-3], 1e3)
     x = closest(program, np.where(shared, penalty, np.inf))
     cheapest = minimise(program.widened(program.row_excess(x)), Clock())
     return x if cheapest is None else cheapest.x

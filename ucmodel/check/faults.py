@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from ucmodel.compile.layout import Layout
 from ucmodel.core.arrays import Floats
 from ucmodel.lp.program import TOLERANCE
+from ucmodel.model.nonconvex import PROHIBITED_ZONE
 from ucmodel.model.parts.output import MAX_OUTPUT, MIN_OUTPUT, POWER
 from ucmodel.model.parts.status import MUST_RUN
 from ucmodel.model.parts.up_down import MIN_DOWN, MIN_UP
@@ -46,6 +49,9 @@ def _follows(v: Violation, by_place: dict[Place, Violation], layout: Layout, x: 
 
     if v.constraint == POWER.name:  # the variable's bounds repeat the unit's limits
         return any(mw >= v.amount - TOLERANCE for mw in beside(MIN_OUTPUT.name, MAX_OUTPUT.name))
+    if v.constraint == PROHIBITED_ZONE.name and v.unit and v.hour:
+        mw = x[layout.power[:, list(layout.units).index(v.unit), v.hour - 1]]
+        return not any(np.any((low < mw) & (mw < high)) for low, high in layout.units[v.unit].zones)
     if v.constraint == WIND_RESERVE.name and any(mw >= v.amount for mw in beside(RESERVE.name)):
         return True
     if v.constraint in (RESERVE.name, WIND_RESERVE.name) and v.hour and beside(BALANCE.name):

@@ -16,6 +16,8 @@ from ucmodel.compile.compiler import Compiled
 from ucmodel.compile.layout import NO_ROW
 from ucmodel.core.arrays import Floats, Mask
 from ucmodel.core.clock import Clock, OutOfTime
+from ucmodel.model.emissions import EMISSION_CAP
+from ucmodel.model.nonconvex import PROHIBITED_ZONE
 from ucmodel.model.parts import output, ramps, up_down
 
 USUAL_RESERVES = 0.0, 0.05, 0.1  # shares of the demand
@@ -106,6 +108,8 @@ def _easings(compiled: Compiled) -> Iterator[_Easing]:
     def freed(rows: Mask) -> Floats:
         return np.where(rows, np.inf, 0.0)
 
+    yield from eased("no cap on emissions", 0, freed(layout.rows_of([EMISSION_CAP])))
+    yield from eased("no prohibited zones", *[freed(layout.rows_of([PROHIBITED_ZONE]))] * 2)
     yield from eased("no minimum up and down times", *[freed(layout.rows_of(_TIMES))] * 2)
     yield from eased("supply above the demand", 0, freed(layout.rows_mask(layout.balance)))
     yield from eased("no ramp limits", *[freed(layout.rows_of(_RAMPS))] * 2)

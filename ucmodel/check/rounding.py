@@ -25,11 +25,12 @@ def value_range(
     )
     near = replace(near, lower=lower, upper=upper, integer=np.zeros(program.n_columns, bool))
     slopes = np.zeros(program.n_columns)
-    for g, curve in enumerate(layout.curves):
-        mw = x[layout.power[:, g]]
-        slopes[layout.power[:, g]] = curve.cost(mw + 0.5) - curve.cost(mw - 0.5)
+    for g in range(len(layout.units)):
+        mw, step = x[layout.power[:, g]], 0.5 if layout.is_convex else max(tolerance, 1e-6)
+        rise = layout.fuel_cost(g, mw + step) - layout.fuel_cost(g, mw - step)
+        slopes[layout.power[:, g]] = rise / (2 * step)
     candidates = [near]
     if uphill := minimise(replace(near.without_objective(), cost=-slopes), Clock()):
         candidates.append(near.fixing(rounded, uphill.x[rounded]))
-    found = (minimise(candidate, Clock()) for candidate in candidates)
+    found = (minimise(candidate, Clock(), near=x) for candidate in candidates)
     return [solution.value for solution in found if solution]

@@ -17,14 +17,14 @@ from ucmodel.check.rounding import value_range
 from ucmodel.compile.compiler import Compiled, compile_model
 from ucmodel.compile.cost_weights import cost_weights
 from ucmodel.compile.layout import Layout
-from ucmodel.compile.results import breakdown, schedule_at, unit_costs
+from ucmodel.compile.results import breakdown, schedule_at, total_emissions, unit_costs
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.core.errors import CaseError
 from ucmodel.infeasibility.violations import violations
 from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.terms import Model
-from ucmodel.result import Schedule, Violation
+from ucmodel.result import Schedule, Violation, relative_gap
 
 _FAR_FEWER = 4  # times as many violations as under another order show a wrong reading
 
@@ -42,6 +42,11 @@ class Verdict:
     compiled: Compiled = field(repr=False)
     given: GivenSchedule = field(repr=False)
     x: Floats = field(repr=False)
+    dispatch_bound: float | None = None  # on any dispatch of a bare commitment, if it was sought
+
+    @property
+    def emissions(self) -> float | None:
+        return total_emissions(self.compiled.layout, self.x)
 
     @property
     def feasible(self) -> bool:
@@ -105,20 +110,22 @@ def as_given(
 ) -> Verdict:
     """The verdict on these very values. If the program is `eased`, it lacks some of the rules."""
     program, layout = compiled.program, compiled.layout
-    x = completed(program, layout, given, tolerance, clock)
+    x, bound = completed(program, layout, given, tolerance, clock)
     broken = once_each(violations(compiled, x, tolerance), layout, x)
-    overcharge = _overcharge(compiled, x) if broken or eased else 0
+    overcharge = _overcharge(compiled, x) if broken or eased or not layout.is_convex else 0
     cost = compiled.scale * (program.value(x) - overcharge) + 0.0
+    bound = None if bound is None or broken else compiled.scale * bound
     return Verdict(
         cost,
         breakdown(layout, x, cost),
         broken,
         tolerance,
-        (*given.notes, *_choices(layout, given, x)),
+        (*given.notes, *_choices(layout, given, x), *_proven(cost, bound)),
         schedule_at(layout, x),
         compiled,
         given,
         x,
+        bound if bound is not None and math.isfinite(bound) else None,
     )
 
 
@@ -134,6 +141,21 @@ def _overcharge(compiled: Compiled, x: Floats) -> float:
     true["fuel"] -= squares * [curve.quadratic for curve in layout.curves]
     weights = {part: cost_weights(compiled, f"{part}_cost") for part in ("fuel", "start")}
     return sum(float(w.by_column @ x - w.by_unit @ true[part]) for part, w in weights.items())
+
+
+def _proven(cost: float, bound: float | None) -> Iterator[str]:
+    if bound is None:
+        return
+    opening = "The schedule has no outputs, and with these curves the best dispatch is a search."
+    if relative_gap(cost, bound) <= 1e-7:
+        yield f"{opening} This cost is proven to be the least for its commitment."
+    elif math.isfinite(bound):
+        yield (
+            f"{opening} This is the best that was found in time. No dispatch of its commitment "
+            f"does better than {bound:,.2f}, which is {relative_gap(cost, bound):.4%} away."
+        )
+    else:
+        yield f"{opening} The time ran out before anything was proven, so a better one may exist."
 
 
 def _choices(layout: Layout, given: GivenSchedule, x: Floats) -> Iterator[str]:

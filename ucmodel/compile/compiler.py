@@ -11,6 +11,7 @@ from pyomo.common.gc_manager import PauseGC
 from ucmodel.compile.expressions import Reader
 from ucmodel.compile.extract import collected, extract
 from ucmodel.compile.layout import Layout
+from ucmodel.compile.lifting import with_stand_ins
 from ucmodel.compile.locate import find_layout
 from ucmodel.compile.penalties import PENALTY, Floors, lift_penalties
 from ucmodel.compile.refusals import (
@@ -104,6 +105,7 @@ def compile_model(model: Model, clock: Clock | None = None) -> Compiled:
         constraints = list(whole.component_data_objects(pyo.Constraint, active=True))
         program, parametric = extract(reader, constraints, objective, clock)
         layout = find_layout(blocks, constraints, reader.column_by_id, program.integer)
+        layout = with_stand_ins(layout, program.stand_ins)
         clock.check()
         program, scaling = scaled(program, layout, maximise=not objective.is_minimizing())
         columns = np.array(reader.columns, int)  # still those of the objective

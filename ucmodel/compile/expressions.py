@@ -1,9 +1,10 @@
 """Reads the coefficients out of Pyomo expressions.
 
 Pyomo's own `generate_standard_repn` is general and slow, and it recurses. It serves here only for
-a term that is neither a sum, nor a multiple, nor the square of a variable.
+a term that is neither a sum, nor a multiple, nor the square of a variable, nor a ripple.
 """
 
+import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -30,12 +31,24 @@ class ParametricTerm(NamedTuple):
     rest: Expr = 1.0
 
 
+class Angle(NamedTuple):
+    """The angle of a ripple: rate times its column, plus shift times its switch, plus phase."""
+
+    column: int
+    switch: int
+    rate: float
+    shift: float
+    phase: float
+
+
 class Reader:
     """Numbers the variables as it meets them, and collects the terms that it reads."""
 
     def __init__(self) -> None:
         self.variables: list[Any] = []
         self.column_by_id: dict[int, int] = {}
+        self.square_stand_ins: dict[int, int] = {}  # by the column that is squared
+        self.ripple_stand_ins: dict[Angle, int] = {}
         self.forget_terms()
 
     def column(self, variable: Any) -> int:
@@ -55,6 +68,20 @@ class Reader:
         nested: list[tuple[Expr, float]] = []
         constant = self._read_sum(expr.args if expr.__class__ in _SUMS else (expr,), weight, nested)
         return constant + self._read_nested(nested) if nested else constant
+
+    def lift_squares(self) -> None:
+        """Turn the squares that were read into linear terms, on columns that stand in for them."""
+        for column, weight in self.squares:
+            if column not in self.square_stand_ins:
+                self.square_stand_ins[column] = self._new_stand_in()
+            self.columns.append(self.square_stand_ins[column])
+            self.coefficients.append(weight)
+        self.squares = []
+
+    def _new_stand_in(self) -> int:
+        variable = VarData()  # of no model, which thus stays as the user left it
+        variable.domain = pyo.NonNegativeReals
+        return self.column(variable)
 
     def _read_sum(self, terms: Iterable[Expr], weight: float, nested: list[Any]) -> float:
         """Read the simple terms, and list the others with their weights."""
@@ -100,6 +127,8 @@ class Reader:
             return 0.0
         if not pyo.is_potentially_variable(term):
             return self._times(weight, term, 1.0)
+        if _is_call(term, "abs") and (sine := _multiple_of_a_sine(term.args[0])):
+            return self._read_ripple(sine[1].args[0], weight * abs(sine[0]))
         form = generate_standard_repn(term, quadratic=True)
         if form.nonlinear_expr is not None:
             raise NotLinear("is not linear")
@@ -111,6 +140,27 @@ class Reader:
         self.coefficients.extend(weight * factor for factor in form.linear_coefs)
         self.parametric.append(ParametricTerm(weight, term))
         return weight * form.constant
+
+    def _read_ripple(self, angle: Expr, weight: float) -> float:
+        inner = Reader()
+        phase, rates = inner.read(angle), dict[int, float]()
+        for number, rate in zip(inner.columns, inner.coefficients, strict=True):
+            column = self.column(inner.variables[number])
+            rates[column] = rates.get(column, 0.0) + rate
+        terms = sorted((column, rate) for column, rate in rates.items() if rate)
+        if inner.squares or inner.ripple_stand_ins or len(terms) > 2:
+            raise NotLinear("holds a sine whose angle is not linear in one or two variables")
+        if not terms:
+            return weight * abs(math.sin(phase))
+        # A commitment is numbered before any output, so it becomes the switch.
+        (switch, shift), (column, rate) = terms[0], terms[-1]
+        sign = math.copysign(1, rate)
+        key = Angle(column, switch, abs(rate), sign * shift * (switch != column), sign * phase)
+        if key not in self.ripple_stand_ins:
+            self.ripple_stand_ins[key] = self._new_stand_in()
+        self.columns.append(self.ripple_stand_ins[key])
+        self.coefficients.append(weight)
+        return 0.0
 
     def _times(self, weight: float, factor: Expr, rest: Expr) -> float:
         if factor.__class__ in _PLAIN:
@@ -174,6 +224,17 @@ def _is_number(node: Expr) -> bool:
 
 def _is_named(node: Expr) -> bool:
     return pyo.is_potentially_variable(node) and node.is_named_expression_type()
+
+
+def _is_call(node: Expr, name: str) -> bool:
+    return isinstance(node, nodes.UnaryFunctionExpression) and node.getname() == name
+
+
+def _multiple_of_a_sine(node: Expr) -> tuple[float, Expr] | None:
+    factor = 1.0
+    while (parts := _parts(node)) and len(parts[1]) == 1:
+        factor, node = factor * pyo.value(parts[0]), parts[1][0]
+    return (factor, node) if _is_call(node, "sin") else None
 
 
 def _is_square(base: Expr, exponent: Expr) -> bool:

@@ -10,6 +10,7 @@ from pyomo.core.expr import EqualityExpression, InequalityExpression
 from scipy import sparse
 
 from ucmodel.compile.expressions import NotLinear, ParametricTerm, Reader
+from ucmodel.compile.lifting import refuse_gains_from_stand_ins, stand_ins_of
 from ucmodel.compile.sensitivity import BODY, LOWER, UPPER, PlacedTerm
 from ucmodel.core.arrays import Floats, Mask
 from ucmodel.core.clock import Clock
@@ -38,6 +39,8 @@ def extract(
     for row in np.flatnonzero(faulty)[:1]:
         raise CaseError(f"constraint {constraints[row].name} holds a number that is not finite")
     program = Program(matrix, row_lower, row_upper, *bounds, cost, curvature, offset)
+    program = replace(program, stand_ins=stand_ins_of(reader))
+    refuse_gains_from_stand_ins(program, constraints, objective, reader.variables)
     return _convex(program, objective, reader.variables), terms
 
 
@@ -60,11 +63,12 @@ def _read_rows(
         try:
             bounds.append(_read_row(reader, constraint, row, terms))
             if reader.squares:
-                raise NotLinear("is quadratic")
+                reader.lift_squares()
         except NotLinear as cause:
             raise UnsupportedModelError(
-                f"constraint {constraint.name} {cause}, and the solvers take only linear rows; "
-                "state it by linear pieces (a quadratic fuel_cost has them with linear=True)"
+                f"constraint {constraint.name} {cause}, and the solvers take only linear terms and "
+                "the squares of single variables; give a bracket a variable of its own, or state "
+                "the row by linear pieces"
             ) from None
         except RecursionError:
             raise UnsupportedModelError(f"constraint {constraint.name} {_TOO_DEEP}") from None

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ucmodel.case.unit import FuelCurve, ThermalUnit
+from ucmodel.case.curves import Excess, FuelCurve
+from ucmodel.case.unit import ThermalUnit
 from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.lp.program import Program
 from ucmodel.model.description import Device, Family, Purpose, Quantity
@@ -30,6 +31,8 @@ class Layout:
     devices: list[Device]  # the units come first
     units: dict[str, ThermalUnit]
     curves: list[FuelCurve]
+    excesses: list[Excess]  # of the fuel cost, above those curves
+    emission_prices: Floats  # by unit, since each block has its own
     block_names: list[str]
     scenarios: Scenarios | None
     lost_load_price: float
@@ -62,6 +65,11 @@ class Layout:
     @property
     def renewable_names(self) -> list[str]:
         return [device.name for device in self.devices if device.kind == "renewable"]
+
+    @cached_property
+    def is_convex(self) -> bool:
+        """Whether no unit has valve points, bends or prohibited zones."""
+        return all(unit.is_convex for unit in self.units.values())
 
     @cached_property
     def column_unit(self) -> Indices:
@@ -122,6 +130,10 @@ class Layout:
     def counting_rows(self, program: Program) -> Mask:
         return abs(program.matrix) @ ~self.counting_columns(program) == 0
 
+    def columns_of(self, quantities: Collection[Quantity]) -> Mask:
+        is_wanted = [quantity in quantities for quantity in self.quantities]
+        return np.append(is_wanted, False)[self.column_quantity]
+
     def rows_of(self, families: Collection[Family]) -> Mask:
         return np.append([family in families for family in self.families], False)[self.row_family]
 
@@ -139,6 +151,14 @@ class Layout:
     def total(self, by_stage: Floats) -> Floats:
         """The sum over blocks, or the mean over scenarios."""
         return by_stage.sum(axis=0) if self.scenarios is None else self.mean(by_stage)
+
+    def fuel_cost(self, g: int, mw: Floats, on: Floats | float = 1.0) -> Floats:
+        """What the case's own curve charges for these hours of a unit."""
+        curve, excess = self.curves[g], self.excesses[g]
+        cost = curve.cost(mw) - curve.constant * (1 - on)
+        if excess.exists:  # `on` may be a fraction
+            cost += excess.cost(mw + excess.mw[0] * (1 - on)) - excess.above[0] * (1 - on)
+        return cost
 
     def status_values(self, commitment: Any) -> Floats:
         """The values of `status` that follow from a commitment."""

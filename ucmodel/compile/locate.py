@@ -10,10 +10,11 @@ from ucmodel.compile.layout import NO_OWNER, NO_ROW, UNTAGGED, Layout, qualified
 from ucmodel.core.arrays import Indices, Mask
 from ucmodel.model.declared import declared_variables, declaring_blocks, stages_of
 from ucmodel.model.description import DeclaredRows, Family, Quantity, Tag, rows_of, tag_of
+from ucmodel.model.nonconvex import excess_of
 from ucmodel.model.parts.output import POWER, RESERVE_OFFER
 from ucmodel.model.parts.status import ON, START, STOP
 from ucmodel.model.system import BALANCE, RENEWABLE_POWER, RESERVE, WIND_RESERVE
-from ucmodel.model.terms import Model
+from ucmodel.model.terms import Model, is_linear, unit_of
 from ucmodel.model.two_stage import UNSERVED
 
 
@@ -27,6 +28,8 @@ def find_layout(
         devices=[d._replace(name=qualified(d.name, b, blocks)) for b, d in locator.devices],
         units={qualified(g, block, blocks): block.case.thermal_generators[g] for block, g in units},
         curves=[block.fuel_curves[g] for block, g in units],
+        excesses=[excess_of(unit_of(block, g), is_linear(block)) for block, g in units],
+        emission_prices=np.array([block.case.emission_price or 0.0 for block, _ in units]),
         block_names=[block.name for block in blocks],
         scenarios=blocks[0].scenarios,
         lost_load_price=blocks[0].lost_load_price,

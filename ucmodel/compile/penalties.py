@@ -59,6 +59,7 @@ def lift_penalties(
     # A formulation's helper columns carry discounts on dear starts, which are no penalties.
     mw = np.where(layout.column_unit == NO_OWNER, 1.0, np.inf)
     mw[layout.power] = mw[layout.offer] = 1.0
+    mw[program.stand_ins.columns] = np.inf
     mw[layout.status] = [[max(unit.p_max, 1.0)] for unit in layout.units.values()]
     threshold = _DEAR_IF_LARGE if is_large(program) else _DEAR
     sizes, kept = np.abs(costs) / mw[columns], np.ones(len(costs), bool)

@@ -7,12 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ucmodel.case.curves import Emissions
 from ucmodel.compile.compiler import MatrixModel
 from ucmodel.compile.layout import Layout
 from ucmodel.core.arrays import Floats
 from ucmodel.core.errors import CaseError
 from ucmodel.lp.program import Solution, Step
 from ucmodel.result import Progress, Result, ScenarioDispatch, Schedule
+
+NO_PRICES = (
+    "No prices are given, since with valve points a slope says little of the next MW's cost."
+)
 
 
 def with_solution(result: Result, compiled: MatrixModel, solution: Solution) -> Result:
@@ -24,7 +29,9 @@ def with_solution(result: Result, compiled: MatrixModel, solution: Solution) -> 
         cost=cost,
         schedule=schedule_at(layout, x),
         breakdown=breakdown(layout, x, cost),
+        emissions=total_emissions(layout, x),
         prices=_prices(compiled, solution),
+        notes=result.notes + (NO_PRICES,) * compiled.program.stand_ins.have_ripples,
     )
 
 
@@ -68,7 +75,7 @@ def unit_costs(layout: Layout, x: Floats) -> dict[str, Floats]:
     parts = {name: np.zeros(len(layout.units)) for name in ("fuel", "start", "stop")}
     for g, (unit, curve) in enumerate(zip(layout.units.values(), layout.curves, strict=True)):
         on, start, stop = x[layout.status[:, g]]
-        hourly = layout.mean(curve.cost(x[layout.power[:, g]])) - curve.constant * (1 - on)
+        hourly = layout.mean(layout.fuel_cost(g, x[layout.power[:, g]], on))
         parts["fuel"][g], parts["stop"][g] = hourly.sum(), unit.shutdown_cost * stop.sum()
         hours_off = unit.time_down_t0
         for running, started in zip(on.tolist(), start.tolist(), strict=True):
@@ -82,12 +89,27 @@ def unit_costs(layout: Layout, x: Floats) -> dict[str, Floats]:
     return parts
 
 
+def unit_emissions(layout: Layout, x: Floats) -> Floats:
+    """By the case's curves. With scenarios, they are the expected ones."""
+    curves = [unit.emissions or Emissions() for unit in layout.units.values()]
+    a, b, c = np.array([(e.quadratic, e.linear, e.constant) for e in curves]).T[..., None]
+    mw = x[layout.power]
+    return (layout.mean((a * mw + b) * mw) + c * x[layout.on]).sum(axis=1)
+
+
+def total_emissions(layout: Layout, x: Floats) -> float | None:
+    is_known = any(unit.emissions for unit in layout.units.values())
+    return float(unit_emissions(layout, x).sum()) if is_known else None
+
+
 def breakdown(layout: Layout, x: Floats, cost: float) -> dict[str, float]:
     """`other` is the rest of the active objective."""
     parts = {name: float(costs.sum()) for name, costs in unit_costs(layout, x).items()}
     if layout.scenarios is not None:
         unserved = float(layout.mean(x[layout.unserved]).sum())
         parts["lost_load"] = unserved and unserved * layout.lost_load_price
+    if layout.emission_prices.any():
+        parts["emissions"] = float(layout.emission_prices @ unit_emissions(layout, x))
     other = cost - sum(parts.values())
     return parts | {"other": other if abs(other) > 1e-9 * abs(cost) else 0.0}
 
@@ -97,6 +119,16 @@ def schedule_of(warm_start: Result | Schedule | None) -> Schedule | None:
     if not isinstance(schedule, Schedule | None):
         raise CaseError(f"a warm start is a Result or a Schedule, not {type(schedule).__name__}")
     return schedule
+
+
+def outputs_of(schedule: Schedule, layout: Layout) -> Floats | None:
+    """In the shape of the layout's, or None if they do not fit. A warm start needs none."""
+    stages = [day.dispatch for day in schedule.scenarios] or [schedule.dispatch]
+    try:
+        tables = [table_of(mw, layout.units, layout.on.shape[1]) for mw in stages]
+        return np.broadcast_to(tables, layout.power.shape)
+    except (CaseError, ValueError):
+        return None
 
 
 def table_of(frame: pd.DataFrame, names: Iterable[str], hours: int) -> Floats:
@@ -121,7 +153,8 @@ def table_of(frame: pd.DataFrame, names: Iterable[str], hours: int) -> Floats:
 
 
 def _prices(compiled: MatrixModel, solution: Solution) -> pd.DataFrame | None:
-    if np.isnan(solution.duals).any():  # no time was left for the dispatch
+    # The duals are unknown if no time was left for the dispatch.
+    if np.isnan(solution.duals).any() or compiled.program.stand_ins.have_ripples:
         return None
     layout, solution = compiled.layout, compiled.floors.true_duals(compiled.program, solution)
     table = np.concatenate(compiled.sensitivity.prices(compiled.program, layout, solution))

@@ -42,6 +42,7 @@ def scaled(program: Program, layout: Layout, maximise: bool) -> tuple[Program, S
         upper=program.upper / columns,
         cost=program.cost * columns,
         curvature=program.curvature * columns**2,
+        stand_ins=program.stand_ins.scaled(columns),
     )
     rows, size = _row_scales(program, layout, resized), _cost_scale(program, layout)
     ends = program.row_lower / rows, program.row_upper / rows
@@ -65,11 +66,13 @@ def _column_scales(program: Program, layout: Layout) -> tuple[Floats, Mask]:
     """
     scales = np.ones(program.n_columns)
     is_open = layout.users_columns & ~program.integer
+    scales[program.stand_ins.columns] = _stand_in_scales(program, scales)
     if is_open.any():
         rows = np.flatnonzero(abs(program.matrix) @ is_open)
         matrix = abs(program.matrix[rows])
         smallest, largest = _stated_sizes(program, layout, rows)
         is_known = ~(layout.counting_columns(program) | is_open)
+        is_known[program.stand_ins.columns] = ~is_open[program.stand_ins.arguments]
         for _ in range(_MOST_LINKS):
             reference = _references(matrix.multiply(scales * is_known).tocsr())
             size = _by_column(np.fmin, matrix, reference[_row_of(matrix)] / matrix.data)
@@ -80,12 +83,22 @@ def _column_scales(program: Program, layout: Layout) -> tuple[Floats, Mask]:
             is_known, is_open = is_known | found, is_open & ~found
         vertex = np.divide(*_sizes([program.cost, 2 * program.curvature]))  # of its parabola
         scales[is_open] = _power_of_two(np.fmin(np.fmin(largest, vertex / 100), 1))[is_open]
+    scales[program.stand_ins.columns] = _stand_in_scales(program, scales)
     units = layout.units.values()
     dearest = np.array([max((abs(t.cost) for t in unit.startup), default=0) for unit in units])
     is_usual = (dearest == 0) | ((dearest >= 1) & (dearest <= 1e6))
     by_unit = _power_of_two(np.where(is_usual, 1, dearest / 1e3))
     scales[layout.money_columns] = by_unit[layout.column_unit[layout.money_columns]]
     return scales, scales != 1
+
+
+def _stand_in_scales(program: Program, scales: Floats) -> Floats:
+    """At its steepest, a stand-in rises about as fast as the column in its term."""
+    squares, ripples = program.stand_ins
+    own = scales[squares.column]
+    size = np.maximum(-program.lower[squares.column], program.upper[squares.column]) / own
+    slopes = 2 * np.where((size > 0) & (size < 1e5), size, 100) * own**2
+    return np.exp2(np.round(np.log2(np.append(slopes, ripples.rate * scales[ripples.column]))))
 
 
 def _stated_sizes(program: Program, layout: Layout, rows: Indices) -> tuple[Floats, Floats]:
@@ -117,6 +130,7 @@ def _row_scales(program: Program, layout: Layout, resized: Mask) -> Floats:
     is_reserve, is_system = layout.reserve_rows[rows], layout.system_rows[rows]
     # A row on the helper columns holds a cost, and one steep segment must not excuse much of it.
     helpers = in_mw & (layout.column_unit != NO_OWNER) & (supply + offers == 0)
+    helpers[program.stand_ins.squares.stand_in] = False
     is_budget = layout.added_rows[rows] & (abs(matrix) @ helpers > 0)
     choices = [
         np.where(is_reserve, _signed_medians(matrix.multiply(offers).tocsr()), np.nan),

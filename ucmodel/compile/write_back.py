@@ -37,7 +37,8 @@ def for_the_model(compiled: Compiled, solution: Solution) -> ModelSolution:
     scaling, model = compiled.scaling, compiled.blocks[0].model()
     values = _paired(compiled.variables, solution.x * scaling.columns)
     values = [pair for pair in values if not pair[0].fixed]
-    if not compiled.sensitivity.priced_rows.all() or np.isnan(solution.duals).any():
+    is_priced = compiled.sensitivity.priced_rows.all() and not np.isnan(solution.duals).any()
+    if not is_priced or compiled.program.stand_ins.have_ripples:
         return ModelSolution(model, values, [], [])
     solution = compiled.floors.true_duals(compiled.program, solution)
     duals = scaling.objective * solution.duals / scaling.rows

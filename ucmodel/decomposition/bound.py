@@ -5,19 +5,17 @@ HiGHS's tolerances, nor on how good the multipliers are.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ucmodel.compile.layout import NO_ROW
 from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.core.errors import UnsupportedModelError
 from ucmodel.decomposition.subproblems import Decomposition
+from ucmodel.lp.blocks import blocks_of, connected_columns
 from ucmodel.lp.highs import LinearProgram
 from ucmodel.lp.presolve import implied_bounds
 from ucmodel.lp.program import Program
@@ -42,13 +40,13 @@ class DualBound(NamedTuple):
 
 def linear_bound(parts: Decomposition, clock: Clock, rounds: int = 1) -> DualBound | None:
     """The whole LP relaxation, with more tangents in each round."""
-    tangents, found = parts.tangents(), None
+    estimates, found = parts.estimates(), None
     for _ in range(rounds):
-        program = _bounded(tangents.milp())
+        program = _bounded(estimates.milp())
         latest = _solved(program, np.zeros(program.n_columns, np.int64), clock)
         if latest is None or (found is not None and latest.value <= found.value):
             break
-        if not tangents.cut((found := latest).x):
+        if not estimates.tangents.cut((found := latest).x):
             break
     return found
 
@@ -67,15 +65,15 @@ def lagrangian_bound(parts: Decomposition, duals: Floats, clock: Clock) -> DualB
     """Price the coupling rows, and solve the LP of each unit's own rows apart."""
     guide, relaxed = parts.guide, _links_devices(parts)
     duals = _of_the_right_sign(guide, np.where(relaxed, duals, 0))
-    tangents, power = parts.tangents(), parts.layout.power
+    estimates, power = parts.estimates(), parts.layout.power
     if guide.curvature[power].any():  # one more tangent, where the unit would run at these prices
         x = np.zeros(guide.n_columns)
         margin = (duals @ guide.matrix - guide.cost)[power]
         best = margin / np.maximum(2 * guide.curvature[power], 1e-300)
         x[parts.layout.on] = 1
         x[power] = np.clip(best, parts.tables.cells["low"], guide.upper[power])
-        tangents.touch(x)
-    program = _bounded(tangents.milp())
+        estimates.tangents.touch(x)
+    program = _bounded(estimates.milp())
     more = 0, program.n_rows - guide.n_rows
     duals, relaxed = np.pad(duals, more), np.pad(relaxed, more)
     priced = replace(
@@ -83,26 +81,7 @@ def lagrangian_bound(parts: Decomposition, duals: Floats, clock: Clock) -> DualB
         cost=program.cost - duals @ program.matrix,
         offset=math.fsum([program.offset, *_paid_for_rows(program, duals)[duals != 0]]),
     )
-    kept = abs(program.matrix[~relaxed])
-    graph = sparse.block_array([[None, kept.T], [kept, None]])
-    block = connected_components(graph, directed=False)[1][: program.n_columns]
-    return _solved(priced, block, clock)
-
-
-def blocks_of(program: Program, group: Indices) -> Iterator[tuple[Indices, Indices, Program]]:
-    """The rows, the columns and the program of each group of columns that has any rows."""
-    rows = np.flatnonzero(np.isfinite(program.row_lower) | np.isfinite(program.row_upper))
-    rows = rows[np.diff(program.matrix.indptr)[rows] > 0]
-    row_group = group[program.matrix.indices[program.matrix.indptr[rows]]]
-    order, columns = np.argsort(row_group, kind="stable"), np.argsort(group, kind="stable")
-    rows, row_group, groups = rows[order], row_group[order], np.unique(row_group[row_group >= 0])
-    matrix = program.matrix[rows][:, columns]
-    spans = (np.searchsorted(of, [groups, groups + 1]).T for of in (row_group, group[columns]))
-    for (top, bottom), (left, right) in zip(*spans, strict=True):
-        r, c = rows[top:bottom], columns[left:right]
-        bounds = program.row_lower[r], program.row_upper[r], program.lower[c], program.upper[c]
-        costs = program.cost[c], program.curvature[c]
-        yield r, c, Program(matrix[top:bottom, left:right], *bounds, program.integer[c], *costs)
+    return _solved(priced, connected_columns(program.matrix[~relaxed]), clock)
 
 
 def _solved(program: Program, block: Indices, clock: Clock) -> DualBound | None:

@@ -145,7 +145,7 @@ def row_penalties(parts: Decomposition) -> Floats:
     per_mw = 20 * max(np.quantile(run / np.maximum(cells["high"], 1e-3), 0.9), 1.0)
     worth = np.ones(program.n_columns)  # of each column, in MW
     worth[parts.layout.status] = np.maximum(tables.units["p_max"], 1)[:, None]
-    worth[parts.users_integers] = np.inf  # a big M says nothing of a row's own scale
+    worth[parts.other_integers] = np.inf  # a big M says nothing of a row's own scale
     coupling = np.flatnonzero(parts.coupling_rows)
     per_unit_of_row = (
         abs(program.matrix[coupling]).multiply(1 / worth).max(axis=1).toarray().ravel()

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ucmodel.case.curves import Excess
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.compile.cost_weights import Weights
 from ucmodel.compile.layout import Layout
@@ -29,10 +30,11 @@ def read_unit_tables(
     cells["quadratic"] = program.curvature[layout.power].sum(axis=0)
     cells["start"], cells["stop"] = rest[layout.start], rest[layout.stop]
 
-    kinks = _padded([list(curve.kinks) for curve in layout.curves], KINK, (np.inf, 0.0))
+    corners = zip(layout.curves, map(ripples_hull, layout.excesses), strict=True)
+    kinks = padded([[*curve.kinks, *hull] for curve, hull in corners], KINK, (np.inf, 0.0))
     kinks["rise"] *= np.maximum(fuel.by_unit, 0)[:, None]
     never = (np.iinfo(np.int64).max, 0.0)
-    tiers = _padded(
+    tiers = padded(
         [[(t.lag, t.cost) for t in u.startup] for u in layout.units.values()], TIER, never
     )
     tiers["cost"] *= starts.by_unit[:, None]
@@ -40,6 +42,15 @@ def read_unit_tables(
     for cost in (*costs, kinks["rise"], tiers["cost"]):
         np.clip(cost, -DEAREST, DEAREST, out=cost)  # so that a penalty drowns no real cost
     return UnitTables(units, cells, kinks, tiers)
+
+
+def ripples_hull(excess: Excess) -> list[tuple[float, float]]:
+    """As a kink. A ripple's convex hull is 0 up to the last valve point, and then a chord."""
+    ripple = excess._replace(mw=(excess.mw[0], excess.mw[-1]), above=(0.0, 0.0))
+    if ripple.valve_point is None:
+        return []
+    ends = ripple.corners()[-2:]
+    return [(ends[0], ripple.cost(ends)[1] / (ends[1] - ends[0]))]
 
 
 def _unit(layout: Layout, g: int, unit: ThermalUnit) -> tuple[object, ...]:
@@ -88,7 +99,7 @@ def _read_limits(cells: Array, units: Array, program: Program, layout: Layout) -
     cells["can_stop"] = (upper[layout.stop] >= 1) & (units["stop_limit"][:, None] >= p_min)
 
 
-def _padded(
+def padded(
     rows: list[list[tuple[float, float]]], dtype: np.dtype, filler: tuple[float, float]
 ) -> Array:
     width = max(1, *map(len, rows))

@@ -8,6 +8,7 @@ import numpy as np
 from ucmodel.compile.compiler import Compiled
 from ucmodel.compile.cost_weights import Weights, cost_weights
 from ucmodel.compile.layout import Layout
+from ucmodel.compile.sides import Sides, find_sides
 from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.core.clock import Clock
 from ucmodel.decomposition.read_tables import read_unit_tables
@@ -15,11 +16,12 @@ from ucmodel.decomposition.unit_tables import UnitTables
 from ucmodel.lp.conditioning import Conditioner
 from ucmodel.lp.presolve import reduce, with_tight_coefficients
 from ucmodel.lp.program import Program
+from ucmodel.model import nonconvex
 from ucmodel.model.parts import fuel, output, ramps, start_steps, start_types, status, up_down
 from ucmodel.model.parts import start_matching as matching
 from ucmodel.reformulation.capacity import switching_rows
+from ucmodel.reformulation.estimates import Estimates
 from ucmodel.reformulation.symmetry import unaggregated
-from ucmodel.reformulation.tangents import TangentCuts
 
 DROPPABLE = {  # the tables can do without these, for some units or for all
     *(status.MUST_RUN, status.ONE_CHANGE, up_down.MIN_UP),
@@ -32,6 +34,8 @@ _UNDERSTOOD = DROPPABLE | {
     *(fuel.SEGMENT_SUM, fuel.SEGMENT_LIMIT, fuel.FUEL_KINK, start_steps.START_STEP),
     *(start_types.START_HAS_TYPE, start_types.TYPE_FOLLOWS_STOP, start_types.TYPE_IS_DUE),
     *(matching.REST_ENDS_IN_START, matching.REST_BEGINS_IN_STOP, matching.REST_IS_CHARGED),
+    *(nonconvex.STRETCH_SUM, nonconvex.STRETCH_OPEN, nonconvex.STRETCH_FULL),
+    nonconvex.PROHIBITED_ZONE,
 }
 
 
@@ -44,6 +48,8 @@ class Decomposition:
     tables: UnitTables
     weights: list[Weights]  # of the fuel and of the starts in the objective
     side_rows: Mask  # those that can bind, and that the tables know nothing of
+    priced_rows: Mask
+    sides: Sides
 
     @property
     def coupling_rows(self) -> Mask:
@@ -63,28 +69,59 @@ class Decomposition:
         return np.stack([on, changes, changes])
 
     @cached_property
-    def users_integers(self) -> Indices:
+    def other_integers(self) -> Indices:
+        """Those of the program that are open, and no part of the status."""
         free = self.program.integer & (self.program.lower < self.program.upper)
         free[self.layout.status] = False
         return np.flatnonzero(free)
 
     @cached_property
+    def users_integers(self) -> Indices:
+        return np.setdiff1d(self.other_integers, self.sides.columns)
+
+    @cached_property
+    def pieces(self) -> tuple[Indices, Indices]:
+        """The integers of `linear` that pick a piece of a unit's curve, and the cell of each."""
+        layout, cell = self.layout, np.full(self.linear.n_columns, -1)
+        cell[layout.power] = np.arange(layout.on.size).reshape(layout.on.shape)
+        cell[self.sides.columns] = cell[self.sides.power]
+        owners = self.first_estimates.link_owners
+        cell[len(cell) - len(owners) :] = cell[owners]
+        cell[layout.power] = -1
+        columns = np.flatnonzero(self.linear.integer & (cell >= 0))
+        return columns, cell[columns]
+
+    @cached_property
+    def coarse_weights(self) -> Floats:
+        """The `rounding_weights` of a dive that leaves each ripple on its convex hull."""
+        return self.rounding_weights * (np.arange(self.linear.n_columns) < self.program.n_columns)
+
+    @cached_property
     def rounding_weights(self) -> Floats:
-        """A dive rounds large units first, and the user's integers somewhere among them."""
+        """A dive rounds large units first, the user's integers among them, and pieces last."""
         weights, sizes = np.zeros(self.linear.n_columns), np.maximum(self.tables.units["p_max"], 1)
+        weights[self.linear.integer] = sizes.min() / 100
+        weights[self.linear.integer & (self.linear.upper > 1)] = sizes.min() / 2
+        weights[self.sides.columns] = sizes.min() / 2
+        weights[self.layout.status] = 0
         weights[self.layout.on] = sizes[:, None] * self.decided[0]
         weights[self.users_integers] = np.median(sizes)
         return weights
 
     @cached_property
     def linear(self) -> Program:
-        """The guide, with tangents in place of its parabolas."""
-        return self.tangents().milp()
+        """The guide, with estimates from below in place of its curves."""
+        return self.first_estimates.milp()
 
-    def tangents(self) -> TangentCuts:
+    @cached_property
+    def first_estimates(self) -> Estimates:
+        return self.estimates()
+
+    def estimates(self) -> Estimates:
+        """New ones, which the caller may refine."""
         guide, layout = self.guide, self.layout
-        switching = switching_rows(guide, layout) if guide.curvature.any() else 0 * layout.power
-        return TangentCuts(unaggregated(guide), layout, switching)
+        switching = switching_rows(guide, layout) if guide.is_curved else 0 * layout.power
+        return Estimates(unaggregated(guide), layout, switching)
 
 
 def decompose(compiled: Compiled, clock: Clock) -> Decomposition | None:
@@ -100,4 +137,5 @@ def decompose(compiled: Compiled, clock: Clock) -> Decomposition | None:
     side_rows[reduction.rows] = True
     side_rows &= ~(layout.system_rows | (layout.rows_of(_UNDERSTOOD) & layout.standard_rows))
     tables = read_unit_tables(tightened, layout, *weights)
-    return Decomposition(program, tightened, guide, layout, tables, weights, side_rows)
+    marks = side_rows, compiled.sensitivity.priced_rows, find_sides(compiled)
+    return Decomposition(program, tightened, guide, layout, tables, weights, *marks)

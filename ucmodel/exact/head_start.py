@@ -20,7 +20,7 @@ from ucmodel.exact.proof import Proof
 from ucmodel.exact.unit_by_unit import UnitByUnit
 from ucmodel.lns.fix_and_dive import Candidate
 from ucmodel.lns.search import LargeNeighbourhoodSearch
-from ucmodel.lp.conditioning import Conditioner, unpriced
+from ucmodel.lp.conditioning import Conditioner
 from ucmodel.lp.presolve import reduce
 from ucmodel.lp.program import Solution
 
@@ -137,7 +137,5 @@ class HeadStart:
 
     def _keep(self, candidate: Candidate | None) -> Solution | None:
         """The candidate as a solution, if it is the best."""
-        if candidate is None or not candidate.is_feasible:
-            return None
-        self._proof.keep(found := unpriced(self._parts.program, candidate.x))
+        self._proof.keep(found := candidate.solution(self._parts.program) if candidate else None)
         return found if self._proof.best is found else None

@@ -7,13 +7,14 @@ from scipy import sparse
 from ucmodel.compile.compiler import Compiled
 from ucmodel.core.arrays import Floats, Mask
 from ucmodel.core.clock import Clock, OutOfTime
-from ucmodel.exact.milp import MilpJob, solve_milp
+from ucmodel.exact.milp import MilpJob, SolverEvent, solve_milp
 from ucmodel.infeasibility.conflict import (
     LeastViolation,
     conflict_at,
     elastic_copies,
     linear_conflict,
 )
+from ucmodel.infeasibility.curved_rows import linearised
 from ucmodel.infeasibility.suspects import Suspects, without
 from ucmodel.lp.highs import Status
 from ucmodel.lp.program import Program
@@ -31,10 +32,22 @@ def explain(compiled: Compiled, clock: Clock) -> Conflict | None:
 
 def _integer_conflict(compiled: Compiled, clock: Clock) -> Conflict | None:
     """For a conflict that fractional commitments would escape."""
+
+    def closest(linear: Compiled) -> Floats | None:
+        return None if (found := _first_solved(linear, clock, 1e-6)) is None else found[1].x
+
+    compiled = linearised(compiled, closest)
+    if (found := _first_solved(compiled, clock, 1e-9)) is None or (x := found[1].x) is None:
+        return None
+    return conflict_at(compiled, _closest(compiled, found[0], x, found[1].bound), clock)
+
+
+def _first_solved(
+    compiled: Compiled, clock: Clock, gap: float
+) -> tuple[Program, SolverEvent] | None:
     for elastic in elastic_copies(compiled):
-        found = solve_milp(MilpJob(elastic, gap=1e-9), clock.share(0.6))
-        if found.x is not None:
-            return conflict_at(compiled, _closest(compiled, elastic, found.x, found.bound), clock)
+        if (found := solve_milp(MilpJob(elastic, gap), clock.share(0.6))).x is not None:
+            return elastic, found
     return None
 
 

@@ -2,14 +2,17 @@
 
 import contextlib
 import math
+from collections import deque
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from ucmodel.compile.layout import Layout
-from ucmodel.core.arrays import Floats, Mask
+from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.core.clock import Clock, OutOfTime
+from ucmodel.exact.in_parts import InParts
 from ucmodel.exact.milp import MilpJob, SolverEvent, solve_milp
 from ucmodel.exact.proof import Proof
 from ucmodel.lp.conditioning import Conditioner, unpriced
@@ -18,8 +21,8 @@ from ucmodel.lp.highs import Status, is_large
 from ucmodel.lp.program import SMALLEST_GAP, Program, Solution
 from ucmodel.reformulation.available_power import available_power, with_balance_in_reserve
 from ucmodel.reformulation.capacity import switching_rows, with_capacity_rows
+from ucmodel.reformulation.estimates import Estimates
 from ucmodel.reformulation.symmetry import Aggregation, aggregate_identical_units, unaggregated
-from ucmodel.reformulation.tangents import TangentCuts
 
 if TYPE_CHECKING:
     from ucmodel.exact.head_start import HeadStart
@@ -28,10 +31,11 @@ Begin: TypeAlias = Callable[[Clock], "HeadStart | None"]
 
 _MOST_UNITS = 5
 _MOST_CUTS = 8
+_ROUGH_GAP = 1e-4  # for a MILP whose estimates are still coarse
 
 
 class OuterApproximation:
-    """Works on a proof with MILPs of the whole model. If `plain`, it adds no rows but tangents."""
+    """Works on a proof with MILPs of the whole model. If `plain`, it adds no rows but estimates."""
 
     def __init__(
         self, program: Program, layout: Layout, priced: Mask, proof: Proof, plain: bool = False
@@ -43,20 +47,30 @@ class OuterApproximation:
         self._latest: Solution | None = None  # what the last MILP chose, even if it is not the best
         self._hint: Floats | None = None
         self._unchecked: tuple[Aggregation, Floats] | None = None  # the running MILP's best
+        self._on_the_way: deque[Floats] = deque(maxlen=4)  # and those before it
         self._ahead: HeadStart | None = None
-        self._starts_again = False
+        self._starts_again, self._in_parts = False, InParts()
         self.nodes = 0
 
     @property
     def ran_out_of_time(self) -> bool:
         return self._milp_clock().remaining < 0.05
 
-    def start_from(self, commitment: Floats) -> None:
+    def start_from(self, commitment: Floats, outputs: Floats | None = None) -> None:
         """A commitment that the model refuses is ignored. None is lost for lack of time."""
         committed = self.layout.committed(self.program, commitment)
+        if outputs is not None and not self.layout.is_convex:
+            self._start_from_outputs(committed.fixing(self.layout.power, outputs))
         self._proof.keep(dispatch(committed, Clock(), self._priced))
-        if self._proof.best is None and np.any(self.program.integer & self.layout.users_columns):
-            self._hint = commitment  # HiGHS looks for the user's integers
+        if self._proof.best is None and np.any(
+            committed.integer & (committed.lower < committed.upper)
+        ):
+            self._hint = commitment  # HiGHS looks for the other integers
+
+    def _start_from_outputs(self, held: Program) -> None:
+        """Where curves are not convex, a commitment does not lead back to its dispatch."""
+        if (x := solve_milp(MilpJob(held.without_objective(), 1.0), Clock()).x) is not None:
+            self._proof.keep(self._realised(unaggregated(self.program), x, Clock()))
 
     def close(self, merge: bool, head_start: Begin | None = None) -> None:
         """Solve, and again in another unit of cost if the first hid something from HiGHS."""
@@ -83,14 +97,40 @@ class OuterApproximation:
         if head_start is not None and is_large(self.program):
             with contextlib.suppress(OutOfTime):
                 self._ahead = head_start(self._milp_clock())
+        if self.program.stand_ins.have_ripples and not self._is_plain:
+            with contextlib.suppress(OutOfTime):
+                self._commit_first(aggregations[0], switching, self._milp_clock().share(0.4))
         for aggregation in aggregations:
             while not (self._proof.is_closed or self._needs_another_unit):
                 held = aggregation.below(np.where(self._proof.ruled_out, 0, program.upper))
-                self._rounds(held, TangentCuts(held, self.layout, switching))
+                self._rounds(held, Estimates(held, self.layout, switching, not self._is_plain))
                 if not (self._ahead and self._starts_again and not self._proof.is_closed):
                     break
                 self._starts_again = False
                 self._ahead.fix_by_reduced_costs(self._milp_clock().share(0.3))
+
+    def _commit_first(self, whole: Aggregation, switching: Indices, clock: Clock) -> None:
+        """Among ripples, HiGHS takes long to find any schedule, unless it decides in two steps.
+
+        So commit on the curves' convex hulls, and then dispatch that commitment.
+        """
+        on, program = self.layout.on, self.program
+        is_open = program.integer[on] & (program.lower[on] < program.upper[on])
+        if not is_open.any() or self._proof.best is not None:
+            return
+        milp = Estimates(whole, self.layout, switching, merge=True, shares=()).milp()
+        hulls = replace(
+            milp, integer=milp.integer & (np.arange(milp.n_columns) < program.n_columns)
+        )
+        if (x := solve_milp(MilpJob(hulls, _ROUGH_GAP), clock.share(0.5)).x) is None:
+            return
+        self._proof.keep(self._realised(whole, x))
+        committed = program.fixing(on[is_open], x[on[is_open]].round())
+        own = Proof(committed, max(self._proof.gap, _ROUGH_GAP), clock)
+        try:
+            OuterApproximation(committed, self.layout, self._priced, own).close(merge=False)
+        finally:
+            self._proof.keep(own.best)
 
     def price_the_best(self) -> None:
         """A schedule of the head start has not been dispatched yet."""
@@ -110,43 +150,62 @@ class OuterApproximation:
         latest = self._latest
         return latest is not None and self._costs.unit_for(latest.x, self._unit) != self._unit
 
-    def _rounds(self, aggregation: Aggregation, tangents: TangentCuts) -> None:
-        """Solve MILPs, each with more tangents, for as long as that can raise the bound."""
-        curved = aggregation.program.curvature.any()
-        clock = self._milp_clock()
-        if self._proof.best is not None:
-            tangents.touch(self._proof.best.x)
-        gap, cuts = max(self._proof.gap, 1e-4) if curved else self._proof.gap, 0
-        while not self._proof.is_closed:
+    def _rounds(self, aggregation: Aggregation, estimates: Estimates) -> None:
+        """Solve MILPs, each with closer estimates, for as long as that can raise the bound."""
+        proof, clock, cuts = self._proof, self._milp_clock(), 0
+        if proof.best is not None:
+            estimates.touch(proof.best.x)
+        gap = max(proof.gap, _ROUGH_GAP) if aggregation.program.is_curved else proof.gap
+        if self.program.stand_ins.have_ripples:  # a rough gap would save little of such a search
+            gap = proof.gap / 2
+        while not proof.is_closed:
             clock.check()
-            job = self._job(aggregation, tangents, gap)
-            outcome = solve_milp(
-                job, clock, self._listen_to(job.program, aggregation), self._meanwhile(tangents)
-            )
+            job = self._job(aggregation, estimates, gap)
+            outcome = self._solved(job, aggregation, estimates, clock)
             self.nodes += outcome.nodes
-            if (outcome.status is None or self._proof.is_closed) and not self._is_news(outcome):
+            if (outcome.status is None or proof.is_closed) and not self._is_news(outcome):
                 return
             if outcome.x is None or outcome.status == Status.kUnbounded:
                 self._without_schedule(job, outcome, aggregation)
                 return
-            found = self._realised(aggregation, outcome.x)
-            self._proof.keep(found)
+            found = self._realised(aggregation, estimates.shared_out(outcome.x))
+            proof.keep(found)
             self._latest = found or self._latest
-            if outcome.status != Status.kOptimal or found is None or self._needs_another_unit:
+            if outcome.status != Status.kOptimal or self._needs_another_unit:
                 return
-            if not tangents.touch(found.x) and gap < self._proof.gap:
+            if self.program.stand_ins.exist:
+                # A dispatch may lie far from what the MILP chose, or the true rows may refuse it.
+                is_closer = estimates.cut(outcome.x, *self._on_the_way)
+                is_closer |= bool(found and estimates.touch(found.x))
+                if not is_closer and gap < proof.gap:
+                    return
+                gap = proof.gap / 2
+                continue
+            if found is None:
+                return
+            if not estimates.touch(found.x) and gap < proof.gap:
                 # On a very steep curve, the dispatch is too coarse to place the last tangents.
                 cuts += 1
-                if cuts > _MOST_CUTS or not tangents.cut(outcome.x):
+                if cuts > _MOST_CUTS or not estimates.cut(outcome.x):
                     return
-            gap = self._proof.gap / 10
+            gap = proof.gap / 10
 
-    def _job(self, aggregation: Aggregation, tangents: TangentCuts, gap: float) -> MilpJob:
-        milp = tangents.milp()
+    def _solved(
+        self, job: MilpJob, aggregation: Aggregation, estimates: Estimates, clock: Clock
+    ) -> SolverEvent:
+        self._on_the_way.clear()
+        listen = self._listen_to(job.program, aggregation, estimates)
+        if self.program.stand_ins.have_ripples and (outcome := self._in_parts.solve(job, clock)):
+            listen(outcome)
+            return outcome
+        return solve_milp(job, clock, listen, self._meanwhile(estimates))
+
+    def _job(self, aggregation: Aggregation, estimates: Estimates, gap: float) -> MilpJob:
+        milp = estimates.milp()
         # HiGHS need not look for schedules while the head start's search does.
         is_helped = self._ahead and self._proof.best and is_large(milp)
         explore = gap >= self._proof.gap and not is_helped
-        job = MilpJob(milp, gap, self._start(aggregation, tangents), explore)
+        job = MilpJob(milp, gap, self._start(aggregation, estimates), explore)
         if not self._counts_available_power:
             return job
         return job._replace(
@@ -162,22 +221,22 @@ class OuterApproximation:
         best = self._proof.best
         return best is None or self._unit * outcome.value < best.value - 1e-9 * abs(best.value)
 
-    def _meanwhile(self, tangents: TangentCuts) -> Iterator[Floats | None]:
+    def _meanwhile(self, estimates: Estimates) -> Iterator[Floats | None]:
         """Each schedule that the head start's search goes on to find, as HiGHS knows it."""
         for found in self._ahead.beside_highs if self._ahead else ():
             self._starts_again |= bool(found and self._ahead and self._ahead.can_fix_far_more)
-            yield None if found is None else tangents.point(found.x)
+            yield None if found is None else estimates.point(found.x)
 
     def _milp_clock(self) -> Clock:
         """Splitting and dispatching the last schedule take time too."""
-        seconds = self.program.matrix.nnz * (8e-6 if self.program.curvature.any() else 1e-6)
+        seconds = self.program.matrix.nnz * (8e-6 if self.program.is_curved else 1e-6)
         return self.clock.shifted(-seconds)
 
     def _start(
-        self, aggregation: Aggregation, tangents: TangentCuts
+        self, aggregation: Aggregation, estimates: Estimates
     ) -> tuple[np.ndarray, Floats] | None:
         if self._proof.best is not None:
-            point = tangents.point(self._proof.best.x)
+            point = estimates.point(self._proof.best.x)
             return np.arange(len(point)), point
         if self._hint is None:
             return None
@@ -186,16 +245,19 @@ class OuterApproximation:
         columns = np.unique(aggregation.column_class[self.layout.on])
         return columns, aggregation.sums(x)[columns]
 
-    def _listen_to(self, milp: Program, aggregation: Aggregation) -> Callable[[SolverEvent], bool]:
-        # Only without tangents is the MILP's cost that of a schedule.
-        truthful = milp.n_columns == self.program.n_columns and not self.program.curvature.any()
+    def _listen_to(
+        self, milp: Program, aggregation: Aggregation, estimates: Estimates
+    ) -> Callable[[SolverEvent], bool]:
+        # Only without estimates is the MILP's cost that of a schedule.
+        truthful = milp.n_columns == self.program.n_columns and not self.program.is_curved
         truthful &= self._unit == 1 and not self._costs.caps()
 
         def listen(event: SolverEvent) -> bool:
             if event.status != Status.kInfeasible:
                 self._raise_bound(event.bound)
-            if event.x is not None:
-                self._unchecked = aggregation, event.x
+            if event.x is not None and not any(event.x is x for x in self._on_the_way):
+                self._on_the_way.append(event.x)
+                self._unchecked = aggregation, estimates.shared_out(event.x)
             self._proof.record(event.value if truthful else math.inf)
             return self._proof.is_closed or self._starts_again
 
@@ -235,6 +297,6 @@ class OuterApproximation:
         x = np.where(program.integer, np.round(x), x)
         with contextlib.suppress(OutOfTime):
             fixed = program.fixing(program.integer, x[program.integer])
-            if found := dispatch(fixed, grace, self._priced):
+            if found := dispatch(fixed, grace, self._priced, near=x):
                 return found
         return found if program.accepts((found := unpriced(program, x)).x) else None

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ucmodel.compile.compiler import Compiled, compile_model
-from ucmodel.compile.results import in_users_costs, schedule_of, table_of, with_solution
+from ucmodel.compile.results import in_users_costs, outputs_of, schedule_of, table_of, with_solution
 from ucmodel.compile.write_back import for_the_model
 from ucmodel.core.clock import DEFAULT_TIME_LIMIT, Clock, OutOfTime
 from ucmodel.core.interrupts import LAST_DISPATCH, Interrupted, never_swallowed
@@ -111,7 +111,8 @@ def solve_within(
     try:
         with contextlib.suppress(OutOfTime), never_swallowed():
             if schedule is not None:
-                milps.start_from(table_of(schedule.commitment, layout.units, layout.on.shape[1]))
+                on = table_of(schedule.commitment, layout.units, layout.on.shape[1])
+                milps.start_from(on, outputs_of(schedule, layout))
             milps.close(merge, None if plain else partial(_head_start, compiled, proof))
             gave_up = not (proof.is_closed or milps.ran_out_of_time)
         milps.price_the_best()
@@ -121,7 +122,8 @@ def solve_within(
     if load and proof.best is not None:
         for_the_model(compiled, proof.best).load()
     found = result()
-    return replace(found, notes=(_GAVE_UP,)) if gave_up and not found.notes else found
+    is_unexplained = gave_up and not compiled.beyond_highs
+    return replace(found, notes=(_GAVE_UP, *found.notes)) if is_unexplained else found
 
 
 def _head_start(compiled: Compiled, proof: Proof, clock: Clock) -> "HeadStart | None":

@@ -12,8 +12,9 @@ from scipy import sparse
 
 from ucmodel.core.arrays import Indices, Mask
 from ucmodel.core.clock import Clock
-from ucmodel.decomposition.bound import DualBound, blocks_of
+from ucmodel.decomposition.bound import DualBound
 from ucmodel.exact.milp import MilpJob, solve_milp
+from ucmodel.lp.blocks import blocks_of
 from ucmodel.lp.highs import LinearProgram
 from ucmodel.lp.program import Program
 

@@ -15,6 +15,7 @@ from ucmodel.compile.compiler import Compiled
 from ucmodel.compile.layout import NO_OWNER
 from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.core.clock import Clock, OutOfTime
+from ucmodel.infeasibility.curved_rows import ESTIMATE, linearised
 from ucmodel.infeasibility.suspects import Suspects, without
 from ucmodel.infeasibility.violations import describe_bounds, violations
 from ucmodel.lp.highs import LinearProgram
@@ -38,14 +39,15 @@ class LeastViolation(NamedTuple):
 
 
 def elastic_copies(compiled: Compiled) -> Iterator[Program]:
-    """Copies in which ever more may give way: reserve, balance, the user's rows, then all."""
+    """Copies in which ever more may give way: budgets, reserve, balance, the user's rows, all."""
     layout, program = compiled.layout, compiled.program.without_objective()
-    penalty = np.full(program.n_rows, np.inf)
+    penalty, is_real = np.full(program.n_rows, np.inf), ~layout.rows_of([ESTIMATE])
     for rows, price in (
+        (layout.rows_for("budget"), 1.0),
         (layout.reserve_rows, 1.0),
         (layout.rows_for("balance"), 1e3),
-        ((layout.row_device == NO_OWNER) & ~layout.system_rows, 1e5),
-        (np.ones(program.n_rows, bool), 1e6),
+        ((layout.row_device == NO_OWNER) & ~layout.system_rows & is_real, 1e5),
+        (is_real, 1e6),
     ):
         if np.isinf(penalty[rows]).any():
             penalty[rows] = np.minimum(penalty[rows], price)
@@ -56,10 +58,19 @@ def linear_conflict(compiled: Compiled, clock: Clock) -> Conflict | None:
     """The conflict, if even fractional commitments cannot avoid it. It proves infeasibility."""
     if crossed := crossed_bounds(compiled):
         return Conflict((), crossed, ())
+
+    def closest(linear: Compiled) -> Floats | None:
+        return None if (found := _first_solved(linear, clock)) is None else found[1].x
+
+    compiled = linearised(compiled, closest)
+    found = _first_solved(compiled, clock)
+    return found and conflict_at(compiled, _closest(compiled, *found), clock)
+
+
+def _first_solved(compiled: Compiled, clock: Clock) -> tuple[Program, LinearProgram] | None:
     for elastic in elastic_copies(compiled):
-        lp = LinearProgram(elastic)
-        if lp.solve(clock):
-            return conflict_at(compiled, _closest(compiled, elastic, lp), clock)
+        if (lp := LinearProgram(elastic)).solve(clock):
+            return elastic, lp
         if not lp.is_infeasible:
             break
     return None

@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ucmodel.io.case_tables import read_tables
+from ucmodel.io.dispatch_only import always_on
 from ucmodel.io.files import read_json
 from ucmodel.io.tables.grids import grids_of
+from ucmodel.io.unit_table import Habits
 
 # Found by path and not by import, so that a user's own `cases` package cannot stand in its way.
 _FOLDER = Path(__file__).resolve().parents[2] / "cases"
@@ -44,8 +46,10 @@ def bundled_cases() -> dict[str, BundledCase]:
 def read_bundled(name: str) -> dict[str, Any]:
     """The case in the JSON layout."""
     system = _catalog()["systems"][name.removesuffix(_WIND)]
-    files = {table: _FOLDER / f"{system['tables']}_{table}.csv" for table in ("units", "load")}
-    layout = read_tables({table: grids_of(path, table) for table, path in files.items()})
+    stems = {"units": system["tables"], "load": system.get("load", system["tables"])}
+    grids = {table: grids_of(_FOLDER / f"{stems[table]}_{table}.csv", table) for table in stems}
+    layout = read_tables(grids, Habits(dispatch_only=system["dispatch_only"]))
+    layout = always_on(layout) if system["dispatch_only"] else layout
     units = list(layout["thermal_generators"].values()) * system["copies"]
     demand = [mw * system["copies"] for mw in layout["demand"]]
     return layout | {

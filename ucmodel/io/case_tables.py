@@ -1,23 +1,16 @@
 """Cases from tables: the units, the load, and perhaps the wind."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from typing import Any, Self, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
-from pydantic import model_validator
 
-from ucmodel.case.faults import validate
-from ucmodel.case.fields import Cost, Hours, Megawatts, NonNegative, Record
-from ucmodel.case.unit import ThermalUnit
-from ucmodel.core import limits
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.io import case_titles as titles
-from ucmodel.io.messages import warn
-from ucmodel.io.tables.figures import Figures, by_cause, caption_measures, warn_of_name
+from ucmodel.io.tables.figures import Figures, warn_of_name
 from ucmodel.io.tables.finding import find_table
 from ucmodel.io.tables.grids import Grid
-from ucmodel.io.tables.measures import POWER, ends_name, split_cell, split_suffix
-from ucmodel.io.tables.numbers import is_blank
+from ucmodel.io.tables.measures import POWER, ends_name, split_suffix
 from ucmodel.io.tables.series import Series, read_series, value_columns
 from ucmodel.io.tables.table import Table, as_typed, is_summary, split_measure, split_title
 from ucmodel.io.tables.time_axis import periods_of
@@ -27,74 +20,13 @@ from ucmodel.io.tables.time_columns import (
     has_hours_across,
     is_time_title,
 )
+from ucmodel.io.unit_table import NO_HABITS, Habits, read_units
 
 TABLES = ("units", "load", "wind")
 _Part = TypeVar("_Part")
 
 
-class UnitRow(Record):
-    """A row of the table of units, with the column names of the literature."""
-
-    p_min: Megawatts
-    p_max: Megawatts
-    cost_quadratic: Cost
-    cost_linear: Cost
-    cost_constant: Cost
-    min_up: Hours
-    min_down: Hours
-    hot_start_cost: Cost
-    cold_start_cost: Cost
-    cold_start_hours: Hours
-    initial_status: int
-    ramp_up: NonNegative | None = None
-    ramp_down: NonNegative | None = None
-    start_limit: NonNegative | None = None
-    stop_limit: NonNegative | None = None
-    initial_power: Megawatts | None = None
-    shutdown_cost: Cost = 0.0
-    must_run: bool = False
-
-    @model_validator(mode="after")
-    def _on_or_off(self) -> Self:
-        if self.initial_status == 0:
-            raise ValueError("initial_status is 0; give the hours on (positive) or off (negative)")
-        return self
-
-    def in_json_layout(self) -> dict[str, Any]:
-        """Convert the row to the fields of a `ThermalUnit`."""
-        return {
-            "power_output_minimum": self.p_min,
-            "power_output_maximum": self.p_max,
-            "quadratic_production": {
-                "quadratic": self.cost_quadratic,
-                "linear": self.cost_linear,
-                "constant": self.cost_constant,
-            },
-            "startup": [  # Eq. 2
-                {"lag": self.min_down, "cost": self.hot_start_cost},
-                {"lag": self.min_down + self.cold_start_hours + 1, "cost": self.cold_start_cost},
-            ],
-            "shutdown_cost": self.shutdown_cost,
-            "time_up_minimum": self.min_up,
-            "time_down_minimum": self.min_down,
-            "ramp_up_limit": self.ramp_up,
-            "ramp_down_limit": self.ramp_down,
-            "ramp_startup_limit": self.start_limit,
-            "ramp_shutdown_limit": self.stop_limit,
-            "must_run": self.must_run,
-            "unit_on_t0": self.initial_status > 0,
-            "time_up_t0": max(0, self.initial_status),
-            "time_down_t0": max(0, -self.initial_status),
-            "power_output_t0": self.initial_power,
-        }
-
-
-_REQUIRED = [name for name, field in UnitRow.model_fields.items() if field.is_required()]
-
-
-def read_tables(
-    grids: Mapping[str, Iterable[Grid]], quadratic: str | None = None
-) -> dict[str, Any]:
+def read_tables(grids: Mapping[str, Iterable[Grid]], habits: Habits = NO_HABITS) -> dict[str, Any]:
     """The case in the JSON layout. The faults of all the tables come at once."""
     faults: list[str] = []
 
@@ -105,7 +37,7 @@ def read_tables(
             faults.extend(error.faults)
             return None
 
-    units = read("units", lambda found: _units(found, quadratic))
+    units = read("units", lambda found: read_units(found, habits))
     load = read("load", _load)
     farms = read("wind", lambda found: _at_hours_of(load, _wind(found))) or {}
     if load and "wind" in load.values:
@@ -124,84 +56,6 @@ def read_tables(
             for name, mw in farms.items()
         },
     }
-
-
-def _units(grids: Iterable[Grid], quadratic: str | None) -> dict[str, ThermalUnit | None]:
-    wanted = f"the columns: unit, {', '.join(_REQUIRED)}"
-    table = find_table(grids, lambda title: titles.field_of(title, titles.UNITS), wanted)
-    limits.hold(table.source, "units", len(table.rows), limits.UNITS)
-    is_titled = any(titles.field_of(title, titles.UNITS) == "unit" for title in table.header)
-    untitled_key = None if is_titled or table.header[0] else 0
-    faults: list[str] = []
-    columns = titles.unit_columns(table, untitled_key, faults)
-    has_letters = {"a", "c"} <= columns.keys()
-    titles.settle_letters(table, columns, quadratic, faults)
-    key = columns.pop("unit", untitled_key)
-    missing = [name for name in ["unit"] * (key is None) + _REQUIRED if name not in columns]
-    faults += [f"{table.source}: column {name} is missing" for name in missing]
-    if key is None or (missing and len(table.rows[0].cells) > len(table.header)):
-        raise CaseError(*faults)
-    table = table.without_totals(key, names=True)
-    table = table.whole_rows([key, *columns.values()], faults)
-    if not split_title(table.header[columns.get("p_max", key)])[1]:
-        foreign = [m for m in caption_measures(table, POWER) if POWER.factor(m) != 1]
-        faults += [f"{table.source}: must be in MW, and its title says {m}" for m in foreign[:1]]
-    units = _unit_rows(table, key, columns, faults)
-    raise_all(faults)
-    if has_letters and all(unit and _seems_reversed(unit) for unit in units.values()):
-        given, other = (table.header[columns[f"cost_{term}"]] for term in ("quadratic", "constant"))
-        warn(
-            f"{table.source}: column {given!r} is read as the quadratic cost, but its figures look "
-            f"like costs per hour; {other!r} is the plausible quadratic one, so check --quadratic"
-        )
-    return units
-
-
-def _seems_reversed(unit: ThermalUnit) -> bool:
-    """Whether the quadratic term dwarfs the linear one, and would not in the constant's place."""
-    quadratic, linear, constant = unit.fuel[:3]
-    return constant < quadratic and quadratic * unit.p_max > 10 * linear
-
-
-def _unit_rows(
-    table: Table, key: int, columns: Mapping[str, int], faults: list[str]
-) -> dict[str, ThermalUnit | None]:
-    number, units = table.numbers(columns.values()), dict[str, ThermalUnit | None]()
-    unread, first = [], len(faults)
-    for line, cells in table.rows:
-        name = as_typed(cells[key])
-        place = f"{table.source}: unit {name}" if name else f"{table.source}: {line}"
-        if not name or name in units:
-            faults.append(
-                f"{place}: is listed more than once" if name else f"{place} names no unit"
-            )
-        units[name], values = None, {}
-        given = {
-            f: cells[c] for f, c in columns.items() if f in _REQUIRED or not is_blank(cells[c])
-        }
-        for field, cell in given.items():
-            figure = _without_measure(cell, field)
-            try:
-                values[field] = cell if field == "must_run" else number(figure)
-            except ValueError as error:
-                unread.append((cell, f"{place}: {field}: {error}"))
-        is_whole = values.keys() >= {*given, *_REQUIRED}
-        # What is in doubt gets a harmless value, so that the row's other faults still show.
-        harmless = dict.fromkeys(_REQUIRED, 1) | {"p_min": 0, "p_max": values.get("p_min", 1)}
-        try:
-            row = validate(UnitRow, values if is_whole else harmless | values, place)
-            layout = row.in_json_layout()
-            units[name] = validate(ThermalUnit, layout, place, power_output_t0="initial_power")
-        except CaseError as error:
-            faults += error.faults
-    faults[first:first] = by_cause(unread)
-    return units
-
-
-def _without_measure(cell: str, field: str) -> str:
-    """`455 MW` as `455`, if that is the field's measure."""
-    figure, measure = split_cell(cell)
-    return figure if titles.is_in(measure, titles.UNITS[field].measure) else cell
 
 
 def _load(grids: Iterable[Grid]) -> Series:

@@ -10,6 +10,7 @@ from ucmodel.io.messages import once
 from ucmodel.io.tables.figures import measure_of
 from ucmodel.io.tables.measures import split_suffix
 from ucmodel.io.tables.table import Table, is_remark, split_measure, split_title
+from ucmodel.io.unit_row import FUEL
 
 _MONEY = r"([$€£¥₹]|us\$|usd|eur|gbp|inr|rs\.?|r|mu)"
 _MEASURES = {
@@ -19,6 +20,7 @@ _MEASURES = {
     "$/MW²h": rf"{_MONEY}/(mw2(hr?)?|mwh2|hr?/?mw2|mw2/hr?)",
     "$/MWh": rf"{_MONEY}/(mw(hr?)?|hr?/?mw|mw/hr?)",
     "$/h": rf"{_MONEY}(/hr?)?",
+    "rad/MW": r"(rad(ians?)?|1)/mw|mw1",
     "": ".*",
 }
 
@@ -54,13 +56,19 @@ UNITS = {
     "initial_power": Title("MW", "p0 poweroutputt0 initialoutput"),
     "shutdown_cost": Title("$", "sdc stopcost"),
     "must_run": Title(""),
+    "cost_points": Title("", "piecewiseproduction piecewisecost"),
+    "valve_amplitude": Title("$/h", "e ei amplitude valvepointamplitude"),
+    "valve_frequency": Title("rad/MW", "f fi frequency valvepointfrequency"),
+    "prohibited_zones": Title("MW", "zones poz pozs prohibitedzone prohibitedoperatingzones"),
+    "emission_quadratic": Title("", "emissionsquadratic"),
+    "emission_linear": Title("", "emissionslinear"),
+    "emission_constant": Title("", "emissionsconstant"),
 }
 LOAD = {
     "demand": Title("MW", "load pd loaddemand powerdemand systemload mw"),
     "reserve": Title("MW", "reserves sr spinningreserve"),
     "wind": Title("MW", "windpower pw"),
 }
-_FUEL = ("cost_quadratic", "cost_linear", "cost_constant")
 _LETTERS = {
     name: letter
     for letter, names in {"a": "alpha \u03b1", "b": "beta \u03b2", "c": "gamma \u03b3"}.items()
@@ -179,7 +187,7 @@ def settle_letters(
     if not letters:
         return
     measures = {letter: split_title(table.header[c])[1] for letter, c in letters.items()}
-    orders = {"a": _FUEL, "c": _FUEL[::-1]}
+    orders = {"a": FUEL, "c": FUEL[::-1]}
     fitting = [
         first
         for first, order in orders.items()

@@ -9,12 +9,13 @@ from typing import Any, TypeAlias
 from ucmodel.case.system import FORMAT_VERSION, Case
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.core.errors import CaseError
-from ucmodel.io.case_tables import UnitRow, read_tables
+from ucmodel.io.case_tables import read_tables
 from ucmodel.io.files import csv_text, for_spreadsheets
 from ucmodel.io.tables.figures import measure_of
 from ucmodel.io.tables.grids import file_grids
 from ucmodel.io.tables.measures import POWER
 from ucmodel.io.tables.table import as_text
+from ucmodel.io.unit_row import UnitRow
 
 Rows: TypeAlias = list[list[Any]]
 CASE_FILES = ("case.json", "case.xlsx", "units.csv", "load.csv", "wind.csv")
@@ -75,9 +76,9 @@ def _tables(case: Case) -> dict[str, Rows]:
 
 
 def _beyond_tables(case: Case) -> Iterator[str]:
+    if case.emission_cap is not None or case.emission_price:
+        yield "a cap or a price on emissions"
     for name, unit in case.thermal_generators.items():
-        if unit.quadratic_production is None:
-            yield f"the piecewise cost of unit {name}"
         if len(unit.startup) > 2 or _cold_start_hours(unit) < 0:
             yield f"the start tiers of unit {name}"
         if not unit.time_up_t0 + unit.time_down_t0:
@@ -105,12 +106,15 @@ def _csv(rows: Rows) -> bytes:
 
 
 def _unit_row(unit: ThermalUnit) -> dict[str, Any]:
+    curves = {
+        "cost": unit.quadratic_production,
+        "valve": unit.valve_point,
+        "emission": unit.emissions,
+    }
     row = UnitRow(
         p_min=unit.p_min,
         p_max=unit.p_max,
-        cost_quadratic=unit.fuel.quadratic,
-        cost_linear=unit.fuel.linear,
-        cost_constant=unit.fuel.constant,
+        cost_points=tuple((point.mw, point.cost) for point in unit.piecewise_production or ()),
         min_up=unit.time_up_minimum,
         min_down=unit.time_down_minimum,
         hot_start_cost=unit.startup[0].cost if unit.startup else 0,
@@ -124,8 +128,16 @@ def _unit_row(unit: ThermalUnit) -> dict[str, Any]:
         initial_power=unit.power_output_t0,
         shutdown_cost=unit.shutdown_cost,
         must_run=unit.must_run,
+        prohibited_zones=unit.prohibited_zones,
+        **{
+            f"{kind}_{name}": value for kind, curve in curves.items() for name, value in curve or ()
+        },
     )
-    return row.model_dump(exclude_defaults=True)
+    cells = row.model_dump(exclude_defaults=True)
+    for field, join in (("cost_points", ": "), ("prohibited_zones", " to ")):
+        if field in cells:
+            cells[field] = "; ".join(f"{_plain(a)}{join}{_plain(b)}" for a, b in cells[field])
+    return cells
 
 
 def _cold_start_hours(unit: ThermalUnit) -> int:
@@ -137,9 +149,9 @@ def _hourly(series: dict[str, Any]) -> Rows:
     return [["hour", *map(as_text, series)], *([t, *map(_plain, row)] for t, row in hours)]
 
 
-def _plain(value: float | None) -> float | None:
+def _plain(value: float | str | None) -> float | str | None:
     """Without the noise in the last digit, and whole numbers without a point."""
-    if value is None:
-        return None
+    if value is None or isinstance(value, str):
+        return value
     value = float(f"{value:.15g}")
     return int(value) if value.is_integer() else value

@@ -14,8 +14,10 @@ from ucmodel.core.shares import read_share
 from ucmodel.io.bundled import bundled_cases, read_bundled
 from ucmodel.io.case_tables import TABLES, read_tables
 from ucmodel.io.case_titles import table_of
+from ucmodel.io.dispatch_only import always_on
 from ucmodel.io.files import decode, parse_json, read_bytes
 from ucmodel.io.tables.grids import grids_of, is_workbook, read_workbook
+from ucmodel.io.unit_table import Habits
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
@@ -25,6 +27,9 @@ def load_case(
     *,
     reserve: float | str | None = None,
     quadratic: str | None = None,
+    dispatch_only: bool = False,
+    emission_cap: float | None = None,
+    emission_price: float | None = None,
 ) -> Case:
     """Read a case, and check it.
 
@@ -38,6 +43,11 @@ def load_case(
         A share of the demand that replaces the case's reserve, such as 0.1 or ``"10%"``.
     quadratic : str, optional
         Whether ``"a"`` or ``"c"`` is the quadratic term, in a table whose header does not tell.
+    dispatch_only : bool
+        Whether every unit is on before and in every hour, as in economic dispatch. The units then
+        need no minimum times, start costs or initial status, and any that they have play no part.
+    emission_cap, emission_price : float, optional
+        They replace the case's own.
 
     Returns
     -------
@@ -66,32 +76,35 @@ def load_case(
     share = None if reserve is None else read_share("the reserve", reserve)
     if quadratic not in (None, "a", "c"):
         raise CaseError(f"the quadratic column is a or c, not {quadratic!r}")
+    habits = Habits(quadratic, bool(dispatch_only))
     if isinstance(source, Mapping):
-        label, layout = "case", _read_frames(source, quadratic) if "units" in source else source
+        label, layout = "case", _read_frames(source, habits) if "units" in source else source
     elif isinstance(source, str) and source in bundled_cases():
         label, layout = source, read_bundled(source) | {"name": source}
     elif isinstance(source, str | os.PathLike):
-        label, layout = os.fspath(source), _read_path(Path(source), quadratic)
+        label, layout = os.fspath(source), _read_path(Path(source), habits)
     else:
         raise CaseError(f"a case is a name, a path or a dict, not {type(source).__name__}")
-    case = validate(Case, dict(layout), label)
+    replaced = {"emission_cap": emission_cap, "emission_price": emission_price}
+    layout = {**layout, **{name: value for name, value in replaced.items() if value is not None}}
+    case = validate(Case, always_on(layout) if dispatch_only else layout, label)
     for doubt in doubts_in(case):
         warnings.warn(f"{label}: {doubt}", DataWarning, stacklevel=2)
     return case if share is None else case.with_reserve(share)
 
 
-def _read_path(path: Path, quadratic: str | None) -> dict[str, Any]:
+def _read_path(path: Path, habits: Habits) -> dict[str, Any]:
     if os.path.isdir(path):
-        return {"name": path.resolve().name} | _read_folder(path, quadratic)
+        return {"name": path.resolve().name} | _read_folder(path, habits)
     if not os.path.exists(path):
         raise CaseError(
             f"{path}: is no file, folder or bundled case. "
             f"The bundled cases are {', '.join(bundled_cases())}"
         )
-    return {"name": path.stem} | _read_file(path, quadratic)
+    return {"name": path.stem} | _read_file(path, habits)
 
 
-def _read_file(path: Path, quadratic: str | None) -> dict[str, Any]:
+def _read_file(path: Path, habits: Habits) -> dict[str, Any]:
     raw = read_bytes(path)
     if is_workbook(raw):
         sheets = read_workbook(path, raw)
@@ -101,7 +114,7 @@ def _read_file(path: Path, quadratic: str | None) -> dict[str, Any]:
             for name in TABLES[:2]
             if name not in named
         )
-        layout = read_tables({table: [sheets[name]] for table, name in named.items()}, quadratic)
+        layout = read_tables({table: [sheets[name]] for table, name in named.items()}, habits)
     elif path.suffix.lower() in {".xls", ".xlsx"}:
         raise CaseError(f"{path}: is no .xlsx workbook, whatever its name; save it as one")
     elif path.suffix.lower() in {".csv", ".tsv"}:
@@ -115,7 +128,7 @@ def _read_file(path: Path, quadratic: str | None) -> dict[str, Any]:
     return layout
 
 
-def _read_folder(folder: Path, quadratic: str | None) -> dict[str, Any]:
+def _read_folder(folder: Path, habits: Habits) -> dict[str, Any]:
     """Its tables, or else the one file that `ucmodel cases` writes in their place."""
     try:
         files = sorted(folder.iterdir())
@@ -124,9 +137,9 @@ def _read_folder(folder: Path, quadratic: str | None) -> dict[str, Any]:
     named = _by_table(folder, (f.name for f in files if f.suffix.lower() in _TABLE_SUFFIXES))
     whole = [file for file in files if file.name in ("case.json", "case.xlsx")]
     if len(whole) == 1 and not named.keys() & TABLES[:2]:
-        return _read_file(whole[0], quadratic)
+        return _read_file(whole[0], habits)
     named = {"units": "units.csv", "load": "load.csv"} | named
-    return read_tables({t: grids_of(folder / name, t) for t, name in named.items()}, quadratic)
+    return read_tables({t: grids_of(folder / name, t) for t, name in named.items()}, habits)
 
 
 def _by_table(place: Path, names: Iterable[str]) -> dict[str, str]:
@@ -140,11 +153,11 @@ def _by_table(place: Path, names: Iterable[str]) -> dict[str, str]:
     return {table: found[table] for table in TABLES if table in found}
 
 
-def _read_frames(source: Mapping[str, Any], quadratic: str | None) -> dict[str, Any]:
+def _read_frames(source: Mapping[str, Any], habits: Habits) -> dict[str, Any]:
     if "load" not in source or not source.keys() <= {*TABLES, "name"}:
         raise CaseError(
             "case: give the frames units and load, and perhaps wind and a name, "
             f"not {', '.join(map(str, source))}"
         )
     grids = {name: grids_of(source[name], name) for name in TABLES if name in source}
-    return read_tables(grids, quadratic) | {"name": source.get("name")}
+    return read_tables(grids, habits) | {"name": source.get("name")}

@@ -4,6 +4,7 @@ They see every ramp and every row of the user's. Until one is feasible, the rows
 units together may be broken at a penalty, so that there is always a candidate to improve.
 """
 
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,8 +18,12 @@ from ucmodel.core.errors import UnsupportedModelError
 from ucmodel.decomposition.master import row_penalties
 from ucmodel.decomposition.subproblems import Decomposition
 from ucmodel.decomposition.unit_tables import Array
+from ucmodel.lp.conditioning import unpriced
+from ucmodel.lp.dispatch import dispatch
 from ucmodel.lp.dive import WHOLE, MeteredLP, Rounding, dive
-from ucmodel.lp.program import Program
+from ucmodel.lp.program import Program, Solution
+from ucmodel.lp.stand_ins import NO_STAND_INS
+from ucmodel.reformulation.estimates import Estimates
 
 _MOST_PENALTY = 1e9
 
@@ -26,8 +31,15 @@ _MOST_PENALTY = 1e9
 class Candidate(NamedTuple):
     on: Array
     x: Floats
-    value: float  # by tangents, and with the penalties
+    value: float  # by the estimates, and with the penalties
     is_feasible: bool
+    dispatched: Solution | None = None  # on the true curves, if the estimates cannot judge it
+
+    def solution(self, program: Program) -> Solution | None:
+        """If the model's own rows have accepted it."""
+        if program.stand_ins.exist or not self.is_feasible:
+            return self.dispatched
+        return unpriced(program, self.x)
 
     def beats(self, other: "Candidate | None") -> bool:
         if other is None or self.is_feasible != other.is_feasible:
@@ -45,6 +57,7 @@ class Neighbourhood(NamedTuple):
     free: Mask  # the commitments, as units by hours
     kept: Indices = np.empty(0, np.int64)  # other columns, which keep the best candidate's values
     paths: int = 4  # of the dive
+    is_fine: bool = False  # whether it picks the pieces of ripples too, or leaves them to a descent
 
 
 class FixAndDive:
@@ -56,7 +69,7 @@ class FixAndDive:
         self._penalty = np.full(self._strict.n_rows, np.inf)
         self._penalty[: parts.program.n_rows] = _above_any_supply(parts, row_penalties(parts))
         self._elastic = self._strict.elastic(self._penalty)
-        self._work = 0.0
+        self._work, self._least_dispatched = 0.0, np.inf
         self.best: Candidate | None = None
         self.was_promising = True  # whether the last relaxation lay below the best candidate
 
@@ -91,7 +104,7 @@ class FixAndDive:
         lp.work = 0.0
         is_better = lp.optimum(self.to_beat) < np.inf
         self._work += lp.work
-        if is_better and len(self._parts.users_integers):
+        if is_better and (len(self._parts.other_integers) or len(self._parts.pieces[0])):
             return self.reoptimise(on, Neighbourhood(np.zeros_like(on)))
         return is_better and self.keep(program, np.clip(lp.x, program.lower, program.upper))
 
@@ -103,7 +116,8 @@ class FixAndDive:
         cutoff = np.inf if self.best is None else self.best.cutoff
         # Until a candidate is feasible, round up: a unit more never harms the reserve.
         threshold = self._rng.uniform(0, 0.5) * self.is_feasible
-        rounding = Rounding(parts.rounding_weights, threshold, around.paths)
+        weights = parts.rounding_weights if around.is_fine else parts.coarse_weights
+        rounding = Rounding(weights, threshold, around.paths)
         try:
             x, self.was_promising, work = dive(program, rounding, cutoff, self._clock, self._rng)
         except UnsupportedModelError:
@@ -136,11 +150,46 @@ class FixAndDive:
         layout, whole = self._parts.layout, self._parts.program
         on, decided = x[layout.on] > 0.5, self._parts.decided
         x[layout.status[decided]] = layout.status_values(on)[decided]
-        x[self._parts.users_integers] = x[self._parts.users_integers].round()
-        candidate = Candidate(on, x, program.value(x), whole.accepts(x[: whole.n_columns]))
-        if is_better := candidate.beats(self.best):
-            self.best = candidate
-        return is_better
+        x[self._parts.other_integers] = x[self._parts.other_integers].round()
+        is_feasible = replace(whole, stand_ins=NO_STAND_INS).accepts(x[: whole.n_columns])
+        candidate: Candidate | None = Candidate(on, x, program.value(x), is_feasible)
+        if whole.stand_ins.exist and is_feasible:
+            candidate = self._on_the_curves(on, x[: self._strict.n_columns])
+        if candidate is None or not candidate.beats(self.best):
+            return False
+        self.best = candidate
+        return True
+
+    def _on_the_curves(self, on: Array, x: Floats) -> Candidate | None:
+        """A true dispatch is slow, so only a candidate that may be the best of all gets one."""
+        parts, whole, dispatched = self._parts, self._parts.program, None
+        own, pieces = x[: whole.n_columns], parts.pieces[0]
+        is_coarse = np.any(np.abs(x[pieces] - x[pieces].round()) > WHOLE)
+        if is_coarse:
+            x = parts.first_estimates.point(whole.stand_ins.settled(own))
+        x[pieces] = x[pieces].round()
+        candidate = Candidate(on, x, self._strict.value(x), True)
+        if candidate.beats(self.best) and candidate.value < self._least_dispatched:
+            self._work += 0.03 + 2e-5 * whole.matrix.nnz
+            held = whole.fixing(whole.integer, own[whole.integer])
+            if (dispatched := dispatch(held, self._clock, parts.priced_rows, near=own)) is None:
+                self._refine(x)
+                return None
+            self._least_dispatched = min(self._least_dispatched, dispatched.value)
+            x = parts.first_estimates.point(dispatched.x) if is_coarse else x
+        return Candidate(on, x, self._strict.value(x), True, dispatched)
+
+    def _refine(self, x: Floats) -> None:
+        """Add the tangents that rule out a candidate which the true rows have refused."""
+        if self._estimates.tangents.cut(x):
+            self._strict = self._estimates.milp()
+            more = self._strict.n_rows - len(self._penalty)
+            self._penalty = np.append(self._penalty, np.full(more, np.inf))
+            self._elastic = self._strict.elastic(self._penalty)
+
+    @cached_property
+    def _estimates(self) -> Estimates:
+        return self._parts.estimates()
 
     @cached_property
     def _screen(self) -> MeteredLP:

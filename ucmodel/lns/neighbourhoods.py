@@ -22,6 +22,9 @@ _FEWEST_CELLS = 150  # freed in a typical step, until experience asks for more
 _SMALL = 1000  # cells: few enough to dispatch all hours again in each step
 _MARGINAL_UNITS = 10  # that may raise their output in an hour, and as many may lower it
 _FEW_INTEGERS = 100  # of the user's, so few that all of them are always free
+_BLOCK = -1  # in place of a kind of window
+_BLOCK_CELLS, _BLOCK_PATHS = (4, 16), 12
+_FEW_CELLS = 50
 
 
 class Neighbourhoods:
@@ -34,6 +37,8 @@ class Neighbourhoods:
         self._shape = parts.layout.on.shape
         self._sizes, self._kind = np.full(len(_WINDOWS), float(_FEWEST_CELLS)), 0
         self._work = np.zeros(len(_WINDOWS))  # each kind of window gets an equal share
+        self.blocks_of_pieces = len(np.unique(parts.pieces[1])) / _BLOCK_CELLS[0]
+        self._work_on_blocks = 0.0 if self.blocks_of_pieces else np.inf
 
     @cached_property
     def regrets(self) -> Floats:
@@ -50,6 +55,9 @@ class Neighbourhoods:
 
     def around(self, best: Candidate, partner: Array | None) -> Neighbourhood:
         """With a partner, the cells in which the two differ come first."""
+        if self._work_on_blocks < 3 * self._work.sum() and best.is_feasible:
+            self._kind = _BLOCK
+            return self._block(best)
         self._kind = int(self._work.argmin())
         window = self._window(best, int(self._rng.integers(*_WINDOWS[self._kind])))
         reluctance = self._reluctance(best.on)
@@ -60,17 +68,41 @@ class Neighbourhoods:
             int(self._sizes[self._kind] * self._rng.uniform(0.4, 1.3)),
         )
         kept = np.append(self._settled_outputs(best, free, window), self._far_integers(free))
+        pieces, cells = self._parts.pieces
+        if best.is_feasible:
+            kept = np.append(kept, pieces[~window[cells % len(window)]])
         return Neighbourhood(free, kept)
+
+    def _block(self, best: Candidate) -> Neighbourhood:
+        """A few units over a few hours, since a dive among many pieces seldom ends well."""
+        (units, hours), rng = self._shape, self._rng
+        size = int(rng.integers(*_BLOCK_CELLS))
+        length = min(hours, 1 + int(rng.random() ** 2 * size / 2))
+        window = self._window(best, length)
+        chances = np.where(best.on[:, window].any(axis=1), 1.0, 0.3)
+        count = min(units, max(2, size // length))
+        chosen = rng.choice(units, count, replace=False, p=chances / chances.sum())
+        free = np.isin(np.arange(units), chosen)[:, None] & window
+        pieces, cells = self._parts.pieces
+        kept = np.append(pieces[~free.ravel()[cells]], self._far_integers(free))
+        if free.size > _FEW_CELLS and not self._parts.has_additions:
+            kept = np.append(kept, self._parts.layout.power[..., ~widened(window[None], 2)[0]])
+        return Neighbourhood(free, kept, _BLOCK_PATHS, is_fine=True)
 
     def towards(self, best: Candidate, mix: Floats) -> Neighbourhood:
         free = widened(np.abs(mix - best.on) > WHOLE, 1)
         return Neighbourhood(free, self._settled_outputs(best, free, np.ones(self._shape[1], bool)))
 
     def charge(self, work: float) -> None:
-        self._work[self._kind] += work
+        if self._kind == _BLOCK:
+            self._work_on_blocks += work
+        else:
+            self._work[self._kind] += work
 
     def learn(self, was_promising: bool) -> None:
         """Free more cells after a step that had no hope, and fewer after a dive that failed."""
+        if self._kind == _BLOCK:
+            return
         size = self._sizes[self._kind] * (1 / 1.07 if was_promising else 1.1)
         self._sizes[self._kind] = min(max(size, _FEWEST_CELLS), 1.5 * np.prod(self._shape))
 

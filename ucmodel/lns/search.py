@@ -40,6 +40,8 @@ class LargeNeighbourhoodSearch:
     def usual_work(self) -> float:
         """In nominal seconds."""
         cells = self._parts.layout.on.size
+        if len(self._parts.pieces[0]):
+            return float(np.interp(cells, [0, 24, 240, 3500], [0, 14, 16, 20]))
         return float(np.interp(cells, [0, 12, 84, 240, 3500], [0, 0.5, 1.2, 2.2, 9]))
 
     def from_the_mix(self, cells: int = 0) -> Iterator[Candidate | None]:
@@ -71,8 +73,8 @@ class LargeNeighbourhoodSearch:
     def take_up(self, solution: Solution) -> None:
         """Go on from a solution that was found elsewhere, if it is better."""
         parts = self._parts
-        x = parts.tangents().point(solution.x)
-        self._take_up(Candidate(x[parts.layout.on] > 0.5, x, parts.linear.value(x), True))
+        x = parts.first_estimates.point(solution.x)
+        self._take_up(Candidate(x[parts.layout.on] > 0.5, x, parts.linear.value(x), True, solution))
 
     def sibling(self, rng: Generator) -> "LargeNeighbourhoodSearch":
         """Another search from the same candidate, for another thread."""
@@ -103,7 +105,7 @@ class LargeNeighbourhoodSearch:
     ) -> Iterator[Candidate | None]:
         """Only a gain on the champion prolongs the budget, but any gain prolongs the descent."""
         diver, steps, last_gain = self.diver, 0, 0
-        patience = _PATIENCE * max(1, self._shape[1] / 48)
+        patience = _PATIENCE * max(1, self._shape[1] / 48, self.choice.blocks_of_pieces)
         while budget.remains and steps - 1.3 * last_gain < patience and (before := diver.best):
             around, steps = self.choice.around(before, partner), steps + 1
             yield (found := self._step(before.on, around))

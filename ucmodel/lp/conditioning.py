@@ -117,5 +117,5 @@ class Conditioner:
 
 def unpriced(program: Program, x: Floats) -> Solution:
     """A solution that no dispatch has priced, from the first of these columns."""
-    x = Conditioner(program).cleaned(x[: program.n_columns])
+    x = program.stand_ins.settled(Conditioner(program).cleaned(x[: program.n_columns]))
     return Solution(x, program.value(x), np.full(program.n_rows, np.nan))

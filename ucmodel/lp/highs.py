@@ -113,7 +113,9 @@ class LinearProgram:
 
     @property
     def iterations(self) -> int:
-        return self.highs.getInfoValue("simplex_iteration_count")[1]
+        """After a solve that failed, HiGHS gives a number that it never set."""
+        status, count = self.highs.getInfoValue("simplex_iteration_count")
+        return count if status == highspy.HighsStatus.kOk else 0
 
     @property
     def x(self) -> Floats:
@@ -135,6 +137,10 @@ class LinearProgram:
         self.set_bounds(np.arange(program.n_columns), program.lower, program.upper)
         rows = _vectors(np.arange(program.n_rows), program.row_lower, program.row_upper)
         self.highs.changeRowsBounds(program.n_rows, *rows)
+
+    def start_from(self, other: "LinearProgram") -> None:
+        """Take the basis of a program of the same shape."""
+        self.highs.setBasis(other.highs.getBasis())
 
     def set_costs(self, columns: Any, costs: Any) -> None:
         self.highs.changeColsCost(len(columns), *_vectors(columns, costs))

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.lp.program import Program
+from ucmodel.lp.stand_ins import StandIns
 
 _NEGLIGIBLE = 1e-9
 _CLEARLY = 1e-6
@@ -36,19 +37,22 @@ class Reduction:
 def reduce(program: Program, keep: Mask | None = None) -> Reduction | None:
     """The reduction, or None if the bounds alone prove the program infeasible.
 
-    The rows in `keep` stay as they are, so that they get prices.
+    The rows in `keep` stay as they are, so that they get prices. So do the columns of the
+    squares. The ripples are forgotten, which leaves a relaxation.
     """
     matrix, row_lower, row_upper = program.matrix, program.row_lower, program.row_upper
     lower, upper, integer = program.lower.copy(), program.upper.copy(), program.integer
     rows, columns = np.arange(program.n_rows), np.arange(program.n_columns)
     keep = np.zeros(program.n_rows, bool) if keep is None else keep
-    settled = np.zeros(program.n_columns)
+    settled, squares = np.zeros(program.n_columns), program.stand_ins.squares
+    pinned = np.zeros(program.n_columns, bool)
+    pinned[squares.stand_in] = pinned[squares.column] = True
     while True:
         lower[integer] = np.ceil(lower[integer] - _CLEARLY)
         upper[integer] = np.floor(upper[integer] + _CLEARLY)
         if np.any(lower > upper + _CLEARLY):
             return None
-        free = upper - lower > _NEGLIGIBLE
+        free = (upper - lower > _NEGLIGIBLE) | pinned[columns]
         values = np.where(free, 0, lower)
         settled[columns] = values
         constant = matrix @ values
@@ -71,7 +75,8 @@ def reduce(program: Program, keep: Mask | None = None) -> Reduction | None:
         matrix, rows, keep = matrix[stay], rows[stay], keep[stay]
         row_lower, row_upper = row_lower[stay], row_upper[stay]
     objective = program.cost[columns], program.curvature[columns], program.value(settled)
-    smaller = Program(matrix, row_lower, row_upper, lower, upper, integer, *objective)
+    bounds = row_lower, row_upper, lower, np.maximum(lower, upper)
+    smaller = Program(matrix, *bounds, integer, *objective, StandIns(squares.among(columns)))
     return Reduction(smaller, rows, columns, settled)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ucmodel.core.arrays import Floats, Mask
+from ucmodel.lp.stand_ins import NO_STAND_INS, StandIns
 
 # A row, a bound or an integer may be missed by this much, in MW for the rows on output.
 TOLERANCE = 1e-4
@@ -40,7 +41,10 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Program:
-    """Minimise offset + cost·x + curvature·x², within the bounds on x and on matrix·x."""
+    """Minimise offset + cost·x + curvature·x², within the bounds on x and on matrix·x.
+
+    Each of the `stand_ins` must also be at least the term that it stands for.
+    """
 
     matrix: sparse.csr_array
     row_lower: Floats
@@ -51,6 +55,7 @@ class Program:
     cost: Floats
     curvature: Floats
     offset: float = 0.0
+    stand_ins: StandIns = NO_STAND_INS
 
     @property
     def n_rows(self) -> int:
@@ -59,6 +64,10 @@ class Program:
     @property
     def n_columns(self) -> int:
         return len(self.lower)
+
+    @property
+    def is_curved(self) -> bool:
+        return self.stand_ins.exist or bool(self.curvature.any())
 
     def value(self, x: Floats) -> float:
         terms = (self.cost + self.curvature * x) * x
@@ -80,7 +89,19 @@ class Program:
             np.all(np.abs(self.row_excess(x)) <= TOLERANCE)
             and np.all((self.lower - TOLERANCE <= x) & (x <= self.upper + TOLERANCE))
             and np.all(np.abs(x - np.round(x))[self.integer] <= 1e-9)
+            and np.all(x[self.stand_ins.columns] >= self.stand_ins.values(x) - 1e-9)
         )
+
+    def with_open_stand_ins(self) -> "Program":
+        """With only those that matter. One whose term is known gets that as its bound."""
+        if not (all_of := self.stand_ins).exist:
+            return self
+        is_fixed, columns, lower = self.lower == self.upper, all_of.columns, self.lower.copy()
+        known = all_of.are_known(is_fixed)
+        lower[columns[known]] = all_of.values(np.where(is_fixed, lower, 0))[known]
+        binding = np.isfinite(self.row_lower) | np.isfinite(self.row_upper)
+        matters = (self.cost != 0) | (binding @ abs(self.matrix) > 0)
+        return replace(self, lower=lower, stand_ins=all_of.only(matters[columns] & ~known))
 
     def fixing(self, columns: Any, values: Any) -> "Program":
         """With these columns fixed. A value outside a column's bounds leaves it infeasible."""

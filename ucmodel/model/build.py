@@ -11,7 +11,7 @@ from pyomo.core.base.block import BlockData
 from ucmodel.case.system import Case
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.core.shares import from_percentage
-from ucmodel.model import options, system, two_stage
+from ucmodel.model import emissions, nonconvex, options, system, two_stage
 from ucmodel.model.declared import declaring_blocks, describe, record_declarations
 from ucmodel.model.formulation import DEFAULT_FORMULATION, OFFERS, PARTS, Formulation
 from ucmodel.model.rules import declare_rules
@@ -41,7 +41,8 @@ def build_model(
     formulation : str or Formulation
         How the rules are stated. All the built-in ones have the same optimum.
     linear : bool
-        Whether ten tangents take the place of each quadratic fuel curve.
+        Whether ten tangents take the place of each quadratic fuel curve, and chords that of each
+        valve-point ripple and emission curve. Any MILP solver can then take the model.
     block : Pyomo block, optional
         An empty block of your own model, on which to declare the case.
     wind_confidence : float, optional
@@ -108,7 +109,9 @@ def _declare(m: Model, formulation: Formulation, rules: Iterable[Part]) -> None:
     m.hours = pyo.RangeSet(m.case.time_periods)
     users: list[tuple[str, Any]] = []  # the components that the user's own parts declare
     parts: list[Part] = [partial(_declare_part, formulation, role, users) for role in PARTS]
-    commitment, dispatch = [*parts[:3], system.loads], [*parts[3:], system.copper_plate]
+    commitment = [*parts[:3], system.loads]
+    curves = nonconvex.valve_points, nonconvex.bends, nonconvex.prohibited_zones
+    dispatch = [*parts[3:], *curves, emissions.emissions, system.copper_plate]
     for declare in commitment:
         declare(m)
     if m.scenarios is None:
@@ -116,6 +119,7 @@ def _declare(m: Model, formulation: Formulation, rules: Iterable[Part]) -> None:
             declare(m)
     else:
         two_stage.dispatch_by_scenario(m, dispatch, m.scenarios)
+    emissions.emission_cost(m)
     system.objective(m)
     raise_all(
         f"your part declares {name}, which the model needs for itself; give it another name"

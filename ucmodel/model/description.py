@@ -15,7 +15,7 @@ from ucmodel.model.indexing import check_index, check_row
 from ucmodel.model.terms import Expr, Model
 
 Owner: TypeAlias = Literal["unit", "renewable", "system"]
-Purpose: TypeAlias = Literal["rule", "limit", "definition", "cut", "balance", "reserve"]
+Purpose: TypeAlias = Literal["rule", "limit", "definition", "cut", "budget", "balance", "reserve"]
 Bounds: TypeAlias = tuple[float | None, float | None]
 
 KEPT_NAMES = "description", "wind_reserve"  # ours, even while a model has no such attribute
@@ -112,10 +112,11 @@ class Family(Tag):
         Whether the row's index ends with a period.
     measure : str, optional
         The unit of measure of the rows, such as ``"MWh"``.
-    purpose : {"rule", "limit", "definition", "cut", "balance", "reserve"}
+    purpose : {"rule", "limit", "definition", "cut", "budget", "balance", "reserve"}
         The part that the rows play in an explanation. A plain limit is blamed only if no rule
         explains a conflict. A definition says what a variable means. A cut is implied by other
-        rows, and is not reported beside them. The last two belong to the model's own system rows.
+        rows, and is not reported beside them. A budget, such as a cap on emissions, is the first
+        to give way. The last two belong to the model's own system rows.
     is_routine_for : callable, optional
         A test of a `ThermalUnit`: whether the rows say nothing that sets this unit apart.
 

@@ -75,7 +75,7 @@ def stop_cost(m: Model, g: str) -> Expr:
 
 def total_cost(m: Model) -> Expr:
     units = sum(m.fuel_cost[g] + m.start_cost[g] + m.stop_cost[g] for g in m.units)
-    return units + getattr(m, "lost_load_cost", 0) + m.extra_cost
+    return units + getattr(m, "lost_load_cost", 0) + getattr(m, "emission_cost", 0) + m.extra_cost
 
 
 def _hourly(m: Model, mw: Sequence[float]) -> pyo.Param:

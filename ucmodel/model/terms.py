@@ -19,6 +19,12 @@ def unit_of(m: Model, g: str) -> ThermalUnit:
     return m.case.thermal_generators[g]
 
 
+def is_linear(stage: Model) -> bool:
+    """Whether the model, or the model of this scenario, was built with `linear=True`."""
+    m = stage if hasattr(stage, "build_options") else stage.parent_block()
+    return bool(m.build_options["linear"])
+
+
 def was_on(m: Model, g: str, t: int) -> Expr:
     """The commitment in the hour before t."""
     return m.on[g, t - 1] if t > 1 else int(unit_of(m, g).unit_on_t0)

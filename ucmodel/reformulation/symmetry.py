@@ -62,7 +62,7 @@ def unaggregated(program: Program) -> Aggregation:
 
 def aggregate_identical_units(program: Program, layout: Layout) -> Aggregation:
     kinds = _kinds_of_unit(layout)
-    if len(set(kinds)) == len(kinds):
+    if len(set(kinds)) == len(kinds) or program.stand_ins.exist:
         return unaggregated(program)
     # Rows that look alike may stand for different hours or scenarios, whose outputs have different
     # commitments. So only the same variable of two twins may be merged.
@@ -99,7 +99,7 @@ def _kinds_of_unit(layout: Layout) -> list[int]:
 
 
 def _splits_freely(unit: ThermalUnit) -> bool:
-    return not unit.has_ramps and unit.start_costs_rise
+    return not unit.has_ramps and unit.start_costs_rise and unit.is_convex
 
 
 def _classes(*features: np.ndarray) -> Indices:

@@ -31,6 +31,7 @@ _COST_RULES: dict[str, Callable[[ThermalUnit], dict[str, Any]]] = {
     "a start turns cold an hour later": partial(_retimed, hours=1),
     "stop costs left out": lambda unit: {"shutdown_cost": 0.0},
 }
+_NO_VALVES, _NO_ZONES = "valve points left out", "no prohibited zones"
 _RESERVES = {"10 % reserve": 0.1, "5 % reserve": 0.05, "no reserve": 0.0}
 
 
@@ -42,6 +43,11 @@ def other_costs(verdict: Verdict) -> dict[str, float]:
         parts = breakdown(replace(layout, units=units), verdict.x, verdict.cost)
         if change := sum(parts[part] - verdict.breakdown[part] for part in ("start", "stop")):
             found[name] = verdict.cost + change
+    for g, unit in enumerate(layout.units.values()):
+        if unit.excess.valve_point:
+            mw, on = verdict.x[layout.power[:, g]], verdict.x[layout.on[g]]
+            ripple = unit.excess._replace(above=(0.0,) * len(unit.excess.mw)).cost(mw) * on
+            found[_NO_VALVES] = found.get(_NO_VALVES, verdict.cost) - layout.mean(ripple).sum()
     return found | slipped_costs(layout.units, verdict.schedule, verdict.cost)
 
 
@@ -90,6 +96,13 @@ def other_cases(case: Case) -> Iterator[tuple[str, Case]]:
     for name, rule in _COST_RULES.items():
         changed = {g: unit.model_copy(update=rule(unit)) for g, unit in units.items()}
         if any(_charges_differ(units[g], changed[g]) for g in units):
+            yield name, case.model_copy(update={"thermal_generators": changed})
+    for name, field, none in (
+        (_NO_VALVES, "valve_point", None),
+        (_NO_ZONES, "prohibited_zones", ()),
+    ):
+        if any(getattr(unit, field) for unit in units.values()):
+            changed = {g: unit.model_copy(update={field: none}) for g, unit in units.items()}
             yield name, case.model_copy(update={"thermal_generators": changed})
 
 

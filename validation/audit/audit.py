@@ -89,6 +89,11 @@ class Audit:
         The feasible schedule that is nearest to an infeasible one.
     maximise : bool
         Whether a higher objective is better.
+    emissions : float or None
+        What the schedule emits in all, if any unit has an emission curve.
+    dispatch_bound : float or None
+        For a commitment without outputs, on curves that are not convex: the proven bound on the
+        cost of any dispatch of it. `cost` is that of the best dispatch that was found.
 
     Examples
     --------
@@ -118,6 +123,8 @@ class Audit:
     remedy: Remedy | None = None
     nearest: Nearest | None = field(default=None, repr=False)
     maximise: bool = False
+    emissions: float | None = None
+    dispatch_bound: float | None = None
 
     @property
     def feasible(self) -> bool | None:
@@ -214,7 +221,7 @@ class Audit:
         >>> validation.check(model, on).to_dict()["violations"]
         []
         """
-        names = ("feasible", "cost", "breakdown", "tolerance", "claim", "verdict")
+        names = ("feasible", "cost", "breakdown", "emissions", "tolerance", "claim", "verdict")
         remedy, nearest = self.remedy, self.nearest
         return {
             "format_version": FORMAT_VERSION,
@@ -222,6 +229,7 @@ class Audit:
             "violations": [asdict(violation) for violation in self.violations],
             "claimed_cost": self.claimed and self.claimed.value,
             "cost_range": self.cost_range and list(self.cost_range),
+            "dispatch_bound": self.dispatch_bound,
             "gap": self.gap,
             "gaps_to": reference_of(self.exact)[0],
             "reference": reference_of(self.exact)[1],

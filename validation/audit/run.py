@@ -125,6 +125,8 @@ def _of_schedule(audit: Audit, verdict: checking.Verdict) -> Audit:
         schedule=verdict.schedule,
         notes=verdict.notes,
         largest_miss=verdict.largest_miss,
+        emissions=verdict.emissions,
+        dispatch_bound=verdict.dispatch_bound,
     )
     if (claim := audit.claimed) is None:
         return audit

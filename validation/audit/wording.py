@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from ucmodel.compile.results import NO_PRICES
 from ucmodel.lp.program import TOLERANCE
 from ucmodel.result import Result
 from validation.audit.claims import Claim
@@ -37,24 +38,33 @@ def remarks(audit: "Audit") -> Iterator[str]:
     if audit.claim == "mismatch":
         found = f"The figure is explained by: {causes}."
         yield found if causes else "None of the usual causes explains the figure."
+        if audit.dispatch_bound is not None and audit.claimed:
+            is_open = audit.claimed.span[1] > audit.dispatch_bound and not audit.maximise
+            yield from ["Another dispatch of this commitment may still cost that much."] * is_open
     elif audit.claim == "impossible" and causes:
         yield f"No bound rules it out with: {causes}."
     if audit.cost is None and audit.exact is not None:
         if audit.exact.bound is not None:
             yield "The bound is the exact solve's."
     else:
+        if audit.emissions is not None:
+            yield f"It emits {money(audit.emissions)}."
         yield from _on_the_cause(audit)
         yield from _on_the_optimum(audit)
         yield from _on_the_tolerance(audit)
-    yield from audit.exact.notes if audit.exact else ()
+    yield from _caveats(audit.exact) if audit.exact else ()
     yield from audit.notes
+
+
+def _caveats(exact: Result) -> list[str]:
+    return [note for note in exact.notes if note != NO_PRICES]
 
 
 def _against_the_bound(claimed: Claim, exact: Result, is_possible: bool) -> str:
     if exact.status == "infeasible":
         return f"no schedule costs {claimed.text}, since none is feasible."
     if exact.bound is None:
-        why = "could be proven" if exact.notes else "was proven in time"
+        why = "could be proven" if _caveats(exact) else "was proven in time"
         return f"nothing refutes {claimed.text}, but only because no bound {why}."
     side = "below" if claimed.value < exact.bound else "above"
     distance = money(abs(claimed.value - exact.bound))

@@ -34,6 +34,10 @@ _COMMANDS: dict[str, tuple[str, list[Parameter]]] = {
         "Run trials on several cases, and resume them.",
         [o.CASES, o.STORE, *o.TRIALS, *o.OUTSIDE, *o.RESUMING, *_SOLVING, *o.MODELLING, o.JSON],
     ),
+    "front": (
+        "Trace cost against emissions, with a proven gap for each point.",
+        [o.CASE, o.POINTS, o.TIME_LIMIT, o.GAP, *o.MODELLING, *o.OUTPUT],
+    ),
     "paper": (
         "Set the paper's figures beside ours and the optimum.",
         [*o.PAPER, o.SEED, o.EVALUATIONS, o.WORKERS, *o.RESUMING, o.JSON],

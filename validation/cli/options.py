@@ -64,6 +64,9 @@ SPEEDS = _argument("speeds", Path, "SPEEDS", "A table with a time or an hour, an
 READING = (
     _option("reserve", str, "SHARE", "Set the reserve to a share of the demand, such as 10%."),
     _option("quadratic", str, "a|c", "Which of a table's bare columns is the quadratic one."),
+    _switch("dispatch_only", "Every unit is always on, and needs no columns for commitment."),
+    _option("emission_cap", float, "X", "The most that may be emitted over the horizon."),
+    _option("emission_price", float, "X", "What each unit of emissions adds to the cost."),
 )
 SAMPLING = (
     _option("lost_load_price", float, "X", "Per MWh that goes unserved.", 3500),
@@ -156,6 +159,7 @@ CLAIM = (
     _switch("quick", "Solve nothing for a schedule: leave out its gap, and a fault's cause."),
     _option("time_limit", float, "SECONDS", "For each case.", "300, or 60 with a schedule"),
 )
+POINTS = _option("points", int, "N", "Schedules on the front, with both ends.", 7)
 SAMPLES = _option("samples", int, "N", "Days of wind to replay.", 1000)
 _A_CONFIDENCE = "A confidence to plan for. Repeatable."
 CONFIDENCES = _option(

@@ -13,7 +13,7 @@ from ucmodel.io.load import load_case
 from ucmodel.model.build import build_model
 from ucmodel.model.terms import Model
 from validation.cli import ARGUMENTS
-from validation.cli.options import Options
+from validation.cli.options import READING, Options
 from validation.common.case_summary import remarks_on
 from validation.common.disk import prove_writable
 from validation.common.progress import working
@@ -22,7 +22,13 @@ from validation.common.text import counted, printable
 
 def read_case(given: Options, source: str | None = None) -> Case:
     """Load the command's case, or another source, with the options for reading."""
-    return load_case(source or given["case"], **given.among("reserve", "quadratic"))
+    return load_case(source or given["case"], **reading_options(given))
+
+
+def reading_options(given: Options) -> dict[str, Any]:
+    """Those of `load_case` that the user gave."""
+    found = given.among(*(option.name for option in READING))
+    return {name: value for name, value in found.items() if value is not False}
 
 
 def prove_output(given: Options, files: Iterable[str] = ()) -> None:

@@ -21,8 +21,8 @@ from ucmodel.model.build import build_model
 from ucmodel.model.formulation import FORMULATIONS, Formulation
 from ucmodel.model.terms import Model
 from ucmodel.reformulation.capacity import switching_rows
+from ucmodel.reformulation.estimates import Estimates
 from ucmodel.reformulation.symmetry import unaggregated
-from ucmodel.reformulation.tangents import TangentCuts
 from ucmodel.result import FORMAT_VERSION, Result, relative_gap
 from validation.common.case_summary import CaseSummary, summary_of_case
 from validation.common.progress import working
@@ -280,7 +280,7 @@ def relaxed(compiled: Compiled, clock: Clock) -> tuple[float | None, pd.DataFram
     The first tangents depend on the case alone, so every formulation has the same ones.
     """
     program, layout = compiled.program, compiled.layout
-    linear = TangentCuts(unaggregated(program), layout, switching_rows(program, layout)).milp()
+    linear = Estimates(unaggregated(program), layout, switching_rows(program, layout)).milp()
     relaxation = replace(linear, integer=np.zeros(linear.n_columns, bool))
     solved = solve_milp(MilpJob(relaxation, 0.0), clock)
     if solved.x is None or solved.status != Status.kOptimal:

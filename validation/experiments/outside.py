@@ -102,9 +102,8 @@ class Outside:
             return OutsideTrial(method, "no_solution", 0.0, fault=_fault(verdict), **told)
         cost = _fair_cost(verdict)
         parts = verdict.breakdown | {"fuel": verdict.breakdown["fuel"] + cost - verdict.cost}
-        return OutsideTrial(
-            method, "feasible", 0.0, cost, breakdown=parts, schedule=verdict.schedule, **told
-        )
+        told |= {"breakdown": parts, "schedule": verdict.schedule, "emissions": verdict.emissions}
+        return OutsideTrial(method, "feasible", 0.0, cost, **told)
 
 
 def trial_files(folder: Path) -> list[Path]:

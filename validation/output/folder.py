@@ -16,11 +16,12 @@ from validation.common.case_summary import CaseSummary
 from validation.common.disk import json_bytes
 from validation.experiments.comparison import Comparison
 from validation.experiments.formulations import FormulationStudy
+from validation.experiments.front import Front
 from validation.output import methods, pictures, reports
 from validation.output.ownership import write_run
 from validation.output.page import Picture, Report
 from validation.output.provenance import provenance_of
-from validation.output.results import best_files, result_files
+from validation.output.results import best_files, point_files, result_files
 from validation.output.search_pictures import convergence_picture
 from validation.risk.simulation import Simulation
 from validation.risk.study import RiskStudy
@@ -67,6 +68,7 @@ _KINDS: dict[type, _Kind] = {
     RiskStudy: _Kind(
         reports.risk_report, methods.of_risk, "validation.cost_against_risk", "risk", "risk"
     ),
+    Front: _Kind(reports.front_report, methods.of_front, "validation.front", "front", "front"),
     FormulationStudy: _Kind(
         reports.formulation_report,
         methods.of_formulations,
@@ -87,7 +89,7 @@ def write_report(answer: Any, folder: str | os.PathLike[str]) -> Path:
     ----------
     answer
         What `compare`, `check`, `check_claims`, `run_campaign`, `load_campaign`, `simulate`,
-        `cost_against_risk`, `compare_formulations` or `fit_wind` returned.
+        `cost_against_risk`, `compare_formulations`, `front` or `fit_wind` returned.
     folder
         It is made if it does not exist.
 
@@ -130,6 +132,8 @@ def write_answer(
     files = kind.report(answer).files(made, page, prefix)
     if is_comparison := isinstance(answer, Comparison):
         files |= best_files(answer)
+    if isinstance(answer, Front):
+        files |= point_files(answer.points)
     files[f"{kind.name}.json"] = json_bytes(answer.to_dict() | {"provenance": made.to_dict()})
     write_run(folder, files, "result" if is_comparison else kind.name, inputs)
     return folder / page

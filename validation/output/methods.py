@@ -15,6 +15,7 @@ from validation.common.case_summary import CaseSummary
 from validation.common.text import counted
 from validation.experiments.comparison import Comparison
 from validation.experiments.formulations import FormulationStudy
+from validation.experiments.front import Front
 from validation.experiments.outside import OutsideTrial
 from validation.risk.simulation import Simulation
 from validation.risk.study import RiskStudy
@@ -112,6 +113,14 @@ def of_formulations(study: FormulationStudy) -> str:
         f"With {_UCMODEL}, {_case(study.outline)} was stated as {_listed(f.name for f in each)}, "
         f"and each formulation and its LP relaxation was given once to {_highs()}"
         f"{_limits([study.options])}, without merging identical units."
+    )
+
+
+def of_front(front: Front) -> str:
+    return (
+        f"With {_UCMODEL}, the cost of {_case(front.outline)} was minimised by {_highs()}"
+        f"{_limits([front.options])} without a further cap on emissions, and under "
+        f"{counted(len(front.points) - 1, 'evenly spaced cap')}{_widest_gap(front.points)}."
     )
 
 

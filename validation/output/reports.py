@@ -15,11 +15,13 @@ from validation.common.tabular import HOUR, SEED, Column, Table
 from validation.common.text import duration, money, percent
 from validation.experiments.comparison import Comparison
 from validation.experiments.formulations import FormulationStudy
+from validation.experiments.front import Front
 from validation.experiments.outside_findings import outside_remarks, outside_table
 from validation.output import pictures as drawn
 from validation.output import wind_pictures as wind
 from validation.output.claim_pictures import claim_pictures
 from validation.output.formulation_pictures import fraction_picture
+from validation.output.front_picture import front_picture
 from validation.output.page import Picture, Report, Tone
 from validation.risk.simulation import Simulation
 from validation.risk.study import RiskStudy
@@ -161,6 +163,20 @@ def formulation_report(study: FormulationStudy) -> Report:
     pictures = list(drawn.in_parts("formulations", caption, fractions, fraction_picture))
     tone: Tone = "good" if len(proven) == len(each) else "open"
     return Report(f"Formulations of {study.case}", verdict, tone, [], [study.table()], pictures)
+
+
+def front_report(front: Front) -> Report:
+    caption = (
+        "Each point is the cheapest schedule that was found within a cap. No schedule lies in the "
+        "shaded region. A weighted sum would find only points on the dashed line."
+    )
+    pictures = [Picture("front", caption, front_picture(front))] if front.pairs else []
+    is_proven = all(point.status == "optimal" for point in front.points)
+    tone: Tone = "bad" if not front.pairs else "good" if is_proven else "open"
+    title, remarks = f"Cost against emissions on {front.outline.name}", list(front.remarks())
+    return Report(
+        title, front.verdict, tone, remarks + _notes(front.outline), [front.table()], pictures
+    )
 
 
 def _notes(summary: CaseSummary) -> list[str]:

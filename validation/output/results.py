@@ -45,6 +45,15 @@ def best_files(comparison: Comparison) -> dict[str, bytes]:
     return files
 
 
+def point_files(points: Sequence[Result]) -> dict[str, bytes]:
+    """Return the schedule of each point of a front, by file name."""
+    return {
+        f"front-schedule-{number}.csv": schedule_table(point.schedule).csv_bytes()
+        for number, point in enumerate(points, 1)
+        if point.schedule is not None
+    }
+
+
 def schedule_table(schedule: Schedule) -> Table:
     """Tabulate the MW of every unit and renewable source, by hour."""
     return _hourly(pd.concat([schedule.dispatch, schedule.renewables], axis=1))

@@ -14,9 +14,15 @@ from ucmodel.core.arrays import Floats, Indices
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError, UnsupportedModelError
 from ucmodel.decomposition.unit_tables import Array
+from ucmodel.exact.outer_approximation import OuterApproximation
+from ucmodel.exact.proof import Proof
 from ucmodel.infeasibility.violations import violations
 from ucmodel.lp.dispatch import dispatch
-from ucmodel.lp.program import TOLERANCE, selector
+from ucmodel.lp.program import TOLERANCE, Program, Solution, selector
+from ucmodel.model.description import Family
+
+_LOST = Family("lost", "Load may be lost", owner="system")
+_DAYS_GAP = 1e-4  # to which a day's dispatch is proven, where curves are not convex
 
 
 class UnworkableCommitment(CaseError):
@@ -40,12 +46,11 @@ class Replay:
         if np.any(layout.balance == NO_ROW):
             raise UnsupportedModelError("a simulation needs the balance of every hour; activate it")
         self._compiled, self._on, self._farms = compiled, on, farms
-        instance = read_instance(compiled, Clock())  # refuses the user's own integers
+        instance = read_instance(compiled, Clock())
         # A row on the wind may be idle at its expected output, and bind on another day.
         limits_wind = program.matrix[layout.added_rows][:, layout.renewable.ravel()].nnz
-        self._fleet = (
-            instance.fleet if instance and instance.is_separable and not limits_wind else None
-        )
+        is_plain = layout.is_convex and not limits_wind
+        self._fleet = instance.fleet if instance and instance.is_separable and is_plain else None
         costs = np.abs(program.cost)[~program.integer]
         slopes = 2 * program.curvature[layout.power] * program.upper[layout.power]
         # Far above any marginal cost, since ramps can make one MW cost output in many hours.
@@ -74,13 +79,22 @@ class Replay:
         compiled, upper = self._compiled, self._program.upper.copy()
         upper[self._farms] = wind
         program, n_columns = replace(self._program, upper=upper), compiled.program.n_columns
-        if (found := dispatch(program, Clock())) is None:
+        if (found := self._cheapest(program)) is None:
             raise UnworkableCommitment(*self._faults())
         x, renewable = found.x[:n_columns], compiled.layout.renewable
         curtailed = np.array(np.sum(upper[renewable] - x[renewable]))
         return Days(
             np.array(compiled.scale * compiled.program.value(x)), found.x[n_columns:], curtailed
         )
+
+    def _cheapest(self, program: Program) -> Solution | None:
+        layout = self._compiled.layout
+        if layout.is_convex:
+            return dispatch(program, Clock())
+        extended = layout.extended(_LOST, rows=0, columns=layout.on.shape[1])
+        proof = Proof(program, _DAYS_GAP, Clock())
+        OuterApproximation(program, extended, layout.system_rows, proof).close(merge=False)
+        return proof.best
 
     def _by_merit(self, fleet: Fleet, wind: Floats) -> Days:
         program, layout = self._compiled.program, self._compiled.layout

@@ -284,7 +284,7 @@ def _commitment(compiled: Compiled, schedule: Any) -> Floats:
     given = read_given(schedule, compiled, commitment_only=True)
     if not np.isnan(given.on).any():
         return given.on
-    return completed(program, layout, given, TOLERANCE, Clock())[layout.on]
+    return completed(program, layout, given, TOLERANCE, Clock()).x[layout.on]
 
 
 def _mean(values: Floats) -> Estimate:

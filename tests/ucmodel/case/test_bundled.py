@@ -32,5 +32,6 @@ def test_a_system_has_its_known_optimum(name, optimum):
 
 def test_stand_ins_are_marked():
     published = {name for name, case in bundled_cases().items() if not case.stand_ins}
-    assert published == SIZES.keys() - {"ieee19"} | {"ieee54", "wood4"}
+    curved = {"ucp13", "sinha13-1800", "sinha13-2520", "sinha40", "kazarlis10-emissions"}
+    assert published == SIZES.keys() - {"ieee19"} | {"ieee54", "wood4"} | curved
     assert bundled_cases()["ieee19-wind"].stand_ins == ("units", "load", "wind farm")

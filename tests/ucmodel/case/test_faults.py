@@ -58,10 +58,6 @@ FAULTS = {
         None,
     ),
     "unit B: the mw of piecewise_production must rise": ((*B, "piecewise_production", 1, "mw"), 20),
-    "unit B: the fuel cost is not convex: its slope falls at 50 MW": (
-        (*B, "piecewise_production", 1, "cost"),
-        1500,
-    ),
     "unit B: piecewise_production runs from 20 to 80 MW, "
     "but must cover the output from 20 to 90 MW": ((*B, "power_output_maximum"), 90),
     "renewable PV: hour 2: the minimum output, 9 MW, is above the maximum, 8 MW": (

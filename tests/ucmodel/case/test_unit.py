@@ -46,9 +46,10 @@ def test_a_changed_copy_keeps_nothing_derived_from_the_original(units):
     assert units["A"].model_copy(update={"power_output_maximum": 60}).p_max == 60
 
 
-def test_a_penalty_point_excuses_no_falling_slope(faults_of, layout):
+def test_a_penalty_point_excuses_no_falling_slope(layout):
     points = [(20, 1000), (50, 2500), (79, 2900), (80, 1e9)]
     layout["thermal_generators"]["B"]["piecewise_production"] = [
         {"mw": mw, "cost": cost} for mw, cost in points
     ]
-    assert "not convex: its slope falls at 50 MW" in faults_of(layout)[0]
+    excess = load_case(layout).thermal_generators["B"].excess
+    assert excess.above == pytest.approx([0, 1500 - 30 * 1900 / 59, 0, 0])

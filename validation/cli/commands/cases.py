@@ -23,7 +23,7 @@ _CAVEAT = (
 def run(given: Options) -> bool:
     if "case" in given and "out" in given:
         _write(given, steps.read_case(given))
-    elif given.among("case", "out", "format", "reserve", "quadratic"):
+    elif given.among("case", "out", "format") or steps.reading_options(given):
         raise CaseError("to write a case, give both its name and --out DIR")
     else:
         _list(given)
@@ -64,7 +64,8 @@ def _write(given: Options, case: Case) -> None:
 def _files(case: Case, form: str | None) -> dict[str, bytes]:
     if form is None:
         try:
-            return as_json(case) if case.wind_farms else as_csv(case)
+            has_points = any(unit.piecewise_production for unit in case.thermal_generators.values())
+            return as_json(case) if case.wind_farms or has_points else as_csv(case)
         except CaseError:
             return as_json(case)
     if form.lower() not in FORMATS:

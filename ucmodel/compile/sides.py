@@ -1,0 +1,31 @@
+"""The binaries that say on which side of a prohibited zone, or of a bend, an output lies."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ucmodel.compile.compiler import Compiled
+from ucmodel.core.arrays import Floats, Indices
+from ucmodel.model.nonconvex import ABOVE_ZONE, PAST_BEND
+
+
+class Sides(NamedTuple):
+    """Each is 1 if the output in its `power` column lies above its `level`."""
+
+    columns: Indices
+    power: Indices
+    level: Floats
+
+    def values(self, x: Floats) -> Floats:
+        return (x[self.power] > self.level).astype(float)
+
+
+def find_sides(compiled: Compiled) -> Sides:
+    layout, units = compiled.layout, list(compiled.layout.units.values())
+    columns = np.flatnonzero(layout.columns_of([ABOVE_ZONE, PAST_BEND]))
+    is_zone, power, level = layout.columns_of([ABOVE_ZONE]), [], []
+    for column, g in zip(columns, layout.column_unit[columns], strict=True):
+        name, k, hour = (binary := compiled.variables[column]).index()
+        power.append(compiled.reader.column(binary.parent_block().power[name, hour]))
+        level.append(np.mean(units[g].zones[k]) if is_zone[column] else layout.excesses[g].mw[k])
+    return Sides(columns, np.array(power, np.int64), np.array(level, float))
