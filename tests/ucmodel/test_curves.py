@@ -233,3 +233,30 @@ def test_a_replay_keeps_out_of_the_zones():
     model = build_model(two([60], a={"prohibited_zones": [[40, 70]]}, wind_farms={"W": farm}))
     costs = validation.simulate(model, heuristics.solve(model, **QUICK), samples=5).costs
     assert np.all((costs >= 780) & (costs <= 800))
+
+
+@pytest.mark.parametrize("tolerance", [1e-4, 0.5, 2])
+@pytest.mark.parametrize("mw", [30, 49, 50, 50.4, 51, 52, 70])
+def test_a_wide_tolerance_leaves_an_output_on_its_side_of_a_bend(mw, tolerance):
+    corners = [0, 50, 51, 100], [200, 800, 810, 1000]
+    points = [{"mw": p, "cost": cost} for p, cost in zip(*corners, strict=True)]
+    model = build_model(
+        two([100], a={"quadratic_production": None, "piecewise_production": points})
+    )
+    table = pd.DataFrame({"A": [mw], "B": [100 - mw]}, index=[1])
+    audit = validation.check(model, table, tolerance=tolerance, diagnose=False)
+    assert (audit.violations, audit.largest_miss) == ((), pytest.approx(0, abs=1e-6))
+    assert audit.cost == close_to(np.interp(mw, *corners) + 20 * (100 - mw))
+
+
+def test_rounding_is_named_where_it_explains_a_claim_at_a_valve_point():
+    model = build_model(two([100], a={"valve_point": {"amplitude": 50, "frequency": 0.1}}))
+    mw = 10 * math.pi
+    table = pd.DataFrame({"A": [mw], "B": [100 - mw]}, index=[1]).round(1)
+    claim = f"{10 * mw + 20 * (100 - mw):.2f}"
+    causes = validation.check(model, table, claimed_cost=claim).alternatives
+    assert [each.assumption for each in causes if each.explains] == [
+        "rounding, as --tolerance 0.05 allows"
+    ]
+    assert validation.check(model, table, claimed_cost=claim, tolerance=0.05).claim == "confirmed"
+    assert "rounding" not in str(validation.check(model, table, claimed_cost=1400))

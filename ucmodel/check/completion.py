@@ -16,10 +16,12 @@ from ucmodel.exact.proof import Proof
 from ucmodel.infeasibility.violations import row_tolerances
 from ucmodel.lp.dispatch import minimise
 from ucmodel.lp.program import SMALLEST_GAP, Program
+from ucmodel.model.nonconvex import PROHIBITED_ZONE, STRETCH_FULL, STRETCH_OPEN, STRETCH_SUM
 from ucmodel.model.parts.status import TRANSITION
 
 _DISPATCH_GAP = 1e-8  # so that the cost is right to the cent
 _LONGEST_DISPATCH = 60.0  # seconds
+_OF_SIDES = STRETCH_SUM, STRETCH_OPEN, STRETCH_FULL, PROHIBITED_ZONE
 
 
 class Completion(NamedTuple):
@@ -48,7 +50,9 @@ def _fitted(
     held: Program, layout: Layout, given: GivenSchedule, tolerance: float, clock: Clock
 ) -> Floats:
     if np.any(held.integer & (held.lower < held.upper)):
-        x = _with_integers(held, layout, row_tolerances(held, layout, tolerance), clock)
+        # An output settles its side of each bend and zone. Slack would let a cheaper side win.
+        slack = np.where(layout.rows_of(_OF_SIDES), 0.0, row_tolerances(held, layout, tolerance))
+        x = _with_integers(held, layout, slack, clock)
         held = _holding(
             held.fixing(held.integer, np.round(x[held.integer])),
             layout,

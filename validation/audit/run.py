@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ucmodel.check import verdict as checking
 from ucmodel.check.nearest import find_nearest
 from ucmodel.check.reading.given import Rows
@@ -141,7 +143,20 @@ def _of_schedule(audit: Audit, verdict: checking.Verdict) -> Audit:
         Alternative(name, cost, None, claim.meets(cost - below, cost + above))
         for name, cost in other_costs(verdict).items()
     )
-    return replace(audit, claim="mismatch", alternatives=alternatives)
+    return replace(audit, claim="mismatch", alternatives=(*_rounded(verdict, claim), *alternatives))
+
+
+def _rounded(verdict: checking.Verdict, claim: Claim) -> Iterator[Alternative]:
+    """At a valve point, rounding either way costs more, so it does not cancel over the units."""
+    if not verdict.compiled.program.stand_ins.have_ripples:
+        return
+    mw = verdict.given.power
+    digits = (n for n in range(4) if np.allclose(mw, mw.round(n), rtol=0, atol=1e-9))
+    if (half := 0.5 / 10 ** next(digits, math.inf)) <= verdict.tolerance:
+        return
+    if (costs := replace(verdict, tolerance=half).cost_range()) and claim.meets(*costs):
+        cost = float(np.clip(claim.value, *costs))
+        yield Alternative(f"rounding, as --tolerance {half:g} allows", cost, None, True)
 
 
 def _of_figure(audit: Audit, claim: Claim, model: Model, clock: Clock) -> Audit:
