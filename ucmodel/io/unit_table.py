@@ -80,12 +80,16 @@ def _seems_reversed(unit: ThermalUnit) -> bool:
 def _unit_rows(
     table: Table, key: int, columns: Mapping[str, int], habits: Habits, faults: list[str]
 ) -> dict[str, ThermalUnit | None]:
-    number = table.numbers([column for field, column in columns.items() if field not in _PAIRS])
+    of_pairs = {column for field, column in columns.items() if field in _PAIRS}
+    number = table.numbers(set(columns.values()) - of_pairs, of_pairs)
     units: dict[str, ThermalUnit | None] = {}
     unread, first = [], len(faults)
     for line, cells in table.rows:
         name = as_typed(cells[key])
         place = f"{table.source}: unit {name}" if name else f"{table.source}: {line}"
+        if {column for column, cell in enumerate(cells) if cell} <= of_pairs:
+            faults.append(f"{place} names no unit; put all of a unit's pairs in one cell")
+            continue
         if not name or name in units:
             faults.append(
                 f"{place}: is listed more than once" if name else f"{place} names no unit"
@@ -108,6 +112,8 @@ def _unit_rows(
         # What is in doubt gets a harmless value, so that the row's other faults still show.
         harmless = dict.fromkeys([*_required(values, habits), *given.keys() & VALVE], 1)
         harmless |= {"p_min": 0, "p_max": values.get("p_min", 1)}
+        if points := values.get("cost_points"):
+            harmless |= {"p_min": points[0][0], "p_max": points[-1][0]}
         try:
             row = validate(UnitRow, values if is_whole else harmless | values, place)
             layout = row.in_json_layout()

@@ -1,5 +1,6 @@
 """Valve points, zones and emissions in JSON and in tables."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -58,13 +59,23 @@ def test_a_cap_or_a_price_needs_curves(option):
         "[210 240.5] [350 380]",
         "[[210,240.5],[350, 380]]",
         "(210; 240.5), (350; 380)",
+        "210-240.5,350-380",
+        "210-240,5 350-380",
+        "210~240.5 & 350~380 mw",
+        "[210 240.5; 350 380]",
+        "[210-240.5, 350-380]",
+        "{210, 240.5}, {350, 380}",
+        [(np.int64(210), np.float64(240.5)), (350, 380)],
     ],
 )
 def test_zones_are_read_as_people_write_them(cell):
     assert from_row(POZ=cell).zones == ((210, 240.5), (350, 380))
 
 
-@pytest.mark.parametrize("cell", ["210", "210 240 350", "2026-10-20", "[210 240] 350"])
+@pytest.mark.parametrize(
+    "cell",
+    ["210", "210 240 350", "2026-10-20", "[210 240] 350", "210-240,5,350-380", "1-2 000 3-4"],
+)
 def test_what_is_no_pairs_is_refused(cell):
     with pytest.raises(CaseError, match="prohibited_zones: must be pairs"):
         from_row(POZ=cell)
@@ -89,3 +100,34 @@ def test_the_curves_are_read_back_as_they_were_written(form, tmp_path):
         pair = found, written.thermal_generators[name]
         read, meant = (pd.json_normalize(each.model_dump(include=fields)) for each in pair)
         assert read.to_json(double_precision=8) == meant.to_json(double_precision=8)
+
+
+def from_text(folder, text):
+    (folder / "units.csv").write_text(text)
+    (folder / "load.csv").write_text("demand\n150\n")
+    return load_case(folder, dispatch_only=True).thermal_generators["G"]
+
+
+@pytest.mark.parametrize("cell", ["-", "none", "NA", "n/a"])
+def test_a_cell_may_say_that_there_are_no_zones(cell):
+    assert from_row(POZ=cell).zones == ()
+
+
+@pytest.mark.parametrize("below", ["", "H,50,200,0,9,0,\n"])
+@pytest.mark.parametrize("more", ["90-100", "[90 100]", "90 to 100; 120 to 130"])
+def test_zones_on_a_line_of_their_own_are_not_dropped(more, below, tmp_path):
+    text = f"unit,Pmin,Pmax,c2,c1,c0,POZ\nG,50,200,0,8,0,60-70\n,,,,,,{more}\n{below}"
+    with pytest.raises(CaseError, match="line 3 names no unit; put all") as refusal:
+        from_text(tmp_path, text)
+    assert len(refusal.value.faults) == 1
+
+
+def test_the_figures_of_pairs_settle_the_decimal_mark(tmp_path):
+    found = from_text(tmp_path, 'unit,Pmin,Pmax,cost_points\nG,50,200,"50: 900.5; 200: 2,100"\n')
+    assert [point.cost for point in found.piecewise_production] == [900.5, 2100]
+
+
+def test_an_unread_limit_is_not_held_against_the_curve(tmp_path):
+    with pytest.raises(CaseError, match="p_min: must be a number") as refusal:
+        from_text(tmp_path, "unit,Pmin,Pmax,cost_points\nG,fifty,200,50: 900; 200: 2100\n")
+    assert len(refusal.value.faults) == 1

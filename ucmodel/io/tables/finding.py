@@ -8,6 +8,7 @@ from ucmodel.core.errors import CaseError
 from ucmodel.io.tables.grids import Grid, Line, Place
 from ucmodel.io.tables.measures import MEASURE, split_cell
 from ucmodel.io.tables.numbers import is_number
+from ucmodel.io.tables.pairs import paired_figures
 from ucmodel.io.tables.pasted import rejoined
 from ucmodel.io.tables.table import Table, filled_width
 
@@ -96,6 +97,7 @@ def _is_note(line: Line, knows: Callable[[str], object]) -> bool:
     numbers = sum(map(is_number, cells[:8]))
     words = cells[0].split()
     is_prose = len(cells) == 1 and len(words) > 2 and 2 * sum(map(is_number, words)) <= len(words)
+    is_prose = is_prose and not paired_figures(cells[0])
     return (is_prose or (numbers < 2 and bool(_NOTE.match(cells[0])))) and not any(
         map(knows, cells)
     )

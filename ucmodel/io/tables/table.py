@@ -9,6 +9,7 @@ from ucmodel.io.messages import once
 from ucmodel.io.tables.grids import Line
 from ucmodel.io.tables.measures import split_cell
 from ucmodel.io.tables.numbers import NumberReader, is_number
+from ucmodel.io.tables.pairs import paired_figures
 
 _SUMMARY = re.compile(
     r"(grand |sub ?)?(totals?|sum|summe|gesamt|average|mean|all units|Σ)\b.*", re.I
@@ -32,10 +33,11 @@ class Table:
         """Return the cells of one column. A row that is too short gives an empty one."""
         return [row.cells[column] if column < len(row.cells) else "" for row in self.rows]
 
-    def numbers(self, columns: Collection[int]) -> NumberReader:
+    def numbers(self, columns: Collection[int], of_pairs: Collection[int] = ()) -> NumberReader:
         """Make a reader of numbers that suits the decimal mark of these columns."""
         cells = (split_cell(cell)[0] for column in columns for cell in self.column(column))
-        return NumberReader(cells, _POINT_FROM.get(self.delimiter, 100.0))
+        paired = (f for c in of_pairs for cell in self.column(c) for f in paired_figures(cell))
+        return NumberReader([*cells, *paired], _POINT_FROM.get(self.delimiter, 100.0))
 
     def is_spare(self, column: int) -> bool:
         """Whether a column without a title is empty, or only numbers the rows."""
@@ -94,8 +96,10 @@ class Table:
                 is_mean = label.casefold() in ("average", "mean")
                 if not (names and is_whole) or is_mean or any(self._sums(rows, row)):
                     continue
-            elif not label and row is self.rows[-1] and all(self._sums(rows, row)):
-                continue
+            elif not label and row is self.rows[-1]:
+                is_continued = names and any(map(paired_figures, row.cells))  # by more zones, say
+                if not is_continued and all(self._sums(rows, row)):
+                    continue
             rows.append(row)
         return replace(self, rows=rows)
 
