@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import pandas as pd
 
 from ucmodel.core.errors import CaseError
+from ucmodel.core.text import amount
 from ucmodel.display import markup
 from ucmodel.display.schedule_text import output_text
 
@@ -545,7 +546,7 @@ class Result:
         if self.gap is not None:
             parts.append(f"gap {self.gap:.4%}")
         if self.emissions is not None:
-            parts.append(f"emissions {self.emissions:z,.2f}")
+            parts.append(f"emissions {amount(self.emissions)}")
         summary = f"{self.method}: {', '.join(parts)}, in {self.seconds:.1f} s"
         return "\n".join([summary, *([str(self.conflict)] if self.conflict else []), *self.notes])
 

@@ -1,11 +1,18 @@
 """Names and counts as plain text."""
 
+import math
 import re
 
 
 def counted(number: int, noun: str) -> str:
     """Put a number before a noun, which is plural unless the number is 1."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def amount(figure: float) -> str:
+    """With two decimals or five digits, since emissions come in any unit: 0.19420 t, say."""
+    size = math.floor(math.log10(abs(figure))) if 1e-9 < abs(figure) < 100 else 2
+    return f"{figure:z,.{4 - size}f}"
 
 
 def printable(text: str) -> str:

@@ -8,7 +8,7 @@ from ucmodel.lp.program import TOLERANCE
 from ucmodel.result import Result
 from validation.audit.claims import Claim
 from validation.common.reference import reference_of
-from validation.common.text import counted, money, percent
+from validation.common.text import counted, emitted, money, percent
 
 if TYPE_CHECKING:
     from validation.audit.audit import Audit
@@ -48,7 +48,7 @@ def remarks(audit: "Audit") -> Iterator[str]:
             yield "The bound is the exact solve's."
     else:
         if audit.emissions is not None:
-            yield f"It emits {money(audit.emissions)}."
+            yield f"It emits {emitted(audit.emissions)}."
         yield from _on_the_cause(audit)
         yield from _on_the_optimum(audit)
         yield from _on_the_tolerance(audit)

@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 
+from ucmodel.core.text import amount
 from ucmodel.core.text import counted as counted
 from ucmodel.core.text import printable as printable
 
@@ -12,6 +13,11 @@ NOTHING = "-"
 def money(cost: float | None) -> str:
     """Show a cost with two decimals and separators of thousands."""
     return NOTHING if cost is None else f"{cost:,.2f}"
+
+
+def emitted(figure: float | None) -> str:
+    """Show emissions, or a cost for each unit of them."""
+    return NOTHING if figure is None else amount(figure)
 
 
 def percent(fraction: float | None) -> str:

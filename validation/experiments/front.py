@@ -9,10 +9,11 @@ import numpy as np
 
 from ucmodel.case.curves import lower_hull
 from ucmodel.display import markup
+from ucmodel.lp.program import TOLERANCE
 from ucmodel.result import FORMAT_VERSION, Result
 from validation.common.case_summary import CaseSummary
 from validation.common.tabular import Column, Table, columns_of
-from validation.common.text import duration, money, percent, yes_or_no
+from validation.common.text import duration, emitted, money, percent, yes_or_no
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +80,11 @@ class Front:
             return f"There is no front, since the status is {self.points[0].status}."
         (most, cheapest), (least, dearest) = self.pairs[0], self.pairs[-1]
         if len(self.pairs) == 1:
-            return f"Nothing cleaner than the cheapest schedule was found. It emits {money(most)}."
+            return (
+                f"Nothing cleaner than the cheapest schedule was found. It emits {emitted(most)}."
+            )
         return (
-            f"Emissions can fall from {money(most)} to {money(least)}, "
+            f"Emissions can fall from {emitted(most)} to {emitted(least)}, "
             f"as the cost rises from {money(cheapest)} to {money(dearest)}."
         )
 
@@ -106,9 +109,11 @@ class Front:
         if conflict := self.points[0].conflict:
             yield from conflict.lines()
         if self.least_emissions is not None:
-            yield f"No schedule emits less than {money(self.least_emissions)}."
+            yield f"No schedule emits less than {emitted(self.least_emissions)}."
         if unproven := sum(point.status == "feasible" for point in self.points):
             yield f"The gap that was asked for is not proven for {unproven} of the points."
+        if shedding := sum(map(_sheds_load, self.points)):
+            yield f"Load goes unserved at {shedding} of the points, which lowers their emissions."
         if dents := sum(self.in_a_dent):
             yield f"A weighted sum of cost and emissions would miss {dents} of the points."
 
@@ -130,9 +135,9 @@ class Front:
         >>> front.table().header[:3]
         ['cap', 'emissions', 'cost']
         """
-        columns = [*columns_of(money, "cap", "emissions", "cost", "bound")]
+        columns = [*columns_of(emitted, "cap", "emissions"), *columns_of(money, "cost", "bound")]
         columns += [Column("gap", percent, "proven gap"), Column("in_a_dent", yes_or_no)]
-        columns += [Column("abatement_cost", money), Column("seconds", duration)]
+        columns += [Column("abatement_cost", emitted), Column("seconds", duration)]
         steps = [
             (dearer - cost) / (more - less) if more - less > 1e-9 * abs(more) else None
             for (more, cost), (less, dearer) in pairwise(self.pairs)
@@ -183,3 +188,8 @@ class Front:
     def __str__(self) -> str:
         findings = "\n".join([self.verdict, *self.remarks()])
         return f"{self.table().with_note()}\n\n{findings}" if self.pairs else findings
+
+
+def _sheds_load(point: Result) -> bool:
+    days = point.schedule.scenarios if point.schedule else ()
+    return any(day.unserved.max() > TOLERANCE for day in days)

@@ -6,7 +6,7 @@ import pytest
 import validation
 from tests.support.models import build, close_to
 from tests.support.tiny import case, unit
-from ucmodel import CaseError, Result
+from ucmodel import CaseError, Result, build_model, load_case
 from validation.cli import main
 
 # One of three units serves the whole load. The middle one lies above the line between the others.
@@ -52,3 +52,22 @@ def test_the_command_prints_results_and_writes_a_report(tmp_path, capsys):
     assert [(p.cost, p.gap) for p in points] == [(1000, 0), (2500, 0), (3000, 0), (3000, 0)]
     assert "would miss 1 of the points" in (tmp_path / "front.html").read_text()
     assert {"front.pdf", "front-schedule-4.csv"} <= {file.name for file in tmp_path.iterdir()}
+
+
+def test_small_emissions_keep_their_digits():
+    rates = {"coal": 0.001984, "oil": 0.001961, "gas": 0.001952}
+    units = {name: UNITS[name] | {"emissions": {"linear": rate}} for name, rate in rates.items()}
+    model = build(case([100], **units))
+    front = validation.front(model, points=2)
+    assert "from 0.19840 to 0.19520" in front.verdict
+    assert "emissions 0.19840" in str(front.points[0])
+    assert "It emits 0.19840." in str(validation.check(model, front.points[0]))
+
+
+def test_a_point_that_sheds_load_is_pointed_out():
+    farm = {"rated_power": 50, "cut_in_speed": 3, "rated_speed": 12, "cut_out_speed": 25}
+    data = DENTED | {"wind_farms": {"W": farm | {"weibull_shape": 2, "weibull_scale": [8]}}}
+    data["thermal_generators"] = {"coal": unit(10, 100, 10) | {"emissions": {"linear": 1}}}
+    front = validation.front(build_model(load_case(data), scenarios=2), points=2)
+    assert "Load goes unserved at 1 of the points" in str(front)
+    assert "unserved" not in str(validation.front(build(DENTED), points=2))
