@@ -13,6 +13,8 @@ from ucmodel.io.tables.table import Table, is_remark, split_measure, split_title
 from ucmodel.io.unit_row import FUEL
 
 _MONEY = r"([$€£¥₹]|us\$|usd|eur|gbp|inr|rs\.?|r|mu)"
+# Emissions come in any mass, but not for each kWh, per unit, or for each unit of fuel.
+_EMITTED = r"(?!.*([kg]w|btu|[mg]j|pu2?h?$)).*"
 _MEASURES = {
     "MW": r"mwh?(/hr?)?",
     "h": r"h|hrs?|hours?",
@@ -21,6 +23,8 @@ _MEASURES = {
     "$/MWh": rf"{_MONEY}/(mw(hr?)?|hr?/?mw|mw/hr?)",
     "$/h": rf"{_MONEY}(/hr?)?",
     "rad/MW": r"(rad(ians?)?|1)/mw|mw1",
+    "mass/MW²h": _EMITTED,
+    "mass/MWh": _EMITTED,
     "": ".*",
 }
 
@@ -60,8 +64,8 @@ UNITS = {
     "valve_amplitude": Title("$/h", "e ei amplitude valvepointamplitude"),
     "valve_frequency": Title("rad/MW", "f fi frequency valvepointfrequency"),
     "prohibited_zones": Title("MW", "zones poz pozs prohibitedzone prohibitedoperatingzones"),
-    "emission_quadratic": Title("", "emissionsquadratic"),
-    "emission_linear": Title("", "emissionslinear"),
+    "emission_quadratic": Title("mass/MW²h", "emissionsquadratic"),
+    "emission_linear": Title("mass/MWh", "emissionslinear"),
     "emission_constant": Title("", "emissionsconstant"),
 }
 LOAD = {
