@@ -260,3 +260,26 @@ def test_rounding_is_named_where_it_explains_a_claim_at_a_valve_point():
     ]
     assert validation.check(model, table, claimed_cost=claim, tolerance=0.05).claim == "confirmed"
     assert "rounding" not in str(validation.check(model, table, claimed_cost=1400))
+
+
+@pytest.mark.parametrize(
+    ("fields", "more", "costs"),
+    [
+        (  # slopes of 16 and 4, on either side of the table's figure
+            {
+                "quadratic_production": None,
+                "piecewise_production": [
+                    {"mw": mw, "cost": cost} for mw, cost in ((0, 0), (50, 800), (100, 1000))
+                ],
+            },
+            {},
+            (1792, 1802),
+        ),
+        ({"emissions": {"linear": 1}}, {"emission_price": 14}, (2198, 2202)),
+    ],
+)
+def test_the_costs_near_a_rounded_table_span_bends_and_count_emissions(fields, more, costs):
+    model = build_model(two([100], a=fields, **more))
+    table = pd.DataFrame({"A": [50.0], "B": [50.0]}, index=[1])
+    audit = validation.check(model, table, tolerance=0.5, claimed_cost=costs[1])
+    assert (audit.claim, audit.cost_range) == ("confirmed", close_to(costs))
