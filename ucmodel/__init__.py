@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ucmodel.model.description import Family
     from ucmodel.model.formulation import Formulation
     from ucmodel.result import Result, Schedule
+    from ucmodel.rolling.roll import roll
 
 __version__ = "0.2.0"  # raise it when a method changes: campaigns tell trials apart by it
 
@@ -29,6 +30,7 @@ __all__ = [
     "UnsupportedModelError",
     "build_model",
     "load_case",
+    "roll",
     "solve_exact",
 ]
 
@@ -44,5 +46,6 @@ __getattr__, __dir__ = on_first_use(
         "ucmodel.model.description": ["Family"],
         "ucmodel.model.formulation": ["Formulation"],
         "ucmodel.result": ["Result", "Schedule"],
+        "ucmodel.rolling.roll": ["roll"],
     },
 )

@@ -9,7 +9,7 @@ import pandas as pd
 from ucmodel.core.errors import CaseError
 from ucmodel.core.text import amount
 from ucmodel.display import markup
-from ucmodel.display.schedule_text import output_text
+from ucmodel.display.schedule_text import concessions, output_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,6 +40,8 @@ class ScenarioDispatch:
         The MW that each renewable source gives.
     unserved : pandas.Series
         The MW of demand that is not met.
+    operation : dict of str to pandas.DataFrame
+        The other tables of `Schedule.operation`.
 
     Examples
     --------
@@ -55,6 +57,7 @@ class ScenarioDispatch:
     dispatch: pd.DataFrame
     renewables: pd.DataFrame
     unserved: pd.Series
+    operation: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     @classmethod
     def from_dict(cls, stored: Any) -> "ScenarioDispatch":
@@ -87,7 +90,9 @@ class ScenarioDispatch:
             raise CaseError("each scenario must have available, dispatch, renewables and unserved")
         frames = {name: _frame(stored, name) for name in ("available", "dispatch", "renewables")}
         unserved = _frame({"lost": {"unserved": stored["unserved"]}}, "lost")["unserved"]
-        return cls(stored.get("weight", 0.0), unserved=unserved, **frames)
+        return cls(
+            stored.get("weight", 0.0), unserved=unserved, operation=_operation(stored), **frames
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the scenario to plain values.
@@ -107,15 +112,16 @@ class ScenarioDispatch:
         """
         names = ("available", "dispatch", "renewables")
         frames = {name: _columns(getattr(self, name)) for name in names}
-        return {"weight": self.weight, **frames, "unserved": self.unserved.tolist()}
+        more = {"operation": _tables(self.operation)} if self.operation else {}
+        return {"weight": self.weight, **frames, "unserved": self.unserved.tolist(), **more}
 
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
     """Which units run in each hour, and what they give.
 
-    Each frame has a row for each hour, from 1, and a column for each unit or source. With
-    scenarios, ``dispatch`` and ``renewables`` are their weighted means.
+    Each frame has a row for each period, from 1, and a column for each device. With scenarios,
+    the frames hold their weighted means.
 
     Attributes
     ----------
@@ -127,6 +133,14 @@ class Schedule:
         The MW that each renewable source gives.
     scenarios : tuple of ScenarioDispatch
         The dispatch in each scenario, if the model has scenarios.
+    operation : dict of str to pandas.DataFrame
+        Those that the model has of: a store's ``charge`` and ``discharge`` in MW and its ``level``
+        in MWh; the MW ``served`` to flexible loads; and the MW of ``unserved`` load, ``surplus``,
+        ``reserve_shortfall`` and ``product_shortfall``.
+    period_minutes : int
+        The length of a period.
+    timestamps : tuple of str or None
+        The case's label for each period.
 
     Examples
     --------
@@ -143,6 +157,9 @@ class Schedule:
     dispatch: pd.DataFrame
     renewables: pd.DataFrame
     scenarios: tuple[ScenarioDispatch, ...] = ()
+    operation: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    period_minutes: int = 60
+    timestamps: tuple[str, ...] | None = None
 
     @classmethod
     def from_dict(cls, result: Mapping[str, Any]) -> "Schedule | None":
@@ -176,7 +193,32 @@ class Schedule:
         frames = {name: _frame(result, name) for name in ("commitment", "dispatch", "renewables")}
         days = result.get("scenarios") or []
         days = days if isinstance(days, list) else [None]
-        return cls(scenarios=tuple(map(ScenarioDispatch.from_dict, days)), **frames)
+        stamps = result.get("timestamps")
+        return cls(
+            **frames,
+            scenarios=tuple(map(ScenarioDispatch.from_dict, days)),
+            operation=_operation(result),
+            period_minutes=result.get("period_minutes", 60),
+            timestamps=tuple(stamps) if isinstance(stamps, list) else None,
+        )
+
+    def concessions(self) -> list[str]:
+        """Say which soft rules the schedule gives way on.
+
+        Returns
+        -------
+        list of str
+            A warning for any load that is unserved, any surplus, and any reserve that is short.
+
+        Examples
+        --------
+        >>> from ucmodel import Schedule
+        >>> stored = {"commitment": {"G1": [1, 1]}, "dispatch": {"G1": [80.0, 80.0]}}
+        >>> stored["operation"] = {"unserved": {"system": [0.0, 15.0]}}
+        >>> Schedule.from_dict(stored).concessions()
+        ['Warning: 15 MWh of load is unserved in 1 hour, by up to 15 MW in hour 2.']
+        """
+        return concessions(self)
 
     def plot(self, title: str = "") -> "Figure":
         """Draw the output of each unit, stacked, above the hours in which it is on.
@@ -380,8 +422,8 @@ class Result:
     schedule : Schedule or None
         The best schedule that was found.
     prices : pandas.DataFrame or None
-        The ``energy`` and ``reserve`` price of each hour, for this commitment. A model with
-        valve points has none.
+        The ``energy`` and ``reserve`` price of each period, for this commitment and for each MWh.
+        Each product of reserve has a column too. A model with valve points has no prices.
     conflict : Conflict or None
         The reason why the model is infeasible.
     history : tuple of Progress
@@ -503,6 +545,7 @@ class Result:
             "emissions": self.emissions,
             **({"notes": list(self.notes)} if self.notes else {}),
             **({"scenarios": [day.to_dict() for day in days]} if days else {}),
+            **(_beyond_the_units(self.schedule) if self.schedule else {}),
         }
 
     def plot(self) -> "Figure":
@@ -548,7 +591,9 @@ class Result:
         if self.emissions is not None:
             parts.append(f"emissions {amount(self.emissions)}")
         summary = f"{self.method}: {', '.join(parts)}, in {self.seconds:.1f} s"
-        return "\n".join([summary, *([str(self.conflict)] if self.conflict else []), *self.notes])
+        lines = self.schedule.concessions() if self.schedule else []
+        lines += [str(self.conflict)] if self.conflict else []
+        return "\n".join([summary, *lines, *self.notes])
 
 
 def check_version(stored: Mapping[str, Any]) -> None:
@@ -566,6 +611,27 @@ def _frame(stored: Mapping[str, Any], name: str) -> pd.DataFrame:
         if len(values) < longest:
             raise CaseError(f"{name} has {len(values)} hours for {unit}, and {longest} for others")
     return pd.DataFrame(columns, index=pd.RangeIndex(1, longest + 1, name="hour"))
+
+
+def _operation(stored: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
+    if not isinstance(tables := stored.get("operation") or {}, Mapping):
+        raise CaseError("operation must hold a table for each quantity")
+    return {quantity: _frame(tables, quantity) for quantity in tables}
+
+
+def _tables(operation: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
+    return {quantity: _columns(frame) for quantity, frame in operation.items()}
+
+
+def _beyond_the_units(schedule: Schedule) -> dict[str, Any]:
+    """Only the keys that say something."""
+    found = {
+        "operation": _tables(schedule.operation),
+        "warnings": schedule.concessions(),
+        "period_minutes": schedule.period_minutes != 60 and schedule.period_minutes,
+        "timestamps": list(schedule.timestamps or ()),
+    }
+    return {key: value for key, value in found.items() if value}
 
 
 def _columns(frame: pd.DataFrame | None) -> dict[str, list[float]] | None:

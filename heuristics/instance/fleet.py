@@ -36,7 +36,7 @@ def _hours(program: Program, layout: Layout) -> tuple[Array, Array]:
     sure = layout.mean(np.where(is_sure, program.upper, 0)[layout.renewable].sum(axis=1))
     hours["least_capacity"] = layout.total(required[layout.wind_reserve]) + hours["demand"] - sure
     hours["lost_load_price"] = np.inf
-    if layout.scenarios is not None:
+    if layout.unserved.size:
         may_lose = np.all(program.upper[layout.unserved] > 0, axis=0)
         price = np.minimum(program.cost[layout.unserved].sum(axis=0), DEAREST)
         hours["lost_load_price"][may_lose] = price[may_lose]

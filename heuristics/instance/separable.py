@@ -6,6 +6,8 @@ This lists what the kernels understand. Anything else sends the search to the mo
 import numpy as np
 
 from heuristics.kernels.fleet import Fleet
+from ucmodel.case.fields import series_of
+from ucmodel.case.unit import ThermalUnit
 from ucmodel.compile.layout import NO_OWNER, NO_ROW, Layout
 from ucmodel.core.arrays import Indices
 from ucmodel.decomposition.subproblems import DROPPABLE, Decomposition
@@ -21,12 +23,19 @@ def is_separable(parts: Decomposition, fleet: Fleet) -> bool:
         np.all(known | (program.lower == program.upper))
         and not parts.side_rows.any()
         and not (layout.has_users_parts or layout.relaxed.any() or Conditioner(program).caps())
-        and (layout.is_convex or layout.scenarios is None)
+        and (layout.is_convex or not layout.unserved.size)
+        and all(map(_has_only_a_commitment, layout.units.values()))
         and _has_plain_units(program, layout, fleet)
         and _has_plain_system(program, layout, fleet)
         and _has_plain_wind(program, layout, fleet)
         and _has_plain_helpers(parts.program, parts)
     )
+
+
+def _has_only_a_commitment(unit: ThermalUnit) -> bool:
+    """That is the one figure by period which the kernels know, since it is only a bound."""
+    changing = series_of(unit.by_period).keys() if unit.by_period else set()
+    return not unit.outages and changing <= {"commitment"}
 
 
 def _has_plain_units(program: Program, layout: Layout, fleet: Fleet) -> bool:
@@ -69,7 +78,7 @@ def _has_plain_system(program: Program, layout: Layout, fleet: Fleet) -> bool:
         terms = np.sort(columns.transpose(0, 2, 1)[present])
         return np.array_equal(picked.indices, terms.ravel()) and all(picked.data == 1)
 
-    unserved = [layout.unserved[:, None]] if layout.scenarios else []
+    unserved = [layout.unserved[:, None]] if layout.unserved.size else []
     renewables_go_first = not layout.renewable.size or np.all(fleet.cells["linear"] >= 0)
     return bool(
         are_sums(layout.balance, np.hstack([layout.power, layout.renewable, *unserved]))
@@ -85,7 +94,7 @@ def _has_plain_system(program: Program, layout: Layout, fleet: Fleet) -> bool:
 def _has_plain_wind(program: Program, layout: Layout, fleet: Fleet) -> bool:
     """Whether scenarios differ only in their wind, and lose load only when they must."""
     covered = layout.wind_reserve != NO_ROW
-    if layout.scenarios is None:
+    if not layout.unserved.size:
         is_unusual = np.any(layout.reserve == NO_ROW) or program.lower[layout.renewable].any()
         return not (covered.any() and is_unusual)
     required, weights = np.append(program.row_lower, 0), layout.weights[:, None]

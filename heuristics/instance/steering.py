@@ -10,14 +10,16 @@ from ucmodel.decomposition.self_schedule import ON, POWER, START, STOP
 
 
 def steered_fleet(instance: Instance, multipliers: LagrangianSolution | None) -> Fleet:
-    """The fleet, charged for the side rows, and with the user's own supply in its demand."""
+    """The fleet, charged for the side rows, and with any other supply in its demand."""
     fleet, layout = instance.fleet, instance.layout
     if multipliers is None or instance.is_separable:
         return fleet
     cells, hours = fleet.cells.copy(), fleet.hours.copy()
     for name, layer in (("constant", ON), ("start", START), ("stop", STOP), ("linear", POWER)):
         cells[name] += multipliers.side_charges[:, layer]
-    supplied = np.append(instance.program.matrix @ (multipliers.shared * layout.users_columns), 0)
+    is_other = np.ones(len(multipliers.shared), bool)
+    is_other[layout.renewable] = is_other[layout.unserved] = False
+    supplied = np.append(instance.program.matrix @ (multipliers.shared * is_other), 0)
     hours["demand"] -= layout.total(supplied[layout.balance])
     hours["reserve"] -= layout.total(supplied[layout.reserve])
     return with_merit_order(fleet._replace(cells=cells, hours=hours))

@@ -6,17 +6,31 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from ucmodel.case.fields import EACH, ONE
 from ucmodel.core import limits
 from ucmodel.core.errors import CaseError
 
 R = TypeVar("R", bound=BaseModel)
 
-_KINDS = {
+KINDS = {
     "thermal_generators": "unit",
     "renewable_generators": "renewable",
     "wind_farms": "wind farm",
+    "stores": "store",
+    "flexible_loads": "flexible load",
+    "reserve_products": "reserve product",
 }
-_ITEMS = {"startup": "tier", "piecewise_production": "point", "prohibited_zones": "zone"}
+_ITEMS = {
+    "startup": "tier",
+    "piecewise_production": "point",
+    "prohibited_zones": "zone",
+    "outages": "outage",
+    "units": "entry",
+    "Production cost curve (MW)": "point",
+    "Production cost curve ($)": "point",
+    "Startup costs ($)": "tier",
+    "Startup delays (h)": "tier",
+}
 _CAUSES = {
     "missing": "is missing",
     "extra_forbidden": "is not a known field",
@@ -36,27 +50,36 @@ _EXPECTED = {
 }
 
 
-def validate(record: type[R], data: Any, source: str, **field_names: str) -> R:
+def validate(
+    record: type[R], data: Any, source: str, period: str = "hour", **field_names: str
+) -> R:
     """Make the record, or raise a `CaseError` whose faults begin with `source`.
 
-    `field_names` tell the record's own checks what the source calls a field.
+    `period` is the word for a place in a series. `field_names` tell the record's own checks
+    what the source calls a field.
     """
     try:
         return record.model_validate(data, context=field_names)
     except ValidationError as error:
-        causes = (": ".join([*_place(f["loc"]), c]) for f in error.errors() for c in _causes(f))
+        causes = (
+            ": ".join([*_place(f["loc"], period), c]) for f in error.errors() for c in _causes(f)
+        )
         raise CaseError.at(source, *causes) from None
 
 
-def _place(path: Sequence[str | int]) -> Iterator[str]:
-    if len(path) > 1 and path[0] in _KINDS:
-        yield f"{_KINDS[str(path[0])]} {path[1]}"
+def _place(whole: Sequence[str | int], period: str) -> Iterator[str]:
+    path = [step for step in whole if step not in (ONE, EACH)]
+    if len(path) > 1 and path[0] in KINDS:
+        yield f"{KINDS[str(path[0])]} {path[1]}"
         path = path[2:]
     for position, step in enumerate(path):
         if path[0] == "prohibited_zones" and position == 2:
             yield "its upper end" if step else "its lower end"
+        elif isinstance(step, int) and isinstance(path[position - 1], int):
+            yield f"{'point' if path[0] == 'by_period' else period} {step + 1}"
         elif isinstance(step, int):
-            yield f"{_ITEMS.get(str(path[position - 1]), 'hour')} {step + 1}"
+            word = period if path[0] == "by_period" else _ITEMS.get(str(path[position - 1]), period)
+            yield f"{word} {step + 1}"
         else:
             yield step
 

@@ -1,9 +1,20 @@
 """What the records of a case have in common."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any, Self
+import math
+from collections.abc import Mapping, Sized
+from typing import Annotated, Any, ClassVar, Self, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    PlainSerializer,
+    Tag,
+    WithJsonSchema,
+)
 
 from ucmodel.core import limits
 
@@ -17,14 +28,47 @@ def _no_boolean(value: Any) -> Any:
     return value
 
 
+def _whole_if_it_is(hours: float) -> float:
+    """A case's hash is that of its JSON, in which whole hours have no decimal point."""
+    return int(hours) if hours == int(hours) else hours
+
+
+def _shape(figure: Any) -> str:
+    return EACH if isinstance(figure, Sized) and not isinstance(figure, str | Mapping) else ONE
+
+
+T = TypeVar("T")
+ONE, EACH = "for all periods", "for each period"
+# One figure for all periods, or one for each.
+Series = Annotated[
+    Annotated[T, Tag(ONE)] | Annotated[tuple[T, ...], Tag(EACH)], Discriminator(_shape)
+]
+
 NO_BOOLEAN = BeforeValidator(_no_boolean)
 NonNegative = Annotated[float, Field(ge=0), NO_BOOLEAN]
 Positive = Annotated[float, Field(gt=0), NO_BOOLEAN]
 Megawatts = Annotated[float, Field(ge=0, le=limits.MEGAWATTS), NO_BOOLEAN]
 Cost = Annotated[float, Field(ge=-limits.COST, le=limits.COST), NO_BOOLEAN]
-Hours = Annotated[int, Field(ge=0, le=10**9), NO_BOOLEAN]
+Price = Annotated[float, Field(ge=0, le=limits.COST), NO_BOOLEAN]
+Hours = Annotated[
+    float,
+    Field(ge=0, le=10**9),
+    NO_BOOLEAN,
+    AfterValidator(_whole_if_it_is),
+    PlainSerializer(_whole_if_it_is, return_type=Any),
+]
 Horizon = Annotated[int, Field(ge=1, le=limits.HOURS), NO_BOOLEAN]
 Flag = Annotated[bool, WithJsonSchema({"enum": [0, 1, False, True]})]
+
+
+def in_period(figure: T | tuple[T, ...], t: int) -> T:
+    """The value of a `Series` in a period, which counts from 1."""
+    return figure[t - 1] if isinstance(figure, tuple) else figure
+
+
+def whole_periods(hours: float, period_hours: float) -> int:
+    """Rounded up, but not for the noise in a sum of periods."""
+    return math.ceil(hours / period_hours - 1e-7)
 
 
 def summary_only(schema: dict[str, Any], record: type) -> None:
@@ -38,6 +82,8 @@ class Record(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, json_schema_extra=summary_only
     )
+
+    _SERIES: ClassVar[tuple[str, ...]] = ()  # the fields that may have a value for each period
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """Make a changed copy, and check it.
@@ -70,3 +116,14 @@ class Record(BaseModel):
         record = super().model_copy(deep=deep)
         fields = {name: getattr(record, name) for name in self.model_fields_set}
         return self.model_validate(fields | dict(update or {}))
+
+
+def series_of(record: Record) -> dict[str, tuple[Any, ...]]:
+    """Those of its fields that have a value for each period, by name."""
+    figures = {name: getattr(record, name) for name in record._SERIES}
+    return {name: figure for name, figure in figures.items() if isinstance(figure, tuple)}
+
+
+def known_periods(record: Record) -> range:
+    """Those for which it has all of its figures. The case names a series that is too short."""
+    return range(1, min(map(len, series_of(record).values()), default=1) + 1)

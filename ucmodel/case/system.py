@@ -1,5 +1,6 @@
 """A whole case: units, renewables and load over a horizon of hours."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence, Sized
 from functools import cached_property
@@ -7,24 +8,42 @@ from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
-from ucmodel.case.fields import NO_BOOLEAN, Cost, Horizon, Megawatts, Record, summary_only
+from ucmodel.case.devices import FlexibleLoad, ReserveProduct, Store
+from ucmodel.case.faults import KINDS
+from ucmodel.case.fields import (
+    NO_BOOLEAN,
+    ROUNDING_MW,
+    Cost,
+    Horizon,
+    Megawatts,
+    Price,
+    Record,
+    Series,
+    series_of,
+    summary_only,
+)
+from ucmodel.case.periods import Standing, in_periods, standings
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.case.wind_farm import WindFarm
 from ucmodel.core import limits
 from ucmodel.core.errors import raise_all
+from ucmodel.core.text import period_word
 
 FORMAT_VERSION = 1
+DEVICES = "thermal_generators", "renewable_generators", "wind_farms", "stores", "flexible_loads"
 
 
 class Renewable(Record):
-    """A source of free output, which can be curtailed down to its minimum.
+    """A source of output without a commitment, which can be curtailed down to its minimum.
 
     Attributes
     ----------
     name : str or None
         An optional label. The source is known by its key in the case.
     power_output_minimum, power_output_maximum : tuple of float
-        The least and the most that it gives in each hour, in MW.
+        The least and the most that it gives in each period, in MW.
+    cost : float or tuple of float
+        For each MWh that it gives, in all periods or in each. It may be negative.
 
     Examples
     --------
@@ -33,9 +52,12 @@ class Renewable(Record):
     (30.0, 45.0)
     """
 
+    _SERIES = "power_output_minimum", "power_output_maximum", "cost"
+
     name: str | None = None
     power_output_minimum: tuple[Megawatts, ...]
     power_output_maximum: tuple[Megawatts, ...]
+    cost: Series[Cost] = 0.0
 
     @model_validator(mode="after")
     def _limits_in_order(self) -> Self:
@@ -67,11 +89,15 @@ class Case(Record):
     name : str or None
         The name that messages and reports use.
     time_periods : int
-        The number of hours.
+        The number of periods.
+    period_minutes : int
+        The length of each, from 5 to 60. All other figures keep their units, such as MW an hour.
+    timestamps : tuple of str or None
+        A label for each period, which results keep. ``model_dump`` leaves them out.
     demand : tuple of float
-        The demand in each hour, in MW.
+        The demand in each period, in MW.
     reserves : tuple of float or None
-        The spinning reserve that each hour needs, in MW.
+        The spinning reserve that each period needs, in MW.
     thermal_generators : dict of str to ThermalUnit
         The thermal units, by name.
     renewable_generators : dict of str to Renewable
@@ -82,6 +108,15 @@ class Case(Record):
         The most that the units may emit over the whole horizon.
     emission_price : float or None
         What each unit of emissions adds to the cost.
+    stores : dict of str to Store
+        The stores of energy, by name.
+    flexible_loads : dict of str to FlexibleLoad
+        The loads that respond to price, by name.
+    reserve_products : dict of str to ReserveProduct
+        Further reserves, by name.
+    lost_load_price, surplus_price, reserve_shortfall_price : float or tuple of float or None
+        The price of a MWh of demand that is not met, of supply above the demand, and of
+        ``reserves`` that are not held. Without its price, each is forbidden.
 
     Examples
     --------
@@ -98,13 +133,46 @@ class Case(Record):
     format_version: int = Field(FORMAT_VERSION, json_schema_extra={"const": FORMAT_VERSION})
     name: str | None = None
     time_periods: Horizon
+    period_minutes: Annotated[int, Field(ge=5, le=60), NO_BOOLEAN] = 60
+    timestamps: tuple[str, ...] | None = Field(default=None, exclude=True)
     demand: tuple[Megawatts, ...]
     reserves: tuple[Megawatts, ...] | None = None
     thermal_generators: dict[str, ThermalUnit] = Field(min_length=1)
     renewable_generators: dict[str, Renewable] = Field(default_factory=dict)
     wind_farms: dict[str, WindFarm] = Field(default_factory=dict)
     emission_cap: Cost | None = None
-    emission_price: Annotated[float, Field(ge=0, le=limits.COST), NO_BOOLEAN] | None = None
+    emission_price: Price | None = None
+    stores: dict[str, Store] = Field(default_factory=dict)
+    flexible_loads: dict[str, FlexibleLoad] = Field(default_factory=dict)
+    reserve_products: dict[str, ReserveProduct] = Field(
+        default_factory=dict, max_length=limits.PRODUCTS
+    )
+    lost_load_price: Series[Price] | None = None
+    surplus_price: Series[Price] | None = None
+    reserve_shortfall_price: Series[Price] | None = None
+
+    _SERIES = (
+        *("timestamps", "demand", "reserves"),
+        *("lost_load_price", "surplus_price", "reserve_shortfall_price"),
+    )
+
+    @property
+    def period_hours(self) -> float:
+        """The length of a period, in hours."""
+        return self.period_minutes / 60
+
+    @cached_property
+    def units(self) -> dict[str, ThermalUnit]:
+        """The thermal units as the model has them: with a period in the place of each hour."""
+        return {
+            g: in_periods(unit, self.period_hours) for g, unit in self.thermal_generators.items()
+        }
+
+    @cached_property
+    def standings(self) -> dict[str, list[Standing]]:
+        """For each of those that varies, its figures in every period from 0 on."""
+        varying = {g: unit for g, unit in self.units.items() if unit.varies}
+        return {g: standings(unit, self.time_periods) for g, unit in varying.items()}
 
     @cached_property
     def renewables(self) -> dict[str, Renewable]:
@@ -125,9 +193,8 @@ class Case(Record):
 
     @property
     def unit_hours(self) -> int:
-        """The number of hours times the number of units and renewable sources."""
-        free = len(self.renewable_generators) + len(self.wind_farms)
-        return self.time_periods * (len(self.thermal_generators) + free)
+        """The number of hours times the number of units and other devices."""
+        return self.time_periods * sum(len(getattr(self, kind)) for kind in DEVICES)
 
     def with_reserve(self, share: float) -> Self:
         """Make a copy whose reserve is a share of the demand.
@@ -157,7 +224,8 @@ class Case(Record):
         return self.model_copy(update={"reserves": tuple(share * mw for mw in self.demand)})
 
     def __repr__(self) -> str:
-        size = f"{len(self.thermal_generators)} units, {self.time_periods} hours"
+        periods = f"{self.time_periods} {period_word(self.period_minutes)}s"
+        size = f"{len(self.thermal_generators)} units, {periods}"
         return f"<Case {self.name or 'without a name'}: {size}>"
 
     __str__ = __repr__
@@ -174,8 +242,7 @@ class Case(Record):
     def _within_limits(cls, data: Any) -> Any:
         """Counted first, so that the refusal does not wait for every figure to be checked."""
         if isinstance(data, dict):
-            kinds = ("thermal_generators", "renewable_generators", "wind_farms")
-            units = sum(len(data[kind]) for kind in kinds if isinstance(data.get(kind), Sized))
+            units = sum(len(data[kind]) for kind in DEVICES if isinstance(data.get(kind), Sized))
             hours = len(data["demand"]) if isinstance(data.get("demand"), Sized) else 0
             raise_all(
                 limits.too_many("units", units, limits.UNITS)
@@ -186,11 +253,12 @@ class Case(Record):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        names = Counter([*self.thermal_generators, *self.renewable_generators, *self.wind_farms])
+        word = period_word(self.period_minutes)
+        names = Counter(name for kind in DEVICES for name in getattr(self, kind))
         faults = [f"more than one generator is called {name}" for name in names if names[name] > 1]
         faults += [
-            f"{label} needs a value for each of {self.time_periods} hours, and has {len(series)}"
-            for label, series in self._hourly_series()
+            f"{label} needs a value for each of {self.time_periods} {word}s, and has {len(series)}"
+            for label, series in self._every_series()
             if len(series) != self.time_periods
         ]
         faults += [
@@ -201,20 +269,38 @@ class Case(Record):
             )
             if is_given and not self.has_emissions
         ]
+        raise_all(faults or self._unit_faults())
         hours = self.time_periods
-        terms = hours * sum(unit.span(hours) for unit in self.thermal_generators.values())
+        terms = hours * sum(unit.span(hours) for unit in self.units.values())
         what = "terms, for minimum times, start tiers and fuel curves,"
-        raise_all(faults or limits.too_many(what, terms, limits.TERMS))
+        raise_all(limits.too_many(what, terms, limits.TERMS))
         return self
 
-    def _hourly_series(self) -> Iterator[tuple[str, Sequence[float]]]:
-        yield "demand", self.demand
-        if self.reserves is not None:
-            yield "reserves", self.reserves
-        for name, renewable in self.renewable_generators.items():
-            yield f"renewable {name}: power_output_minimum", renewable.power_output_minimum
-            yield f"renewable {name}: power_output_maximum", renewable.power_output_maximum
-        for name, farm in self.wind_farms.items():
-            yield f"wind farm {name}: weibull_scale", farm.weibull_scale
-            if farm.calm_probability is not None:
-                yield f"wind farm {name}: calm_probability", farm.calm_probability
+    def _unit_faults(self) -> Iterator[str]:
+        for product, reserve in self.reserve_products.items():
+            for g in sorted({*(reserve.units or ())} - self.thermal_generators.keys()):
+                yield f"reserve product {product}: {g} is no thermal unit"
+        for g, unit in self.thermal_generators.items():
+            ramps = [r for r in (unit.ramp_up_limit, unit.ramp_down_limit) if r is not None]
+            can_bind = any(ramp * self.period_hours < unit.p_max - unit.p_min for ramp in ramps)
+            output = math.nan if unit.power_output_t0 is None else unit.power_output_t0
+            is_within = unit.p_min - ROUNDING_MW <= output <= unit.p_max + ROUNDING_MW
+            if can_bind and unit.unit_on_t0 and not is_within:
+                yield f"unit {g}: needs a power_output_t0 within its limits, since it has a ramp"
+            for outage in unit.outages:
+                if outage.first > self.time_periods:
+                    yield f"unit {g}: an outage begins in period {outage.first}, after the last"
+            if unit.outages and unit.by_period and unit.by_period.commitment:
+                each = enumerate(standings(unit, self.time_periods))
+                for t in [t for t, standing in each if standing.is_out and standing.commitment][:1]:
+                    yield f"unit {g}: period {t}: its commitment is on, but it is out"
+
+    def _every_series(self) -> Iterator[tuple[str, Sequence[Any]]]:
+        records: dict[str, Record] = {"": self}
+        for g, unit in self.thermal_generators.items():
+            records |= {f"unit {g}: by_period: ": unit.by_period} if unit.by_period else {}
+        for kind, word in KINDS.items():
+            if kind != "thermal_generators":
+                records |= {f"{word} {name}: ": each for name, each in getattr(self, kind).items()}
+        for place, record in records.items():
+            yield from ((place + name, series) for name, series in series_of(record).items())

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
+from ucmodel.case.changes import ByPeriod, Outage
 from ucmodel.case.curves import (
     CostPoint,
     Emissions,
@@ -18,7 +19,17 @@ from ucmodel.case.curves import (
     above_convex,
     convex_curve,
 )
-from ucmodel.case.fields import ROUNDING_MW, Cost, Flag, Hours, Megawatts, NonNegative, Record
+from ucmodel.case.fields import (
+    ROUNDING_MW,
+    Cost,
+    Flag,
+    Hours,
+    Megawatts,
+    NonNegative,
+    Record,
+    known_periods,
+    whole_periods,
+)
 from ucmodel.core import limits
 from ucmodel.core.errors import raise_all
 
@@ -28,7 +39,7 @@ class StartTier(Record):
 
     Attributes
     ----------
-    lag : int
+    lag : float
         The fewest hours off for which the tier applies.
     cost : float
         The cost of such a start.
@@ -70,7 +81,7 @@ class ThermalUnit(Record):
         The costs of a start, from the hottest to the coldest.
     shutdown_cost : float
         The cost of a stop.
-    time_up_minimum, time_down_minimum : int
+    time_up_minimum, time_down_minimum : float
         The fewest hours for which it stays on after a start, and off after a stop.
     ramp_up_limit, ramp_down_limit : float or None
         The most by which its output rises or falls in an hour, in MW.
@@ -80,10 +91,14 @@ class ThermalUnit(Record):
         Whether it must be on in every hour.
     unit_on_t0 : bool
         Whether it is on before the first hour.
-    time_up_t0, time_down_t0 : int
+    time_up_t0, time_down_t0 : float
         The hours for which it has been on, or off, by then.
     power_output_t0 : float or None
         Its output before the first hour, in MW.
+    by_period : ByPeriod or None
+        Its figures that change by period.
+    outages : tuple of Outage
+        The events that take it out, or derate it.
 
     Examples
     --------
@@ -118,6 +133,8 @@ class ThermalUnit(Record):
     time_up_t0: Hours
     time_down_t0: Hours
     power_output_t0: Megawatts | None = None
+    by_period: ByPeriod | None = None
+    outages: tuple[Outage, ...] = Field(default=(), max_length=limits.HOURS)
 
     # The paper's quantities follow. An absent limit is one that can never bind.
 
@@ -134,12 +151,12 @@ class ThermalUnit(Record):
     @cached_property
     def min_up(self) -> int:
         """The minimum up time in hours, which is at least 1."""
-        return max(1, self.time_up_minimum)
+        return max(1, whole_periods(self.time_up_minimum, 1))
 
     @cached_property
     def min_down(self) -> int:
         """The minimum down time in hours, which is at least 1."""
-        return max(1, self.time_down_minimum)
+        return max(1, whole_periods(self.time_down_minimum, 1))
 
     @cached_property
     def ramp_up(self) -> float:
@@ -183,7 +200,15 @@ class ThermalUnit(Record):
         """The convex part of the fuel cost, whichever way it was given. `excess` is the rest."""
         if (curve := self.quadratic_production) is not None:
             return FuelCurve(curve.quadratic, curve.linear, curve.constant)
-        return convex_curve(self.piecewise_production or (), self.p_min, self.p_max)
+        points = self.piecewise_production or ()
+        if self.by_period and self.by_period.piecewise_production:  # the widest stands for them all
+            points = max(self.by_period.piecewise_production, key=lambda c: c[-1].mw - c[0].mw)
+        return convex_curve(points, self.p_min, self.p_max)
+
+    @cached_property
+    def varies(self) -> bool:
+        """Whether it has outages, or figures that change by period."""
+        return bool(self.outages or self.by_period)
 
     @cached_property
     def excess(self) -> Excess:
@@ -224,7 +249,7 @@ class ThermalUnit(Record):
         >>> unit.span(24)
         16
         """
-        memory = max(self.min_up, self.min_down, *(tier.lag for tier in self.startup[1:]))
+        memory = max(self.min_up, self.min_down, *(int(tier.lag) for tier in self.startup[1:]))
         points = len(self.piecewise_production or ()) + len(self.zones) + self._valve_points
         return min(hours, memory) + points + len(self.startup)
 
@@ -262,30 +287,42 @@ class ThermalUnit(Record):
         if self.p_min > self.p_max:
             yield f"the minimum output, {self.p_min:g} MW, is above the maximum, {self.p_max:g} MW"
             return
-        if (self.quadratic_production is None) == (self.piecewise_production is None):
+        by_period = self.by_period or ByPeriod()
+        if by_period.piecewise_production is not None:
+            if self.quadratic_production or self.piecewise_production or self.valve_point:
+                yield "by_period has a fuel curve for each period, so the unit may have no other"
+        elif (self.quadratic_production is None) == (self.piecewise_production is None):
             yield "give exactly one of quadratic_production and piecewise_production"
         elif self.piecewise_production:
-            yield from self._curve_faults(self.piecewise_production)
+            yield from _curve_faults(self.piecewise_production, self.p_min, self.p_max)
         elif self.fuel.quadratic < 0:
             yield f"the fuel cost is not convex: its quadratic term is {self.fuel.quadratic:g}"
         if self.emissions and (bend := self.emissions.quadratic) < 0:
             yield f"the emission curve is concave, not convex: its quadratic term is {bend:g}"
         yield from self._zone_faults()
+        yield from islice(self._period_faults(by_period), 3)
         for fault in limits.too_many("valve points", self._valve_points, limits.VALVE_POINTS):
             yield f"{fault}; the frequency is in radians for each MW"
         if any(a.lag >= b.lag for a, b in pairwise(self.startup)):
             yield "the lags of the startup tiers must rise"
         yield from self._initial_state_faults(output_name)
 
-    def _curve_faults(self, points: Sequence[CostPoint]) -> Iterator[str]:
-        if any(a.mw >= b.mw and a != b for a, b in pairwise(points)):
-            yield "the mw of piecewise_production must rise"
-            return
-        if points[0].mw > self.p_min + ROUNDING_MW or points[-1].mw < self.p_max - ROUNDING_MW:
-            yield (
-                f"piecewise_production runs from {points[0].mw:g} to {points[-1].mw:g} MW, "
-                f"but must cover the output from {self.p_min:g} to {self.p_max:g} MW"
-            )
+    def _period_faults(self, own: ByPeriod) -> Iterator[str]:
+        for t in known_periods(own):
+            low = own.power_output_minimum[t - 1] if own.power_output_minimum else self.p_min
+            high = own.power_output_maximum[t - 1] if own.power_output_maximum else self.p_max
+            if not self.p_min <= low <= high <= self.p_max:
+                yield (
+                    f"period {t}: its limits, {low:g} and {high:g} MW, must be in order, and "
+                    f"within its own {self.p_min:g} to {self.p_max:g} MW"
+                )
+            elif points := own.piecewise_production and own.piecewise_production[t - 1]:
+                faults = [*_curve_faults(points, low, high)]
+                if not faults and above_convex(points, low, high).has_bends:
+                    faults.append("a fuel curve that changes by period must be convex")
+                yield from (f"period {t}: {fault}" for fault in faults)
+            if own.commitment and own.commitment[t - 1] is False and self.must_run:
+                yield f"period {t}: its commitment is off, but it must run"
 
     def _zone_faults(self) -> Iterator[str]:
         def named(zone: tuple[float, float]) -> str:
@@ -326,3 +363,13 @@ class ThermalUnit(Record):
 
 def _binding(limit: float | None, reach: float) -> float:
     return math.inf if limit is None or limit >= reach else limit
+
+
+def _curve_faults(points: Sequence[CostPoint], low: float, high: float) -> Iterator[str]:
+    if any(a.mw >= b.mw and a != b for a, b in pairwise(points)):
+        yield "the mw of piecewise_production must rise"
+    elif points[0].mw > low + ROUNDING_MW or points[-1].mw < high - ROUNDING_MW:
+        yield (
+            f"piecewise_production runs from {points[0].mw:g} to {points[-1].mw:g} MW, "
+            f"but must cover the output from {low:g} to {high:g} MW"
+        )

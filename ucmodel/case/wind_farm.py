@@ -39,6 +39,8 @@ class WindFarm(Record):
     """
 
     name: str | None = None
+    _SERIES = "weibull_scale", "calm_probability"
+
     rated_power: Megawatts
     cut_in_speed: NonNegative
     rated_speed: Positive

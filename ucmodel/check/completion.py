@@ -69,6 +69,7 @@ def _holding(program: Program, layout: Layout, given: GivenSchedule) -> Program:
         (layout.status, _status(layout, given.on)),
         (layout.power, given.power),
         (layout.renewable, given.renewable),
+        *((layout.reported[quantity][1], mw) for quantity, mw in given.operation.items()),
     ):
         values = np.broadcast_to(values, columns.shape)
         known = ~np.isnan(values)

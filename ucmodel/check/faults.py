@@ -8,6 +8,7 @@ import numpy as np
 from ucmodel.compile.layout import Layout
 from ucmodel.core.arrays import Floats
 from ucmodel.lp.program import TOLERANCE
+from ucmodel.model.availability import OUTAGE
 from ucmodel.model.nonconvex import PROHIBITED_ZONE
 from ucmodel.model.parts.output import MAX_OUTPUT, MIN_OUTPUT, POWER
 from ucmodel.model.parts.status import MUST_RUN
@@ -15,7 +16,12 @@ from ucmodel.model.parts.up_down import MIN_DOWN, MIN_UP
 from ucmodel.model.system import BALANCE, RESERVE, WIND_RESERVE
 from ucmodel.result import Violation
 
-_LASTING = MIN_UP.name, MIN_DOWN.name, MUST_RUN.name  # which go on failing in the hours that follow
+_LASTING = (
+    MIN_UP.name,
+    MIN_DOWN.name,
+    MUST_RUN.name,
+    OUTAGE.name,
+)  # which go on failing in the hours that follow
 
 Place = tuple[str, str | None, int | None]
 
@@ -73,5 +79,9 @@ def _joined_in_time(violations: list[Violation], layout: Layout, x: Floats) -> I
                 continue
         runs.append([v])
     for first, *rest in runs:
-        message = f"{first.message}, up to hour {rest[-1].hour}" if rest else first.message
+        message = (
+            f"{first.message}, up to {layout.period_word} {rest[-1].hour}"
+            if rest
+            else first.message
+        )
         yield replace(first, amount=first.amount + len(rest), message=message)

@@ -26,6 +26,7 @@ from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.terms import Model
 from ucmodel.result import Schedule, Violation, relative_gap
 
+_CHOICES = {"charge": "stores", "served": "flexible loads"}
 _FAR_FEWER = 4  # times as many violations as under another order show a wrong reading
 
 
@@ -115,13 +116,14 @@ def as_given(
     overcharge = _overcharge(compiled, x) if broken or eased or not layout.is_convex else 0
     cost = compiled.scale * (program.value(x) - overcharge) + 0.0
     bound = None if bound is None or broken else compiled.scale * bound
+    schedule = schedule_at(layout, x)
     return Verdict(
         cost,
         breakdown(layout, x, cost),
         broken,
         tolerance,
-        (*given.notes, *_choices(layout, given, x), *_proven(cost, bound)),
-        schedule_at(layout, x),
+        (*given.notes, *_choices(layout, given, x), *_proven(cost, bound), *schedule.concessions()),
+        schedule,
         compiled,
         given,
         x,
@@ -137,8 +139,7 @@ def check_tolerance(tolerance: float) -> None:
 def _overcharge(compiled: Compiled, x: Floats) -> float:
     """A formulation's costs are true only within the rules. Elsewhere the case's own stand."""
     layout, true = compiled.layout, unit_costs(compiled.layout, x)
-    squares = layout.mean(x[layout.power] ** 2).sum(axis=1)
-    true["fuel"] -= squares * [curve.quadratic for curve in layout.curves]
+    true["fuel"] -= layout.squared_costs(x)
     weights = {part: cost_weights(compiled, f"{part}_cost") for part in ("fuel", "start")}
     return sum(float(w.by_column @ x - w.by_unit @ true[part]) for part, w in weights.items())
 
@@ -163,6 +164,9 @@ def _choices(layout: Layout, given: GivenSchedule, x: Floats) -> Iterator[str]:
     if unlisted := [name for name, mw in hourly if np.isnan(mw).any()]:
         names = ", ".join(unlisted) if len(unlisted) < 6 else f"{len(unlisted)} renewables"
         yield f"The schedule does not list {names}, so the cheapest feasible output is taken."
+    if open_ := [q for q in layout.reported if q in _CHOICES and q not in given.operation]:
+        kinds = " or ".join(_CHOICES[quantity] for quantity in open_)
+        yield f"The schedule does not list the {kinds}, so their cheapest feasible use is taken."
     if (idle := np.isnan(given.on)).any():
         yield (
             "A unit without a minimum may be on at 0 MW. The cheapest feasible reading is taken: "

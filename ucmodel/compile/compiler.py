@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
+from scipy import sparse
 
 from ucmodel.compile.expressions import Reader
 from ucmodel.compile.extract import collected, extract
@@ -29,6 +30,7 @@ from ucmodel.core.errors import UnsupportedModelError
 from ucmodel.lp.conditioning import Conditioner
 from ucmodel.lp.program import Program
 from ucmodel.model.declared import declared_variables
+from ucmodel.model.system import SIDE_COSTS
 from ucmodel.model.terms import Model
 
 _LARGEST_ENTRY = 1e15  # that HiGHS accepts
@@ -78,7 +80,7 @@ class Compiled(MatrixModel):
         )
 
     def declared_cost(self, name: str) -> Floats:
-        """Each column's linear coefficient in `fuel_cost` or `start_cost`, before any edit."""
+        """Each column's linear coefficient in a cost such as `fuel_cost`, before any edit."""
         self.reader.forget_terms()
         with PauseGC():
             for block in self.blocks:
@@ -120,6 +122,9 @@ def compile_model(model: Model, clock: Clock | None = None) -> Compiled:
     compiled = Compiled(program, scaling, layout, sensitivity, floors, *components, reader)
     _refuse_foreign_variables(compiled, whole, objective)
     _refuse_extreme_rows(compiled)
+    sides = [name for name in SIDE_COSTS if any(block.declared_costs[name] for block in blocks)]
+    rows = {name: sparse.csr_array(compiled.declared_cost(name)[None]) for name in sides}
+    compiled = replace(compiled, layout=(layout := replace(layout, side_costs=rows)))
     if layout.relaxed.any():
         costs = {part: compiled.declared_cost(f"{part}_cost") for part in ("fuel", "start")}
         compiled = replace(compiled, layout=replace(layout, relaxed_costs=costs))

@@ -6,12 +6,16 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ucmodel.case.curves import Excess, FuelCurve
+from ucmodel.case.periods import Standing
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.core.arrays import Floats, Indices, Mask
+from ucmodel.core.text import period_word
 from ucmodel.lp.program import Program
 from ucmodel.model.description import Device, Family, Purpose, Quantity
+from ucmodel.model.reserve_products import PRODUCT_RESERVE
 from ucmodel.model.terms import Model
 from ucmodel.wind.scenarios import Scenarios
 
@@ -33,9 +37,11 @@ class Layout:
     curves: list[FuelCurve]
     excesses: list[Excess]  # of the fuel cost, above those curves
     emission_prices: Floats  # by unit, since each block has its own
+    standings: dict[int, list[Standing]]  # of each unit that varies, from period 1
+    period_minutes: int
+    timestamps: tuple[str, ...] | None
     block_names: list[str]
     scenarios: Scenarios | None
-    lost_load_price: float
     has_users_parts: bool
 
     quantities: tuple[Quantity, ...]
@@ -47,7 +53,8 @@ class Layout:
     power: Indices
     offer: Indices
     renewable: Indices
-    unserved: Indices  # scenarios by hours, and empty without them
+    unserved: Indices  # scenarios by hours, and empty unless load may be lost
+    reported: dict[str, tuple[list[str], Indices]]  # the names and the columns of other quantities
     relaxed: Mask  # where `on` may be a fraction
 
     families: tuple[Family, ...]
@@ -61,6 +68,11 @@ class Layout:
     suspended: frozenset[tuple[Family, int]]  # with a device that has a row switched off or changed
 
     relaxed_costs: dict[str, Floats] = field(default_factory=dict)  # by column, as declared
+    side_costs: dict[str, sparse.csr_array] = field(default_factory=dict)  # likewise
+
+    @property
+    def period_word(self) -> str:
+        return period_word(self.period_minutes)
 
     @property
     def renewable_names(self) -> list[str]:
@@ -103,7 +115,7 @@ class Layout:
 
     @cached_property
     def reserve_rows(self) -> Mask:
-        return self.rows_mask(self.reserve, self.wind_reserve)
+        return self.rows_mask(self.reserve, self.wind_reserve) | self.rows_of([PRODUCT_RESERVE])
 
     def extended(self, family: Family, rows: int, columns: int) -> "Layout":
         """With more rows and columns at the end, for which the model has no component."""
@@ -152,13 +164,40 @@ class Layout:
         """The sum over blocks, or the mean over scenarios."""
         return by_stage.sum(axis=0) if self.scenarios is None else self.mean(by_stage)
 
+    def limit(self, name: str) -> Floats:
+        """A figure that a unit and its standings share, such as `p_min`, as units by hours."""
+        table = np.repeat([[getattr(u, name)] for u in self.units.values()], self.on.shape[1], 1)
+        for g, standings in self.standings.items():
+            table[g] = [getattr(standing, name) for standing in standings]
+        return table
+
+    def convex_cost(self, g: int, mw: Floats, on: Floats | float = 1.0) -> Floats:
+        """What a unit's convex curve charges for these outputs, whose last axis is the hours."""
+        if g not in self.standings:
+            return self.curves[g].cost(mw) - self.curves[g].constant * (1 - on)
+        curves = [standing.fuel for standing in self.standings[g]]
+        cost = np.stack([curve.cost(mw[..., t]) for t, curve in enumerate(curves)], axis=-1)
+        return cost - np.array([curve.constant for curve in curves]) * (1 - on)
+
     def fuel_cost(self, g: int, mw: Floats, on: Floats | float = 1.0) -> Floats:
-        """What the case's own curve charges for these hours of a unit."""
-        curve, excess = self.curves[g], self.excesses[g]
-        cost = curve.cost(mw) - curve.constant * (1 - on)
-        if excess.exists:  # `on` may be a fraction
-            cost += excess.cost(mw + excess.mw[0] * (1 - on)) - excess.above[0] * (1 - on)
+        """The same with its excess, which is the case's whole curve. `on` may be a fraction."""
+        cost, excess = self.convex_cost(g, mw, on), self.excesses[g]
+        if excess.exists:
+            above = excess.cost(mw + excess.mw[0] * (1 - on)) - excess.above[0] * (1 - on)
+            cost += self.fuel_prices[g] * above
         return cost
+
+    @cached_property
+    def fuel_prices(self) -> Floats:
+        prices = np.ones(self.on.shape)
+        for g, standings in self.standings.items():
+            prices[g] = [standing.fuel_price for standing in standings]
+        return prices
+
+    def squared_costs(self, x: Floats) -> Floats:
+        """The part of each unit's fuel cost that its quadratic term makes."""
+        squares = (self.fuel_prices * self.mean(x[self.power] ** 2)).sum(axis=1)
+        return squares * [curve.quadratic for curve in self.curves]
 
     def status_values(self, commitment: Any) -> Floats:
         """The values of `status` that follow from a commitment."""

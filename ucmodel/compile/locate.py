@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ucmodel.case.periods import Standing
 from ucmodel.compile.layout import NO_OWNER, NO_ROW, UNTAGGED, Layout, qualified
 from ucmodel.core.arrays import Indices, Mask
 from ucmodel.model.declared import declared_variables, declaring_blocks, stages_of
@@ -13,9 +14,9 @@ from ucmodel.model.description import DeclaredRows, Family, Quantity, Tag, rows_
 from ucmodel.model.nonconvex import excess_of
 from ucmodel.model.parts.output import POWER, RESERVE_OFFER
 from ucmodel.model.parts.status import ON, START, STOP
+from ucmodel.model.soft_rules import UNSERVED
 from ucmodel.model.system import BALANCE, RENEWABLE_POWER, RESERVE, WIND_RESERVE
-from ucmodel.model.terms import Model, is_linear, unit_of
-from ucmodel.model.two_stage import UNSERVED
+from ucmodel.model.terms import Model, curve_in, is_linear, unit_of
 
 
 def find_layout(
@@ -26,13 +27,15 @@ def find_layout(
     [on], [start], [stop] = map(locator.columns, (ON, START, STOP))
     return Layout(
         devices=[d._replace(name=qualified(d.name, b, blocks)) for b, d in locator.devices],
-        units={qualified(g, block, blocks): block.case.thermal_generators[g] for block, g in units},
+        units={qualified(g, block, blocks): unit_of(block, g) for block, g in units},
         curves=[block.fuel_curves[g] for block, g in units],
         excesses=[excess_of(unit_of(block, g), is_linear(block)) for block, g in units],
         emission_prices=np.array([block.case.emission_price or 0.0 for block, _ in units]),
         block_names=[block.name for block in blocks],
         scenarios=blocks[0].scenarios,
-        lost_load_price=blocks[0].lost_load_price,
+        standings={n: _modelled(*each) for n, each in enumerate(units) if unit_of(*each).varies},
+        period_minutes=blocks[0].case.period_minutes,
+        timestamps=blocks[0].case.timestamps,
         has_users_parts=any(block.description.has_users_parts for block in blocks),
         on=on,
         start=start,
@@ -41,10 +44,15 @@ def find_layout(
         offer=locator.columns(RESERVE_OFFER),
         renewable=locator.columns(RENEWABLE_POWER),
         unserved=locator.columns(UNSERVED).reshape(-1, on.shape[1]),
+        reported=locator.reported(),
         relaxed=~integer[on],
         **locator.column_tags(),
         **locator.row_tags(),
     )
+
+
+def _modelled(block: Model, g: str) -> list[Standing]:
+    return [block.case.standings[g][t]._replace(fuel=curve_in(block, g, t)) for t in block.hours]
 
 
 class _Locator:
@@ -69,6 +77,18 @@ class _Locator:
         ]
         tables = [[self._series(each, quantity) for each in found] for found in holders if found]
         return np.concatenate(tables, axis=1) if tables else np.empty(0, np.int64)
+
+    def reported(self) -> dict[str, tuple[list[str], Indices]]:
+        found: dict[Quantity, list[str]] = {}
+        for block in self._blocks:
+            for quantity in block.description.quantities.values():
+                if quantity.is_reported:
+                    [*owners, _] = quantity.usual_index(block)
+                    names = owners[0] if owners else ["system"]
+                    found.setdefault(quantity, []).extend(
+                        qualified(n, block, self._blocks) for n in names
+                    )
+        return {quantity.name: (names, self.columns(quantity)) for quantity, names in found.items()}
 
     def column_tags(self) -> dict[str, Any]:
         numbers: dict[Quantity, int] = {}

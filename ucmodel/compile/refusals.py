@@ -31,9 +31,11 @@ def commitment_blocks(model: Model) -> list[Model]:
     found = [block for block in blocks if hasattr(block, "build_options")]
     if not found:
         raise UnsupportedModelError(f"model {model.name} has no active block from build_model")
-    if len({block.case.time_periods for block in found}) > 1:
+    if len({(block.case.time_periods, block.case.period_minutes) for block in found}) > 1:
         names = " and ".join(block.name for block in found)
-        raise UnsupportedModelError(f"blocks {names} must have the same number of hours")
+        raise UnsupportedModelError(
+            f"blocks {names} must have the same number of hours, or of like periods"
+        )
     if len(found) > 1 and any(block.scenarios is not None for block in found):
         raise UnsupportedModelError(
             "a model with scenarios can hold only one block from build_model"

@@ -43,6 +43,11 @@ def schedule_at(layout: Layout, x: Floats) -> Schedule:
         dispatch=_frame(layout.mean(x[layout.power]), layout.units),
         renewables=_frame(layout.mean(x[layout.renewable]), layout.renewable_names),
         scenarios=tuple(_scenarios(layout, x)),
+        operation={
+            q: _frame(layout.mean(x[at]), names) for q, (names, at) in layout.reported.items()
+        },
+        period_minutes=layout.period_minutes,
+        timestamps=layout.timestamps,
     )
 
 
@@ -57,6 +62,11 @@ def _scenarios(layout: Layout, x: Floats) -> Iterator[ScenarioDispatch]:
             _frame(x[layout.power[s]], layout.units),
             _frame(x[layout.renewable[s]], layout.renewable_names),
             _frame(x[layout.unserved[s : s + 1]], ["unserved"])["unserved"],
+            {
+                q: _frame(x[at[s]], names)
+                for q, (names, at) in layout.reported.items()
+                if q != "unserved"
+            },
         )
 
 
@@ -73,7 +83,7 @@ def unit_costs(layout: Layout, x: Floats) -> dict[str, Floats]:
     Those say nothing of a unit that is partly on, so there the formulation's own costs stand.
     """
     parts = {name: np.zeros(len(layout.units)) for name in ("fuel", "start", "stop")}
-    for g, (unit, curve) in enumerate(zip(layout.units.values(), layout.curves, strict=True)):
+    for g, unit in enumerate(layout.units.values()):
         on, start, stop = x[layout.status[:, g]]
         hourly = layout.mean(layout.fuel_cost(g, x[layout.power[:, g]], on))
         parts["fuel"][g], parts["stop"][g] = hourly.sum(), unit.shutdown_cost * stop.sum()
@@ -85,7 +95,7 @@ def unit_costs(layout: Layout, x: Floats) -> dict[str, Floats]:
             own = layout.column_unit == g
             for name, coefficients in layout.relaxed_costs.items():
                 parts[name][g] = coefficients[own] @ x[own]
-            parts["fuel"][g] += curve.quadratic * layout.mean(x[layout.power[:, g]] ** 2).sum()
+            parts["fuel"][g] += layout.squared_costs(x)[g]
     return parts
 
 
@@ -105,9 +115,8 @@ def total_emissions(layout: Layout, x: Floats) -> float | None:
 def breakdown(layout: Layout, x: Floats, cost: float) -> dict[str, float]:
     """`other` is the rest of the active objective."""
     parts = {name: float(costs.sum()) for name, costs in unit_costs(layout, x).items()}
-    if layout.scenarios is not None:
-        unserved = float(layout.mean(x[layout.unserved]).sum())
-        parts["lost_load"] = unserved and unserved * layout.lost_load_price
+    for name, row in layout.side_costs.items():
+        parts[name.removesuffix("_cost")] = float(row.data @ x[row.indices]) + 0.0
     if layout.emission_prices.any():
         parts["emissions"] = float(layout.emission_prices @ unit_emissions(layout, x))
     other = cost - sum(parts.values())
@@ -157,9 +166,8 @@ def _prices(compiled: MatrixModel, solution: Solution) -> pd.DataFrame | None:
     if np.isnan(solution.duals).any() or compiled.program.stand_ins.have_ripples:
         return None
     layout, solution = compiled.layout, compiled.floors.true_duals(compiled.program, solution)
-    table = np.concatenate(compiled.sensitivity.prices(compiled.program, layout, solution))
-    prefixes = [f"{name}." for name in layout.block_names] if len(layout.block_names) > 1 else [""]
-    return _frame(table, [prefix + kind for kind in ("energy", "reserve") for prefix in prefixes])
+    sensitivity = compiled.sensitivity
+    return _frame(sensitivity.prices(compiled.program, layout, solution), sensitivity.names)
 
 
 def _frame(table: Any, names: Iterable[str]) -> pd.DataFrame:

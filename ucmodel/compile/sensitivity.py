@@ -13,7 +13,7 @@ from pyomo.core.expr import identify_mutable_parameters, replace_expressions
 from scipy import sparse
 
 from ucmodel.compile.expressions import ParametricTerm, Reader
-from ucmodel.compile.layout import NO_ROW, Layout
+from ucmodel.compile.layout import NO_ROW, Layout, qualified
 from ucmodel.compile.scaling import Scaling
 from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.lp.program import Program, Solution
@@ -36,15 +36,16 @@ class PlacedTerm(NamedTuple):
 class Sensitivity:
     """How each term moves with a parameter. The terms lie along the first axis of each array."""
 
-    parameter: Indices  # into a table of energy and reserve, by blocks, by hours
+    parameter: Indices  # into a table of prices by hours
     place: Indices  # into the rows, then the columns, then the objective
     side: Indices
     slope: sparse.csr_array  # its product with x, x² and 1, in the user's units
     scaling: Scaling
     priced_rows: Mask  # those whose duals the prices need
+    names: tuple[str, ...]  # of the rows of that table
 
     def prices(self, program: Program, layout: Layout, solution: Solution) -> Floats:
-        """The table of energy and reserve, by blocks, by hours."""
+        """The table, for each MWh."""
         scaling, x = self.scaling, solution.x * self.scaling.columns
         by_place = [
             solution.duals / scaling.rows,
@@ -53,9 +54,9 @@ class Sensitivity:
         duals = np.append(abs(scaling.objective) * np.concatenate(by_place), -1.0)[self.place]
         binding = np.where(self.side * duals > 0, duals, 0.0)
         parts = np.where(self.side == BODY, -duals, binding) * (self.slope @ np.r_[x, x**2, 1.0])
-        shape = 2, len(layout.block_names), layout.on.shape[1]
+        shape = len(self.names), layout.on.shape[1]
         table = np.bincount(self.parameter, parts, np.prod(shape)).reshape(shape)
-        return np.sign(scaling.objective) * table + 0.0
+        return np.sign(scaling.objective) * table * (60 / layout.period_minutes) + 0.0
 
 
 def find_sensitivity(
@@ -66,8 +67,8 @@ def find_sensitivity(
     reader: Reader,
     terms: list[PlacedTerm],
 ) -> Sensitivity:
-    tables = [block.demand for block in blocks] + [block.reserve_requirement for block in blocks]
-    watched = {id(p): k for k, p in enumerate(p for table in tables for p in table.values())}
+    tables = _requirements(blocks)
+    watched = {id(p): k for k, p in enumerate(p for table in tables.values() for p in table)}
     first_place = {
         "row": 0,
         "column": program.n_rows,
@@ -86,7 +87,17 @@ def find_sensitivity(
     rows, columns = np.split(moves[:-1], [program.n_rows])
     priced = rows | layout.system_rows | (abs(program.matrix) @ columns > 0)
     matrix = _as_matrix([slope[3] for slope in slopes], reader.column_by_id, program.n_columns)
-    return Sensitivity(parameter, place, side, matrix, scaling, priced)
+    return Sensitivity(parameter, place, side, matrix, scaling, priced, tuple(tables))
+
+
+def _requirements(blocks: list[Model]) -> dict[str, list[Any]]:
+    """The parameters that get a price, by its name: energy, reserve, and then each product."""
+    tables = {qualified("energy", b, blocks): [*b.demand.values()] for b in blocks}
+    tables |= {qualified("reserve", b, blocks): [*b.reserve_requirement.values()] for b in blocks}
+    for b in blocks:
+        for p in b.case.reserve_products:
+            tables[qualified(f"reserve {p}", b, blocks)] = [*b.product_requirement[p, :]]
+    return tables
 
 
 def _slopes(term: ParametricTerm, watched: dict[int, int]) -> Iterator[tuple[Any, Expr]]:

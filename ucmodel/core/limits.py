@@ -13,6 +13,7 @@ SAMPLES = 1_000_000
 UNIT_HOURS = 2_000_000  # counted once for each scenario
 TERMS = 50_000_000  # unit-hours, each times the hours and points that its rows span
 POINTS = 1000  # of a fuel curve, and likewise prohibited zones and tiers of a start
+PRODUCTS = 8  # of reserve, since each set of them may need a row
 VALVE_POINTS = 100  # of a unit
 MEGAWATTS = 1e9
 COST = 1e18  # HiGHS takes a little more for infinity

@@ -18,3 +18,8 @@ def amount(figure: float) -> str:
 def printable(text: str) -> str:
     """Control characters as their escapes, so that a name cannot steer a terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda found: repr(found[0])[1:-1], text)
+
+
+def period_word(minutes: int) -> str:
+    """What a message calls a period of this length."""
+    return "hour" if minutes == 60 else "period"

@@ -27,6 +27,8 @@ def read_unit_tables(
     curves = fuel.by_unit[:, None] * [(curve.constant, curve.linear) for curve in layout.curves]
     cells["constant"] = rest[layout.on] + curves[:, :1]
     cells["linear"] = rest[layout.power].sum(axis=0) + curves[:, 1:]
+    for g in layout.standings:
+        _follow_the_periods(cells[g], layout, g, fuel.by_unit[g])
     cells["quadratic"] = program.curvature[layout.power].sum(axis=0)
     cells["start"], cells["stop"] = rest[layout.start], rest[layout.stop]
 
@@ -42,6 +44,16 @@ def read_unit_tables(
     for cost in (*costs, kinks["rise"], tiers["cost"]):
         np.clip(cost, -DEAREST, DEAREST, out=cost)  # so that a penalty drowns no real cost
     return UnitTables(units, cells, kinks, tiers)
+
+
+def _follow_the_periods(cells: Array, layout: Layout, g: int, weight: float) -> None:
+    """A unit has one set of kinks. So each cell's line makes up the difference at its two ends."""
+    usual, ends = layout.curves[g]._replace(quadratic=0), np.array([cells["low"], cells["high"]])
+    squares = layout.curves[g].quadratic * layout.fuel_prices[g] * ends**2
+    low, high = weight * (layout.convex_cost(g, ends) - squares - usual.cost(ends))
+    slope = (high - low) / np.maximum(ends[1] - ends[0], 1e-6)
+    cells["linear"] += slope
+    cells["constant"] += low - slope * ends[0]
 
 
 def ripples_hull(excess: Excess) -> list[tuple[float, float]]:
@@ -63,11 +75,16 @@ def _unit(layout: Layout, g: int, unit: ThermalUnit) -> tuple[object, ...]:
     ramp_down = ruled(RAMP_DOWN, unit.ramp_down, np.inf)
     start_limit = min(ruled(MAX_OUTPUT, unit.start_limit, unit.p_max), unit.p_min + ramp_up)
     stop_limit = ruled(MAX_OUTPUT, unit.stop_limit, unit.p_max)
+    initial = unit.time_up_t0 if unit.unit_on_t0 else unit.time_down_t0
+    if unit.outages and unit.unit_on_t0:  # the tables cannot lift a rule for one period alone
+        ramp_down, stop_limit = np.inf, unit.p_max
+        if min(outage.first for outage in unit.outages) <= min_up - initial:
+            initial = min_up
     fields = {
         "min_up": min_up,
         "min_down": min_down,
         "cold_after": max([1, min_down, *(tier.lag for tier in unit.startup)]),
-        "initial_hours": unit.time_up_t0 if unit.unit_on_t0 else unit.time_down_t0,
+        "initial_hours": initial,
         "initial_power": unit.initial_power,
         "p_min": ruled(MIN_OUTPUT, unit.p_min, 0),
         "p_max": unit.p_max,
@@ -84,7 +101,8 @@ def _unit(layout: Layout, g: int, unit: ThermalUnit) -> tuple[object, ...]:
 def _read_limits(cells: Array, units: Array, program: Program, layout: Layout) -> None:
     lower, upper = program.lower, program.upper
     least, most = lower[layout.power].max(axis=0), upper[layout.power].min(axis=0)
-    p_min = units["p_min"][:, None]
+    is_ruled = [[(MIN_OUTPUT, g) not in layout.suspended] for g in range(len(units))]
+    p_min = layout.limit("p_min") * is_ruled
     # The least output of a unit that ramps down from its initial one at full speed.
     descent = units["initial_power"][:, None] - np.outer(
         units["ramp_down"], 1 + np.arange(cells.shape[1])

@@ -79,9 +79,11 @@ def series(number: int, **changes: Any) -> dict[str, Any]:
     }
 
 
-def by_hour(axes: Axes, hours: int) -> None:
-    """Make the horizontal axis count the hours."""
-    axes.set(xlabel="Hour", xlim=(0.5, hours + 0.5))
+def by_hour(axes: Axes, hours: int, minutes: int = 60) -> None:
+    """Make the horizontal axis count the periods."""
+    axes.set(
+        xlabel="Hour" if minutes == 60 else f"Period of {minutes} minutes", xlim=(0.5, hours + 0.5)
+    )
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1, steps=[1, 2, 4, 6]))
 
 

@@ -38,9 +38,11 @@ def table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]], side
 def output_table(output: pd.DataFrame) -> str:
     """From the text of each hour's output, with a row for each unit."""
     shown = output.iloc[:_MOST_HOURS]
-    hours = f", in the first {len(shown)} of {len(output):,} hours" * (len(shown) < len(output))
+    hours = f", in the first {len(shown)} of {len(output):,} {output.index.name}s" * (
+        len(shown) < len(output)
+    )
     rows = [[str(name), *cells] for name, cells in shown.items()]
-    title = f"Output in MW by hour{hours}. A dot marks a unit that is off."
+    title = f"Output in MW by {output.index.name}{hours}. A dot marks a unit that is off."
     return table(title, ["unit", *map(str, shown.index)], rows, "<" + ">" * len(shown))
 
 

@@ -13,6 +13,7 @@ from matplotlib.ticker import StrMethodFormatter
 
 from ucmodel.core.text import counted
 from ucmodel.display.axes import (
+    COLOURS,
     GREEN,
     RED,
     ROW,
@@ -22,10 +23,11 @@ from ucmodel.display.axes import (
     name_rows,
     new_axes,
     new_figure,
+    series,
     styled,
 )
 from ucmodel.display.images import HATCHING
-from ucmodel.display.schedule_text import Frames
+from ucmodel.display.schedule_text import Frames, other_supply
 
 Marks: TypeAlias = Sequence[tuple[str | None, int]]  # units and hours
 
@@ -60,6 +62,7 @@ def commitment_picture(
         x, y = np.array(crosses).T
         axes.scatter(x, y, c=RED, marker="X", s=36, edgecolors="white", linewidths=0.7, zorder=3)
     axes.set_ylabel(label)
+    by_hour(axes, len(loading), schedule.period_minutes)
     colour_bar(figure, cells, "Output, % of maximum (white: off)")
     return figure
 
@@ -75,6 +78,7 @@ def schedule_picture(figure: Figure, schedule: Frames, title: str) -> Figure:
     on = schedule.commitment[units]
     unit_grid(below, on.where(on > 0), cmap=_LOADING, vmin=0, vmax=1.5)
     below.set_ylabel(label or "Units on")
+    by_hour(below, len(on), schedule.period_minutes)
     return figure
 
 
@@ -96,7 +100,7 @@ def unit_grid(axes: Axes, frame: pd.DataFrame, most_names: int = _MOST_ROWS, **s
 def _stack(
     figure: Figure, axes: Axes, schedule: Frames, demand: Sequence[float] = (), marks: Marks = ()
 ) -> None:
-    by_hour(axes, hours := len(schedule.dispatch))
+    by_hour(axes, hours := len(schedule.dispatch), schedule.period_minutes)
     edges = np.arange(hours + 1) + 0.5
     bands = [
         (*band, _SHADES[n % 3][n // 3 % 2], _HATCHES[n // 3])
@@ -105,22 +109,57 @@ def _stack(
     if sources := list(schedule.renewables):
         label = sources[0] if len(sources) == 1 else counted(len(sources), "renewable")
         bands.append((label, schedule.renewables.sum(axis=1), GREEN, "+++++"))
-    floor, keys = np.zeros(hours), list[tuple[object, str]]()
+    bands += _other_bands(schedule)
+    floor, ceiling, keys = np.zeros(hours), np.zeros(hours), list[tuple[object, str]]()
     for label, output, colour, hatch in bands:
-        top = floor + output.to_numpy()
+        top, bottom = (
+            floor + output.clip(lower=0).to_numpy(),
+            ceiling + output.clip(upper=0).to_numpy(),
+        )
         style: dict[str, Any] = {"fc": colour, "ec": "#222222", "hatch": hatch, "lw": 0}
         keys.append((axes.stairs(top, edges, baseline=floor, fill=True, **style), label))
-        floor = top
+        if np.any(bottom < ceiling - 1e-6):  # what is taken from the grid hangs below the axis
+            axes.stairs(bottom, edges, baseline=ceiling, fill=True, **style)
+        floor, ceiling = top, bottom
     if len(demand):
         keys.append((axes.stairs(demand, edges, baseline=None, color="black", lw=1), "demand"))
     highest = max([*demand, *floor, 1])
     if broken := sorted({hour for _, hour in marks}):
         arrows = axes.scatter(broken, [1.04 * highest] * len(broken), s=14, c=RED, marker="v")
         keys.append((arrows, "violation"))
-    axes.set(ylabel="Output (MW)", ylim=(0, 1.08 * highest))
+    axes.set(ylabel="Output (MW)", ylim=(1.1 * ceiling.min(), 1.08 * highest))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     if keys:
         legend(figure, reversed(keys))
+
+
+def level_picture(schedule: Frames, title: str) -> Figure:
+    """What each store holds at the end of each period. Many are drawn as one."""
+    levels = schedule.operation["level"]
+    if levels.shape[1] > len(COLOURS):
+        levels = levels.sum(axis=1).to_frame(counted(levels.shape[1], "store"))
+    figure, axes = new_axes(f"Stores of {title}", height=1.7)
+    lines = [
+        (axes.plot(mwh.index + 0.5, mwh, **series(n, marker="", linewidth=1.1))[0], str(name))
+        for n, (name, mwh) in enumerate(levels.items())
+    ]
+    by_hour(axes, len(levels), schedule.period_minutes)
+    axes.set(ylabel="Level (MWh)", ylim=(0, 1.08 * max(levels.to_numpy().max(), 1)))
+    legend(figure, lines)
+    return figure
+
+
+def _other_bands(schedule: Frames) -> list[tuple[str, pd.Series, str, str]]:
+    supply, bands = other_supply(schedule), []
+    for quantity, kind, colour, hatch in (
+        ("level", "store", "#7b3294", "....."),
+        ("served", "flexible load", "#d5dae0", "ooo"),
+    ):
+        if names := list(schedule.operation.get(quantity, ())):
+            label = names[0] if len(names) == 1 else counted(len(names), kind)
+            bands.append((label, supply[names].sum(axis=1), colour, hatch))
+            supply = supply.drop(columns=names)
+    return bands + [(str(name), mw, RED, "") for name, mw in supply.items()]
 
 
 def _rows(schedule: Frames, marks: Marks = ()) -> tuple[list[str], str]:

@@ -9,6 +9,7 @@ from ucmodel.compile.layout import Layout, qualified
 from ucmodel.core.arrays import Floats, Mask
 from ucmodel.lp.program import TOLERANCE, Program
 from ucmodel.model.description import Tag
+from ucmodel.model.reserve_products import PRODUCT_RESERVE
 from ucmodel.result import Violation
 
 
@@ -48,9 +49,8 @@ def _of_row(compiled: Compiled, x: Floats, row: int, excess: float) -> Violation
     family = (*layout.families, None)[layout.row_family[row]]
     name, unit, hour = _place(compiled, constraint, family)
     if layout.system_rows[row]:  # in MW, however it was written
-        message = (
-            f"{name} in hour {hour} is {abs(excess):,.6g} MW {'short' if excess < 0 else 'over'}"
-        )
+        way = "short" if excess < 0 else "over"
+        message = f"{name} in {layout.period_word} {hour} is {abs(excess):,.6g} MW {way}"
         return Violation(name, unit, hour, abs(excess), message)
     amount = abs(excess * float(compiled.scaling.rows[row]))
     if family and family.violation:
@@ -58,7 +58,9 @@ def _of_row(compiled: Compiled, x: Floats, row: int, excess: float) -> Violation
         if family.purpose == "limit" and hour and x[layout.on[g, hour - 1]] < 1e-6:
             deed = "has {} of output or reserve while it is off"
         deed = deed.replace("{}", f"{amount:,.6g} {family.measure}".strip())
-        message = f"{unit or 'the system'}{f' in hour {hour}' if hour else ''} {deed} ({name})"
+        when = f" in {layout.period_word} {hour}" if hour else ""
+        which = constraint.name if family is PRODUCT_RESERVE else name
+        message = f"{unit or 'the system'}{when} {deed} ({which})"
     else:
         message = f"{constraint.name} is broken by {amount:,.6g}"
     return Violation(name, unit, hour, amount, message)

@@ -1,4 +1,4 @@
-"""Cases from tables: the units, the load, and perhaps the wind."""
+"""Cases from tables: the units, the load, and perhaps the wind, stores and outages."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, TypeVar
@@ -7,6 +7,7 @@ import numpy as np
 
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.io import case_titles as titles
+from ucmodel.io.device_tables import read_outages, read_stores
 from ucmodel.io.tables.figures import Figures, warn_of_name
 from ucmodel.io.tables.finding import find_table
 from ucmodel.io.tables.grids import Grid
@@ -22,7 +23,7 @@ from ucmodel.io.tables.time_columns import (
 )
 from ucmodel.io.unit_table import NO_HABITS, Habits, read_units
 
-TABLES = ("units", "load", "wind")
+TABLES = ("units", "load", "wind", "stores", "outages")
 _Part = TypeVar("_Part")
 
 
@@ -44,11 +45,19 @@ def read_tables(grids: Mapping[str, Iterable[Grid]], habits: Habits = NO_HABITS)
         if farms:
             faults.append("the wind is given both in the load's table and in one of its own")
         farms = {"wind": load.values["wind"]}
+    stores = read("stores", read_stores) or {}
+    outages = read("outages", lambda found: read_outages(found, units, load and load.axis)) or {}
     raise_all(faults)
     assert load is not None
+    assert units is not None
+    for name, events in outages.items():
+        units[name] = units[name].model_copy(update={"outages": events})
     return {
         "thermal_generators": units,
         "time_periods": len(load.axis),
+        "period_minutes": load.axis.period_minutes,
+        "timestamps": load.axis.labels,
+        "stores": stores,
         "demand": load.values["demand"],
         "reserves": load.values.get("reserve"),
         "renewable_generators": {
@@ -124,4 +133,4 @@ def _megawatts(
             raise ValueError(f"must be 0 or more, not {mw:g}")
         return mw
 
-    return read_series(table, times, columns, megawatts, faults)
+    return read_series(table, times, columns, megawatts, faults, figures.energies)

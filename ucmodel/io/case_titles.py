@@ -17,6 +17,7 @@ _MONEY = r"([$€£¥₹]|us\$|usd|eur|gbp|inr|rs\.?|r|mu)"
 _EMITTED = r"(?!.*([kg]w|btu|[mg]j|pu2?h?$)).*"
 _MEASURES = {
     "MW": r"mwh?(/hr?)?",
+    "MWh": r"mwh",
     "h": r"h|hrs?|hours?",
     "$": rf"{_MONEY}(/start|/hr?)?",
     "$/MW²h": rf"{_MONEY}/(mw2(hr?)?|mwh2|hr?/?mw2|mw2/hr?)",
@@ -73,6 +74,28 @@ LOAD = {
     "reserve": Title("MW", "reserves sr spinningreserve"),
     "wind": Title("MW", "windpower pw"),
 }
+STORES = {
+    "store": Title("", "stores name id unit storage battery"),
+    **{f"level_{end}": Title("MWh") for end in ("maximum", "minimum", "t0")},
+    **{
+        f"{way}_{what}": Title(measure)
+        for what, measure in (
+            ("maximum", "MW"),
+            ("minimum", "MW"),
+            ("efficiency", ""),
+            ("cost", "$/MWh"),
+        )
+        for way in ("charge", "discharge")
+    },
+    **{f"final_level_{end}": Title("MWh") for end in ("minimum", "maximum")},
+    **dict.fromkeys(["loss_per_hour", "simultaneous"], Title("")),
+}
+OUTAGES = {
+    "unit": UNITS["unit"],
+    "first": Title("", "firsthour firstperiod"),
+    "last": Title("", "lasthour lastperiod"),
+    "available": Title("MW"),
+}
 _LETTERS = {
     name: letter
     for letter, names in {"a": "alpha \u03b1", "b": "beta \u03b2", "c": "gamma \u03b3"}.items()
@@ -102,6 +125,8 @@ _TABLES = {
     "units": "unit unitdata generators",
     "load": "loads loaddata demand",
     "wind": "winds winddata windpower windfarms windoutput windforecast renewables",
+    "stores": "store storage storageunits batteries",
+    "outages": "outage",
 }
 
 

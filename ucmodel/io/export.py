@@ -2,10 +2,11 @@
 
 import io
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from ucmodel.case.fields import Record, series_of
 from ucmodel.case.system import FORMAT_VERSION, Case
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.core.errors import CaseError
@@ -18,12 +19,21 @@ from ucmodel.io.tables.table import as_text
 from ucmodel.io.unit_row import UnitRow
 
 Rows: TypeAlias = list[list[Any]]
-CASE_FILES = ("case.json", "case.xlsx", "units.csv", "load.csv", "wind.csv")
+CASE_FILES = (
+    "case.json",
+    "case.xlsx",
+    "units.csv",
+    "load.csv",
+    "wind.csv",
+    "stores.csv",
+    "outages.csv",
+)
 
 
 def as_json(case: Case) -> dict[str, bytes]:
     """Return the case as the file ``case.json``, by name."""
     layout = {"format_version": FORMAT_VERSION} | case.model_dump(exclude_defaults=True)
+    layout |= {"timestamps": case.timestamps} if case.timestamps else {}
     text = json.dumps(layout, indent=2, ensure_ascii=False)
     return {"case.json": f"{text}\n".encode(errors="backslashreplace")}
 
@@ -66,10 +76,16 @@ def _tables(case: Case) -> dict[str, Rows]:
     tables = {
         "units": [["unit", *used]]
         + [[as_text(name), *(_plain(row.get(f)) for f in used)] for name, row in units.items()],
-        "load": _hourly(load),
+        "load": _hourly(case, load),
     }
     if case.renewables:
-        tables["wind"] = _hourly({w: mw.power_output_maximum for w, mw in case.renewables.items()})
+        tables["wind"] = _hourly(
+            case, {w: mw.power_output_maximum for w, mw in case.renewables.items()}
+        )
+    if case.stores:
+        tables["stores"] = _by_name("store", case.stores.items())
+    if outages := [(g, o) for g, unit in case.thermal_generators.items() for o in unit.outages]:
+        tables["outages"] = _by_name("unit", outages)
     if not _names_survive(case, tables):
         raise CaseError(f"{case.name}: tables cannot hold the names as typed; write it as json")
     return tables
@@ -78,7 +94,18 @@ def _tables(case: Case) -> dict[str, Rows]:
 def _beyond_tables(case: Case) -> Iterator[str]:
     if case.emission_cap is not None or case.emission_price:
         yield "a cap or a price on emissions"
+    for field in ("lost_load_price", "surplus_price", "reserve_shortfall_price"):
+        yield from [field] * (getattr(case, field) is not None)
+    yield from (field for field in ("flexible_loads", "reserve_products") if getattr(case, field))
+    yield from ["periods that have no timestamps"] * (
+        case.period_minutes != 60 and not case.timestamps
+    )
+    yield from (
+        f"the lists of store {name}" for name, store in case.stores.items() if series_of(store)
+    )
     for name, unit in case.thermal_generators.items():
+        if unit.by_period:
+            yield f"the figures by period of unit {name}"
         if len(unit.startup) > 2 or _cold_start_hours(unit) < 0:
             yield f"the start tiers of unit {name}"
         if not unit.time_up_t0 + unit.time_down_t0:
@@ -86,18 +113,26 @@ def _beyond_tables(case: Case) -> Iterator[str]:
     for name, renewable in case.renewables.items():
         if any(renewable.power_output_minimum):
             yield f"the minimum output of renewable {name}"
+        if renewable.cost:
+            yield f"the cost of renewable {name}"
 
 
 def _names_survive(case: Case, tables: dict[str, Rows]) -> bool:
-    """A reader trims names, and takes some for a title, a note or a unit of measure."""
+    """A reader trims names, takes some for a title or a measure, and writes times in one way."""
     grids = {name: file_grids(Path(name), _csv(rows), name) for name, rows in tables.items()}
     try:
         layout = read_tables(grids)
     except CaseError:
         return False
     is_scaled = any(POWER.factor(measure_of(name)) not in (None, 1) for name in case.renewables)
-    names = [*case.thermal_generators, *case.renewables]
-    is_same = [*layout["thermal_generators"], *layout["renewable_generators"]] == names
+    names = [*case.thermal_generators, *case.renewables, *case.stores]
+    is_same = [
+        *layout["thermal_generators"],
+        *layout["renewable_generators"],
+        *layout["stores"],
+    ] == names
+    is_same &= layout["period_minutes"] == case.period_minutes
+    is_same &= tuple(layout["timestamps"] or ()) == (case.timestamps or ())
     return is_same and not is_scaled and all(name.isprintable() for name in names)
 
 
@@ -140,13 +175,23 @@ def _unit_row(unit: ThermalUnit) -> dict[str, Any]:
     return cells
 
 
-def _cold_start_hours(unit: ThermalUnit) -> int:
+def _cold_start_hours(unit: ThermalUnit) -> float:
     return unit.startup[-1].lag - unit.time_down_minimum - 1 if len(unit.startup) > 1 else 0
 
 
-def _hourly(series: dict[str, Any]) -> Rows:
-    hours = enumerate(zip(*series.values(), strict=True), 1)
-    return [["hour", *map(as_text, series)], *([t, *map(_plain, row)] for t, row in hours)]
+def _hourly(case: Case, series: dict[str, Any]) -> Rows:
+    labels = map(as_text, case.timestamps) if case.timestamps else range(1, case.time_periods + 1)
+    rows = ([t, *map(_plain, row)] for t, *row in zip(labels, *series.values(), strict=True))
+    return [["time" if case.timestamps else "hour", *map(as_text, series)], *rows]
+
+
+def _by_name(kind: str, records: Iterable[tuple[str, Record]]) -> Rows:
+    rows = [(name, record.model_dump(exclude_defaults=True)) for name, record in records]
+    used = list(dict.fromkeys(field for _, row in rows for field in row))
+    return [
+        [kind, *used],
+        *([as_text(name), *(_plain(row.get(f)) for f in used)] for name, row in rows),
+    ]
 
 
 def _plain(value: float | str | None) -> float | str | None:

@@ -2,9 +2,11 @@
 
 import codecs
 import csv
+import gzip
 import io
 import json
 import re
+import zlib
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -27,7 +29,7 @@ _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 
 def read_bytes(path: Path) -> bytes:
-    """Read a file, unless it is larger than the limit."""
+    """Read a file, and unpack it if it is gzipped, unless it is larger than the limit."""
     try:
         limits.hold(str(path), "bytes", path.stat().st_size, limits.FILE_BYTES)
         with path.open("rb") as file:
@@ -35,6 +37,16 @@ def read_bytes(path: Path) -> bytes:
     except OSError as error:
         raise CaseError.at(path, f"cannot be read: {error.strerror}") from None
     limits.hold(str(path), "bytes", len(raw), limits.FILE_BYTES)
+    return _unpacked(path, raw) if raw.startswith(b"\x1f\x8b") else raw
+
+
+def _unpacked(path: Path, packed: bytes) -> bytes:
+    try:
+        raw = gzip.GzipFile(fileobj=io.BytesIO(packed)).read(limits.FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise CaseError.at(path, f"is gzipped, but damaged or cut short: {error}") from None
+    if len(raw) > limits.FILE_BYTES:
+        raise CaseError.at(path, f"unpacks to more than the limit of {limits.FILE_BYTES:,} bytes")
     return raw
 
 

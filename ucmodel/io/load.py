@@ -11,12 +11,14 @@ from ucmodel.case.faults import validate
 from ucmodel.case.system import Case
 from ucmodel.core.errors import CaseError, DataWarning, raise_all
 from ucmodel.core.shares import read_share
+from ucmodel.core.text import period_word
 from ucmodel.io.bundled import bundled_cases, read_bundled
 from ucmodel.io.case_tables import TABLES, read_tables
 from ucmodel.io.case_titles import table_of
 from ucmodel.io.dispatch_only import always_on
 from ucmodel.io.files import decode, parse_json, read_bytes
 from ucmodel.io.tables.grids import grids_of, is_workbook, read_workbook
+from ucmodel.io.ucjl.convert import from_ucjl, is_ucjl
 from ucmodel.io.unit_table import Habits
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
@@ -30,15 +32,17 @@ def load_case(
     dispatch_only: bool = False,
     emission_cap: float | None = None,
     emission_price: float | None = None,
+    surplus_price: float | None = None,
+    reserve_shortfall_price: float | None = None,
 ) -> Case:
     """Read a case, and check it.
 
     Parameters
     ----------
     source : str, path or mapping
-        The name of a bundled case, a JSON file, a folder of tables, a workbook, or a dict. The dict
-        has the layout of the JSON, or holds the pandas frames ``units`` and ``load``, and perhaps
-        ``wind``.
+        The name of a bundled case, a JSON file of ours or of UnitCommitment.jl's, a folder of
+        tables, a workbook, or a dict. The dict has the layout of the JSON, or holds the pandas
+        frames ``units`` and ``load``, and perhaps ``wind``, ``stores`` and ``outages``.
     reserve : float or str, optional
         A share of the demand that replaces the case's reserve, such as 0.1 or ``"10%"``.
     quadratic : str, optional
@@ -46,7 +50,7 @@ def load_case(
     dispatch_only : bool
         Whether every unit is on before and in every hour, as in economic dispatch. The units then
         need no minimum times, start costs or initial status, and any that they have play no part.
-    emission_cap, emission_price : float, optional
+    emission_cap, emission_price, surplus_price, reserve_shortfall_price : float, optional
         They replace the case's own.
 
     Returns
@@ -83,11 +87,20 @@ def load_case(
         label, layout = source, read_bundled(source) | {"name": source}
     elif isinstance(source, str | os.PathLike):
         label, layout = os.fspath(source), _read_path(Path(source), habits)
+    elif (
+        isinstance(source, list)
+        and source
+        and all(isinstance(s, str | os.PathLike) for s in source)
+    ):
+        raise CaseError("a set of scenario files cannot be solved; give one file, not a list")
     else:
         raise CaseError(f"a case is a name, a path or a dict, not {type(source).__name__}")
+    layout = from_ucjl(layout, label) | {"name": layout.get("name")} if is_ucjl(layout) else layout
     replaced = {"emission_cap": emission_cap, "emission_price": emission_price}
+    replaced |= {"surplus_price": surplus_price, "reserve_shortfall_price": reserve_shortfall_price}
     layout = {**layout, **{name: value for name, value in replaced.items() if value is not None}}
-    case = validate(Case, always_on(layout) if dispatch_only else layout, label)
+    word = period_word(layout.get("period_minutes", 60))
+    case = validate(Case, always_on(layout) if dispatch_only else layout, label, word)
     for doubt in doubts_in(case):
         warnings.warn(f"{label}: {doubt}", DataWarning, stacklevel=2)
     return case if share is None else case.with_reserve(share)
@@ -101,7 +114,7 @@ def _read_path(path: Path, habits: Habits) -> dict[str, Any]:
             f"{path}: is no file, folder or bundled case. "
             f"The bundled cases are {', '.join(bundled_cases())}"
         )
-    return {"name": path.stem} | _read_file(path, habits)
+    return {"name": Path(path.name.removesuffix(".gz")).stem} | _read_file(path, habits)
 
 
 def _read_file(path: Path, habits: Habits) -> dict[str, Any]:
@@ -156,7 +169,7 @@ def _by_table(place: Path, names: Iterable[str]) -> dict[str, str]:
 def _read_frames(source: Mapping[str, Any], habits: Habits) -> dict[str, Any]:
     if "load" not in source or not source.keys() <= {*TABLES, "name"}:
         raise CaseError(
-            "case: give the frames units and load, and perhaps wind and a name, "
+            "case: give the frames units and load, and perhaps wind, stores, outages and a name, "
             f"not {', '.join(map(str, source))}"
         )
     grids = {name: grids_of(source[name], name) for name in TABLES if name in source}

@@ -1,8 +1,8 @@
 """A row of the table of units, and the unit that it stands for."""
 
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from ucmodel.case.fields import Cost, Hours, Megawatts, NonNegative, Record
 
@@ -29,7 +29,7 @@ class UnitRow(Record):
     hot_start_cost: Cost
     cold_start_cost: Cost
     cold_start_hours: Hours
-    initial_status: int
+    initial_status: Annotated[float, Field(ge=-(10**9), le=10**9)]
     ramp_up: NonNegative | None = None
     ramp_down: NonNegative | None = None
     start_limit: NonNegative | None = None

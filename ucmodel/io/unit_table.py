@@ -37,7 +37,7 @@ def _required(given: Collection[str], habits: Habits) -> list[str]:
     return [field for field in _USUAL if field not in spared]
 
 
-def read_units(grids: Iterable[Grid], habits: Habits) -> dict[str, ThermalUnit | None]:
+def read_units(grids: Iterable[Grid], habits: Habits) -> dict[str, ThermalUnit]:
     wanted = f"the columns: unit, {', '.join(_required((), habits))}"
     table = find_table(grids, lambda title: titles.field_of(title, titles.UNITS), wanted)
     limits.hold(table.source, "units", len(table.rows), limits.UNITS)
@@ -68,7 +68,7 @@ def read_units(grids: Iterable[Grid], habits: Habits) -> dict[str, ThermalUnit |
             f"{table.source}: column {given!r} is read as the quadratic cost, but its figures look "
             f"like costs per hour; {other!r} is the plausible quadratic one, so check --quadratic"
         )
-    return units
+    return {name: unit for name, unit in units.items() if unit is not None}
 
 
 def _seems_reversed(unit: ThermalUnit) -> bool:

@@ -11,14 +11,16 @@ from pyomo.core.base.block import BlockData
 from ucmodel.case.system import Case
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.core.shares import from_percentage
-from ucmodel.model import emissions, nonconvex, options, system, two_stage
+from ucmodel.model import emissions, nonconvex, options, reserve_products, system, two_stage
+from ucmodel.model.availability import availability
 from ucmodel.model.declared import declaring_blocks, describe, record_declarations
+from ucmodel.model.flexible_loads import flexible_loads
 from ucmodel.model.formulation import DEFAULT_FORMULATION, OFFERS, PARTS, Formulation
 from ucmodel.model.rules import declare_rules
-from ucmodel.model.terms import Model, Part
+from ucmodel.model.soft_rules import soft_rules
+from ucmodel.model.stores import stores
+from ucmodel.model.terms import Model, Part, modelled_curve
 from ucmodel.wind.scenarios import Scenarios
-
-LINEAR_TANGENTS = 10
 
 
 def build_model(
@@ -50,7 +52,8 @@ def build_model(
     scenarios : Scenarios or int, optional
         Days of wind, or the number to draw. Each has its own dispatch under one commitment.
     lost_load_price : float, optional
-        The price of a MWh that goes unserved in a scenario: 3,500 by default.
+        The price at which a MWh may go unserved, in place of the case's own. Without either, load
+        is lost only in scenarios, at 3,500.
     rules : iterable of callable, optional
         Further rules. Each is a function that declares a `Family` of constraints on the model,
         or on each of its scenarios.
@@ -79,18 +82,13 @@ def build_model(
         formulation = Formulation.named(formulation)
     if not isinstance(block, BlockData | None):
         raise CaseError(f"block must be a single Pyomo block, not {type(block).__name__}")
-    if scenarios is None and lost_load_price is not None:
-        raise CaseError("a price of lost load applies only with scenarios")
     wind_confidence = from_percentage(wind_confidence)
     m = pyo.ConcreteModel(name=case.name or "unit commitment")
     m.case, m.firm_wind = case, options.firm_wind(case, wind_confidence)
     m.scenarios = options.scenarios_for(case, scenarios)
     m.lost_load_price = options.price_of_lost_load(lost_load_price)
     m.available = {w: source.power_output_maximum for w, source in case.renewables.items()}
-    m.fuel_curves = {
-        g: unit.fuel.tangents(unit.p_min, unit.p_max, LINEAR_TANGENTS) if linear else unit.fuel
-        for g, unit in case.thermal_generators.items()
-    }
+    m.fuel_curves = {g: modelled_curve(unit, linear) for g, unit in case.units.items()}
     m.build_options = {
         "formulation": formulation,
         "linear": linear,
@@ -109,9 +107,10 @@ def _declare(m: Model, formulation: Formulation, rules: Iterable[Part]) -> None:
     m.hours = pyo.RangeSet(m.case.time_periods)
     users: list[tuple[str, Any]] = []  # the components that the user's own parts declare
     parts: list[Part] = [partial(_declare_part, formulation, role, users) for role in PARTS]
-    commitment = [*parts[:3], system.loads]
+    commitment = [*parts[:3], availability, system.loads, reserve_products.requirements]
     curves = nonconvex.valve_points, nonconvex.bends, nonconvex.prohibited_zones
-    dispatch = [*parts[3:], *curves, emissions.emissions, system.copper_plate]
+    others = stores, flexible_loads, reserve_products.reserve_products, soft_rules
+    dispatch = [*parts[3:], *curves, emissions.emissions, *others, system.copper_plate]
     for declare in commitment:
         declare(m)
     if m.scenarios is None:

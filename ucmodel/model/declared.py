@@ -5,12 +5,21 @@ the record holds the objects themselves, whose identity survives cloning and pic
 """
 
 from collections.abc import Container
-from typing import Any
+from typing import Any, get_args
 
 import pyomo.environ as pyo
 from pyomo.core.expr.numvalue import NumericConstant
 
-from ucmodel.model.description import DeclaredRows, Description, Device, Family, Quantity, tag_of
+from ucmodel.model.description import (
+    DeclaredRows,
+    Description,
+    Device,
+    Family,
+    Owner,
+    Quantity,
+    tag_of,
+)
+from ucmodel.model.system import SIDE_COSTS
 from ucmodel.model.terms import Expr, Model
 
 _DATA = "case", "scenarios", "lost_load_price", "weight"
@@ -30,6 +39,11 @@ def record_declarations(m: Model) -> None:
         ],
         "start_cost": [(1.0, _unnamed(cost)) for cost in m.start_cost.values()],
     }
+    for name in SIDE_COSTS:
+        costs = ((getattr(d, "weight", 1.0), getattr(d, name, None)) for d in stages_of(m))
+        m.declared_costs[name] = [
+            (weight, _unnamed(cost)) for weight, cost in costs if cost is not None
+        ]
 
 
 def describe(m: Model, users_names: frozenset[str], has_users_parts: bool) -> Description:
@@ -38,10 +52,12 @@ def describe(m: Model, users_names: frozenset[str], has_users_parts: bool) -> De
     for each in declaring_blocks(m):
         each.declared |= _components(each, but=each.declared)
         tags += [tag_of(it) for it in each.declared.values()]
-    devices = [Device("unit", g, _ONE_BUS) for g in m.units]
-    devices += [Device("renewable", w, _ONE_BUS) for w in m.renewables]
+    kinds = [kind for kind in get_args(Owner) if kind != "system"]
+    devices = [
+        Device(kind, name, _ONE_BUS) for kind in kinds for name in getattr(m.case, f"{kind}s")
+    ]
     return Description(
-        *(m.case.time_periods, 60, (_ONE_BUS,), tuple(devices)),
+        *(m.case.time_periods, m.case.period_minutes, (_ONE_BUS,), tuple(devices)),
         {tag.name: tag for tag in tags if isinstance(tag, Quantity)},
         {tag.name: tag for tag in tags if isinstance(tag, Family)},
         *(users_names, has_users_parts),

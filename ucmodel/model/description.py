@@ -14,7 +14,9 @@ from ucmodel.core.errors import CaseError
 from ucmodel.model.indexing import check_index, check_row
 from ucmodel.model.terms import Expr, Model
 
-Owner: TypeAlias = Literal["unit", "renewable", "system"]
+Owner: TypeAlias = Literal[
+    "unit", "renewable", "store", "flexible_load", "reserve_product", "system"
+]
 Purpose: TypeAlias = Literal["rule", "limit", "definition", "cut", "budget", "balance", "reserve"]
 Bounds: TypeAlias = tuple[float | None, float | None]
 
@@ -59,7 +61,7 @@ class Tag:
 
     def usual_index(self, m: Model) -> list[Any]:
         """Return the sets that index one member for each device and period."""
-        devices = [] if self.owner == "system" else [getattr(m, f"{self.owner}s")]
+        devices = [] if self.owner == "system" else [getattr(m, f"{self.owner}s", [])]
         return devices + [m.hours] * self.by_period
 
     def _attach(self, m: Model, component: Any) -> None:
@@ -74,9 +76,13 @@ def tag_of(component: Any) -> Any:
 
 @dataclass(frozen=True)
 class Quantity(Tag):
-    """A family of variables. Its `measure` is MW, money, or nothing for a count."""
+    """A family of variables. Its `measure` is MW, money, or nothing for a count.
+
+    One that `is_reported` has a table in a schedule's `operation`.
+    """
 
     bounds: Bounds | Callable[..., Bounds] = 0, None
+    is_reported: bool = False
 
     def declare(self, m: Model, *index: Any, domain: Any = pyo.NonNegativeReals) -> None:
         """Put the variables on a block, by default one for each device and period."""
@@ -88,9 +94,11 @@ class Quantity(Tag):
         if not callable(self.bounds):
             return self.bounds
         index = variable.index()
-        return self.bounds(
+        ends = self.bounds(
             variable.parent_block(), *(index if isinstance(index, tuple) else [index])
         )
+        low, high = (None if end is None else pyo.value(end) for end in ends)
+        return low, high
 
 
 @dataclass(frozen=True)
@@ -106,7 +114,7 @@ class Family(Tag):
     violation : str, optional
         What the owner does when it breaks a row. The amount and its `measure` take the place of
         ``{}``, and the message puts the owner and the hour in front.
-    owner : {"unit", "renewable", "system"}
+    owner : {"unit", "renewable", "store", "flexible_load", "reserve_product", "system"}
         What each row belongs to. A device's name comes first in the row's index.
     by_period : bool
         Whether the row's index ends with a period.
@@ -184,9 +192,9 @@ class Family(Tag):
         if is_a_rule and (hasattr(m, self.name) or self.name in KEPT_NAMES):
             raise name_is_taken(self.name)
         if index and hasattr(m, "case"):
-            devices = {"unit": m.case.thermal_generators, "renewable": m.case.renewables}
+            devices = None if self.owner == "system" else getattr(m.case, f"{self.owner}s")
             periods = range(m.case.time_periods + 1) if self.by_period else None
-            check_index(self.name, index, devices.get(self.owner), periods)
+            check_index(self.name, index, devices, periods)
         check_row(self.name, sets := index or self.usual_index(m), row)
         self._attach(m, pyo.Constraint(*sets, rule=row))
         if is_a_rule:

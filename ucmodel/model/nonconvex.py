@@ -3,6 +3,7 @@
 The formulation's fuel part states the convex curve, and what lies above that is added here.
 """
 
+from collections.abc import Iterable
 from functools import partial
 
 import pyomo.environ as pyo
@@ -11,7 +12,7 @@ from ucmodel.case.curves import Excess
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.core.errors import CaseError
 from ucmodel.model.description import Family, Quantity
-from ucmodel.model.terms import SKIP, Expr, Model, is_linear, unit_of
+from ucmodel.model.terms import SKIP, Expr, Model, is_linear, unit_in, unit_of
 
 LINEAR_CHORDS = 6  # from one valve point to the next, in a model that is built linear
 
@@ -44,7 +45,7 @@ def valve_points(m: Model) -> None:
         if valve := _excess(m, g).valve_point:
             e, f, p_min = valve.amplitude, valve.frequency, unit_of(m, g).p_min
             ripples = (e * abs(pyo.sin(f * (p_min * m.on[g, t] - m.power[g, t]))) for t in m.hours)
-            _add_to_fuel_cost(m, g, sum(ripples))
+            _add_to_fuel_cost(m, g, ripples)
 
 
 def bends(m: Model) -> None:
@@ -75,8 +76,8 @@ def bends(m: Model) -> None:
     STRETCH_FULL.declare(m, stretch_full, stretches, m.hours)
     for g, (mw, above, _) in curves.items():
         slopes = [(above[k + 1] - above[k]) / width(g, k) for k in range(len(mw) - 1)]
-        rises = sum(s * m.stretch[g, k, t] for k, s in enumerate(slopes) for t in m.hours)
-        _add_to_fuel_cost(m, g, above[0] * sum(m.on[g, :]) + rises)
+        rises = {t: sum(s * m.stretch[g, k, t] for k, s in enumerate(slopes)) for t in m.hours}
+        _add_to_fuel_cost(m, g, [above[0] * m.on[g, t] + rises[t] for t in m.hours])
 
 
 def prohibited_zones(m: Model) -> None:
@@ -98,10 +99,11 @@ def _excess(m: Model, g: str) -> Excess:
     return excess_of(unit_of(m, g), is_linear(m))
 
 
-def _add_to_fuel_cost(m: Model, g: str, cost: Expr) -> None:
+def _add_to_fuel_cost(m: Model, g: str, by_period: Iterable[Expr]) -> None:
     if m.fuel_cost.ctype is not pyo.Expression:
         raise CaseError(
             f"the fuel cost of {g} is not convex, so a fuel part must declare fuel_cost as an "
             "Expression, to which the rest of the curve can be added"
         )
-    m.fuel_cost[g] += cost
+    prices = (getattr(unit_in(m, g, t), "fuel_price", 1) for t in m.hours)
+    m.fuel_cost[g] += sum(price * cost for price, cost in zip(prices, by_period, strict=True))

@@ -8,7 +8,10 @@ from functools import partial
 
 import pyomo.environ as pyo
 
+from ucmodel.case.fields import in_period
 from ucmodel.model.description import Family, Quantity
+from ucmodel.model.reserve_products import still_needed
+from ucmodel.model.soft_rules import slack_in_balance
 from ucmodel.model.terms import Expr, Model, unit_of
 
 
@@ -27,15 +30,28 @@ WIND_RESERVE = _of_the_system(
 )
 
 
+# What a stage may have declared, beside the units: expressions for the balance and the objective.
+SUPPLIES = "store_supply", "flexible_load_supply"
+SIDE_COSTS = (
+    *("renewable_cost", "store_cost", "flexible_load_cost"),
+    *("lost_load_cost", "surplus_cost", "reserve_shortfall_cost", "product_shortfall_cost"),
+)
+
+
 def loads(m: Model) -> None:
     reserves = m.case.reserves or [0.0] * m.case.time_periods
     m.demand, m.reserve_requirement = _hourly(m, m.case.demand), _hourly(m, reserves)
     m.renewables = pyo.Set(initialize=list(m.case.renewables), dimen=1)
+    for kind in ("stores", "flexible_loads", "reserve_products"):
+        if names := list(getattr(m.case, kind)):
+            m.add_component(kind, pyo.Set(initialize=names, dimen=1))
     m.extra_supply = pyo.Expression(m.hours, initialize=0)
 
 
 def copper_plate(d: Model) -> None:
     RENEWABLE_POWER.declare(d)
+    if any(source.cost for source in d.case.renewables.values()):
+        d.renewable_cost = pyo.Expression(rule=renewable_cost)
     BALANCE.declare(d, balance)
     RESERVE.declare(d, reserve)
     if d.firm_wind:
@@ -49,23 +65,31 @@ def objective(m: Model) -> None:
 
 
 def balance(d: Model, t: int) -> Expr:
-    """Eq. 3. Only a scenario may leave load unserved."""
+    """Eq. 3."""
     thermal = sum(d.power[g, t] for g in d.units)
     renewable = sum(d.renewable_power[w, t] for w in d.renewables)
-    unserved = d.unserved[t] if hasattr(d, "unserved") else 0
-    return thermal + renewable + d.extra_supply[t] + unserved == d.demand[t]
+    others = sum(getattr(d, name)[t] for name in SUPPLIES if hasattr(d, name))
+    return thermal + renewable + others + d.extra_supply[t] + slack_in_balance(d, t) == d.demand[t]
 
 
 def reserve(d: Model, t: int) -> Expr:
     """Eq. 5, counting only the reserve that can be delivered."""
-    return sum(d.reserve_offer[g, t] for g in d.units) >= d.reserve_requirement[t]
+    return _spare(d, t) >= d.reserve_requirement[t]
 
 
 def wind_reserve(d: Model, t: int) -> Expr:
     """The reserve also covers the wind that is scheduled above its firm part."""
     firm = sum(min(mw[t - 1], d.available[w][t - 1]) for w, mw in d.firm_wind.items())
     at_risk = sum(d.renewable_power[w, t] for w in d.firm_wind) - firm
-    return sum(d.reserve_offer[g, t] for g in d.units) - at_risk >= d.reserve_requirement[t]
+    return _spare(d, t) - at_risk >= d.reserve_requirement[t]
+
+
+def renewable_cost(d: Model) -> Expr:
+    sources = d.case.renewables.items()
+    paid = (
+        in_period(each.cost, t) * d.renewable_power[w, t] for w, each in sources for t in d.hours
+    )
+    return d.case.period_hours * sum(paid)
 
 
 def stop_cost(m: Model, g: str) -> Expr:
@@ -75,7 +99,17 @@ def stop_cost(m: Model, g: str) -> Expr:
 
 def total_cost(m: Model) -> Expr:
     units = sum(m.fuel_cost[g] + m.start_cost[g] + m.stop_cost[g] for g in m.units)
-    return units + getattr(m, "lost_load_cost", 0) + getattr(m, "emission_cost", 0) + m.extra_cost
+    return (
+        units + sum(getattr(m, name, 0) for name in (*SIDE_COSTS, "emission_cost")) + m.extra_cost
+    )
+
+
+def _spare(d: Model, t: int) -> Expr:
+    """The offers that the products of reserve leave, and any shortfall that is paid for."""
+    offers = sum(d.reserve_offer[g, t] for g in d.units)
+    if d.case.reserve_products:
+        offers -= still_needed(d, t, d.reserve_products)
+    return offers if d.case.reserve_shortfall_price is None else offers + d.reserve_shortfall[t]
 
 
 def _hourly(m: Model, mw: Sequence[float]) -> pyo.Param:

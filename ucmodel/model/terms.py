@@ -5,24 +5,57 @@ from typing import Any, TypeAlias
 
 import pyomo.environ as pyo
 
+from ucmodel.case.curves import FuelCurve
+from ucmodel.case.periods import Standing
 from ucmodel.case.unit import ThermalUnit
 
 Model: TypeAlias = Any  # a Pyomo block, whose components are dynamic attributes
 Expr: TypeAlias = Any  # a Pyomo expression, or a number
 Part: TypeAlias = Callable[[Model], None]
 
+LINEAR_TANGENTS = 10
 SKIP = pyo.Constraint.Skip
 INITIAL = 0  # stands for the hour of a stop that came before hour 1
 
 
 def unit_of(m: Model, g: str) -> ThermalUnit:
-    return m.case.thermal_generators[g]
+    """Its times, ramps and costs are counted in periods."""
+    return m.case.units[g]
+
+
+def unit_in(m: Model, g: str, t: int) -> ThermalUnit | Standing:
+    """Its limits in one period. The ramp down and the stop limit are those out of that period."""
+    standings = m.case.standings
+    return standings[g][t] if g in standings else m.case.units[g]
+
+
+def is_out(m: Model, g: str, t: int) -> bool:
+    return g in m.case.standings and m.case.standings[g][t].is_out
+
+
+def curve_in(m: Model, g: str, t: int) -> FuelCurve:
+    """The convex part of its fuel cost in one period."""
+    if g not in m.case.standings:
+        return m.fuel_curves[g]
+    standing = m.case.standings[g][t]
+    if not (is_linear(m) and m.case.units[g].fuel.quadratic):
+        return standing.fuel
+    curve = modelled_curve(standing, linear=True)  # which has no kinks if it has no range or price
+    return curve._replace(kinks=curve.kinks or ((standing.p_max, 0.0),) * (LINEAR_TANGENTS - 1))
+
+
+def modelled_curve(unit: ThermalUnit | Standing, linear: bool) -> FuelCurve:
+    return unit.fuel.tangents(unit.p_min, unit.p_max, LINEAR_TANGENTS) if linear else unit.fuel
+
+
+def model_of(stage: Model) -> Model:
+    """The block that `build_model` filled, which holds this one if it is a scenario."""
+    return stage if hasattr(stage, "build_options") else stage.parent_block()
 
 
 def is_linear(stage: Model) -> bool:
     """Whether the model, or the model of this scenario, was built with `linear=True`."""
-    m = stage if hasattr(stage, "build_options") else stage.parent_block()
-    return bool(m.build_options["linear"])
+    return bool(model_of(stage).build_options["linear"])
 
 
 def was_on(m: Model, g: str, t: int) -> Expr:

@@ -99,7 +99,7 @@ def _kinds_of_unit(layout: Layout) -> list[int]:
 
 
 def _splits_freely(unit: ThermalUnit) -> bool:
-    return not unit.has_ramps and unit.start_costs_rise and unit.is_convex
+    return unit.start_costs_rise and unit.is_convex and not (unit.has_ramps or unit.varies)
 
 
 def _classes(*features: np.ndarray) -> Indices:

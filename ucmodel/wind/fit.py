@@ -94,7 +94,9 @@ class WindFit:
             raise CaseError(f"the case has no farm {farm}; it has {', '.join(case.wind_farms)}")
         law: dict[str, Any] = {"weibull_shape": self.weibull_shape}
         for name in ("weibull_scale", "calm_probability"):
-            law[name] = np.resize(getattr(self, name), case.time_periods).tolist()
+            hourly = np.array(getattr(self, name))
+            hours = np.arange(case.time_periods) * case.period_minutes // 60
+            law[name] = hourly[hours % len(hourly)].tolist()
         layout = case.model_dump()
         layout["name"] = f"{case.name or 'the case'} with fitted wind"
         for name in [farm] if farm else case.wind_farms:

@@ -17,7 +17,7 @@ from ucmodel.io.tables.grids import Line, grids_of
 from ucmodel.io.tables.measures import POWER, split_suffix
 from ucmodel.io.tables.series import Series, read_series, value_columns
 from ucmodel.io.tables.table import Table, split_title
-from ucmodel.io.tables.time_axis import TimeAxis, minutes_apart
+from ucmodel.io.tables.time_axis import TimeAxis, minutes_apart, need_periods_of
 from ucmodel.io.tables.time_columns import TimeColumns, find_time_columns, is_hour_title
 from ucmodel.io.tables.zones import DAY, HOUR
 from ucmodel.wind.scenarios import Scenarios
@@ -118,7 +118,8 @@ def _read_days(
     for name, rows in by_scenario.items():
         part = replace(table, source=f"{table.source}: scenario {name}", rows=rows)
         try:
-            day = read_series(part, times, columns, read, [])
+            day = read_series(part, times, columns, read, [], figures.energies)
+            need_periods_of(day.axis, case.period_minutes, "the case")
             raise_all(_faults(day, case))
             _need_same_start(day.axis, days[0].axis if days else day.axis)
             days.append(day)

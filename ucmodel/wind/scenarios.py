@@ -223,6 +223,7 @@ def draw_days(
     for name, value in (("hour", hour_correlation), ("farm", farm_correlation)):
         if not (isinstance(value, Real) and 0 <= float(value) <= 1):
             raise CaseError(f"the {name} correlation must lie from 0 to 1, not {value!r}")
+    hour_correlation = np.sign(hour_correlation) * abs(hour_correlation) ** case.period_hours
     laws, hours = [farm.distribution for farm in case.wind_farms.values()], case.time_periods
     batch = max(1, _BATCH // (len(laws) * hours))
     for done in range(0, count, batch):

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from ucmodel.case.periods import in_periods
 from ucmodel.case.system import Case
 from ucmodel.case.unit import StartTier, ThermalUnit
 from ucmodel.check.verdict import Verdict
@@ -13,7 +14,7 @@ from ucmodel.compile.results import breakdown
 from ucmodel.result import Schedule
 
 
-def _retimed(unit: ThermalUnit, hours: int) -> dict[str, Any]:
+def _retimed(unit: ThermalUnit, hours: float) -> dict[str, Any]:
     """The tiers, with each but the first beginning so many hours later."""
     lags = [0, *(max(0, tier.lag + hours) for tier in unit.startup[1:])]
     lasts = [a < b for a, b in pairwise(lags)] + [True]
@@ -38,8 +39,12 @@ _RESERVES = {"10 % reserve": 0.1, "5 % reserve": 0.05, "no reserve": 0.0}
 def other_costs(verdict: Verdict) -> dict[str, float]:
     """What the schedule costs under each other rule that changes its cost."""
     layout, found = verdict.compiled.layout, {}
+    cases = [block.case for block in verdict.compiled.blocks]
+    as_given = [unit for case in cases for unit in case.thermal_generators.values()]
+    hours = cases[0].period_hours
     for name, rule in _COST_RULES.items():
-        units = {g: unit.model_copy(update=rule(unit)) for g, unit in layout.units.items()}
+        changed = (unit.model_copy(update=rule(unit)) for unit in as_given)
+        units = dict(zip(layout.units, (in_periods(unit, hours) for unit in changed), strict=True))
         parts = breakdown(replace(layout, units=units), verdict.x, verdict.cost)
         if change := sum(parts[part] - verdict.breakdown[part] for part in ("start", "stop")):
             found[name] = verdict.cost + change
@@ -47,7 +52,9 @@ def other_costs(verdict: Verdict) -> dict[str, float]:
         if unit.excess.valve_point:
             mw, on = verdict.x[layout.power[:, g]], verdict.x[layout.on[g]]
             ripple = unit.excess._replace(above=(0.0,) * len(unit.excess.mw)).cost(mw) * on
-            found[_NO_VALVES] = found.get(_NO_VALVES, verdict.cost) - layout.mean(ripple).sum()
+            found[_NO_VALVES] = (
+                found.get(_NO_VALVES, verdict.cost) - layout.mean(ripple) @ layout.fuel_prices[g]
+            )
     return found | slipped_costs(layout.units, verdict.schedule, verdict.cost)
 
 

@@ -19,15 +19,15 @@ def model_options(given: Options, case: Case) -> dict[str, Any]:
     """They are checked here, so that no fault waits for the work."""
     found = given.among("lost_load_price", "formulation")
     Formulation.named(found.get("formulation", DEFAULT_FORMULATION))
+    options.price_of_lost_load(found.get("lost_load_price"))
     if "wind_confidence" in given:
         found["wind_confidence"] = read_share("the wind confidence", given["wind_confidence"])
         options.firm_wind(case, found["wind_confidence"])
     if "scenario_table" in given:
         _refuse(given, _FOR_A_DRAW, "does not apply to --scenario-table")
     elif "scenarios" not in given:
-        _refuse(given, (*_FOR_A_DRAW, "lost_load_price", "values"), "needs --scenarios")
+        _refuse(given, (*_FOR_A_DRAW, "values"), "needs --scenarios")
         return found
-    options.price_of_lost_load(found.get("lost_load_price"))
     return found | {"scenarios": options.scenarios_for(case, scenarios_of(given, case))}
 
 

@@ -67,9 +67,11 @@ READING = (
     _switch("dispatch_only", "Every unit is always on, and needs no columns for commitment."),
     _option("emission_cap", float, "X", "The most that may be emitted over the horizon."),
     _option("emission_price", float, "X", "What each unit of emissions adds to the cost."),
+    _option("surplus_price", float, "X", "Allow supply above the demand, at this price per MWh."),
+    _option("reserve_shortfall_price", float, "X", "Allow less reserve, at this price per MWh."),
 )
 SAMPLING = (
-    _option("lost_load_price", float, "X", "Per MWh that goes unserved.", 3500),
+    _option("lost_load_price", float, "X", "Per MWh that goes unserved.", "3500 in scenarios"),
     _option("hour_correlation", str, "R", "Of the wind from one hour to the next.", 0.9),
     _option("farm_correlation", str, "R", "Of the wind between two farms.", 0.5),
 )
@@ -115,6 +117,8 @@ ONE_SOLVE = (
     _option("effort", float, "X", "Multiplies the work of hho-igwo-ls's improvement.", 1),
     _option("bound", float, "X", "A known bound on the optimum: the search stops once it is met."),
     _switch("plain", "Give HiGHS the model as it stands, without merging or the decomposition."),
+    _option("window", float, "HOURS", "Roll through the horizon, seeing so many hours at a time."),
+    _option("step", float, "HOURS", "The hours of each window that are kept.", "all"),
     _switch("values", "Add the value of the stochastic solution and of perfect information."),
 )
 

@@ -16,14 +16,14 @@ def schedule_view(schedule: Schedule, width: int) -> str | None:
     if hours > _MOST_HOURS or units + schedule.renewables.shape[1] > _MOST_NAMES:
         return None
     output = output_text(schedule)
-    first = ["hour", *map(str, output.index)]
-    parts, used = [[first]], len("hour")
+    first = [output.index.name, *(printable(str(label)) for label in output.index)]
+    parts, used = [[first]], max(map(len, first))
     for name, cells in output.items():
         column = [printable(str(name)), *cells]
         needed = 2 + max(map(len, column))
         if used + needed > width:
             parts.append([first])
-            used = len("hour")
+            used = max(map(len, first))
         parts[-1].append(column)
         if (used := used + needed) > width or len(parts) > 2:
             return None

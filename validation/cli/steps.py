@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ucmodel.case.system import Case
+from ucmodel.core.text import period_word
 from ucmodel.io.bundled import bundled_cases
 from ucmodel.io.load import load_case
 from ucmodel.model.build import build_model
@@ -51,10 +52,13 @@ def introduce(given: Options, case: Case) -> None:
         sys.stderr.write(notes)
         return
     size = [counted(len(case.thermal_generators), "unit")]
+    others = (case.stores, "store"), (case.flexible_loads, "flexible load")
+    size += [counted(len(devices), kind) for devices, kind in others if devices]
     if case.renewables:
         size.append(counted(len(case.renewables), "renewable"))
         size[-1] += f" ({printable(', '.join(case.renewables))})" * (len(case.renewables) <= 5)
-    size.append(counted(case.time_periods, "hour"))
+    size.append(counted(case.time_periods, period_word(case.period_minutes)))
+    size[-1] += f" of {case.period_minutes} minutes" * (case.period_minutes != 60)
     print(f"{printable(case.name or given['case'])}: {', '.join(size)}\n{notes}", flush=True)
 
 

@@ -43,7 +43,7 @@ def summary_of(model: Model) -> CaseSummary:
         {
             qualified(g, block, blocks): unit
             for block in blocks
-            for g, unit in block.case.thermal_generators.items()
+            for g, unit in block.case.units.items()
         },
         tuple(line for b in blocks for line in (*doubts_in(b.case), *remarks_on(b.case))),
         tuple(
@@ -57,12 +57,12 @@ def summary_of_case(case: Case, **options: Any) -> CaseSummary:
     """Summarise a case with these arguments of `build_model`, without remarks."""
     name, has_own_parts = case.name or "the case", bool(own_parts(options))
     source = Source(name, model_hash(case, options), has_own_parts)
-    return CaseSummary(name, case.demand, case.thermal_generators, sources=(source,))
+    return CaseSummary(name, case.demand, case.units, sources=(source,))
 
 
 def remarks_on(case: Case) -> Iterator[str]:
     """Yield what a reader should know before comparing the case's costs with others."""
-    if not any(case.reserves or ()):
+    if not (any(case.reserves or ()) or case.reserve_products):
         yield "this case has no reserve; --reserve 10% would set one."
     if (bundled := bundled_cases().get(case.name or "")) and bundled.stand_ins:
         yield (

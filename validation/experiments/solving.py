@@ -12,7 +12,7 @@ from ucmodel.model.build import build_model
 from ucmodel.model.terms import Model
 from ucmodel.result import Result
 from validation.common.alarm import cut_short_by
-from validation.common.progress import MAY_COMPILE, working
+from validation.common.progress import MAY_COMPILE, quietly, working
 
 if TYPE_CHECKING:
     from heuristics.settings import Settings
@@ -37,10 +37,7 @@ class Solve:
         self, case: Case, spent: float = 0.0, options: Mapping[str, Any] | None = None
     ) -> Result:
         """`spent` is the time that reading the case took. `options` go to `build_model`."""
-        if self.prove or self.search is None:
-            clock = Clock(self.time_limit or DEFAULT_TIME_LIMIT, spent)
-        else:
-            clock = self.search.clock(self.time_limit, spent)
+        clock = self._clock(spent)
         try:
             with working("Building the model"), cut_short_by(clock):
                 model = build_model(case, **(options or {}))
@@ -48,6 +45,27 @@ class Solve:
             method = self.search.name if self.search and not self.prove else "exact"
             seed = self.search.seed if self.search else None
             return Result(method, "no_solution", clock.elapsed, seed=seed)
+        return self._solved(clock, model)
+
+    def roll(
+        self, case: Case, window: float, step: float | None, options: Mapping[str, Any]
+    ) -> Result:
+        """The time limit holds for each window."""
+        from ucmodel.rolling.roll import roll, windows_of
+
+        def solve(model: Model) -> Result:
+            with quietly():
+                return self._solved(self._clock(0.0), model)
+
+        with working("Rolling", len(windows_of(case, window, step))) as count:
+            return roll(case, window, step, solve=solve, progress=lambda *_: count(), **options)
+
+    def _clock(self, spent: float) -> Clock:
+        if self.prove or self.search is None:
+            return Clock(self.time_limit or DEFAULT_TIME_LIMIT, spent)
+        return self.search.clock(self.time_limit, spent)
+
+    def _solved(self, clock: Clock, model: Model) -> Result:
         if self.search is None:
             return self._proved(clock, model)
         from heuristics import solver  # loads Numba, which the exact solve does without

@@ -47,6 +47,7 @@ def of_schedule(
     captions = {
         "dispatch": f"Output, stacked up to the demand.{arrows}",
         "commitment": f"Which units are on, and how fully they run.{crosses}",
+        "stores": "What each store holds at the end of each period.",
     }
     for name, figure in schedule_figures(summary, schedule, whose, marks).items():
         yield Picture(name, captions[name], figure)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import count
 
 from ucmodel.core.errors import CaseError
+from ucmodel.result import Result
 from ucmodel.wind.fit import WindFit
 from validation.audit.audit import Audit
 from validation.audit.survey import ClaimsAudit
@@ -49,7 +50,12 @@ def comparison_report(comparison: Comparison) -> Report:
         f"Heuristics against the exact solve on {summary.name}",
         verdict,
         "bad" if leader is None else "good" if comparison.gaps_to == "optimum" else "open",
-        [*remarks, *outside_remarks(comparison.methods), *_notes(summary)],
+        [
+            *remarks,
+            *_concessions(comparison.best),
+            *outside_remarks(comparison.methods),
+            *_notes(summary),
+        ],
         [comparison.cost_table(), comparison.success_table(), comparison.test_table()],
         list(drawn.of_comparison(comparison, summary)),
         list(_trial_tables({summary.name: comparison})),
@@ -177,6 +183,10 @@ def front_report(front: Front) -> Report:
     return Report(
         title, front.verdict, tone, remarks + _notes(front.outline), [front.table()], pictures
     )
+
+
+def _concessions(result: Result | None) -> list[str]:
+    return result.schedule.concessions() if result and result.schedule else []
 
 
 def _notes(summary: CaseSummary) -> list[str]:

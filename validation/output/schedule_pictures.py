@@ -13,6 +13,7 @@ from ucmodel.display.schedule_pictures import (
     Marks,
     commitment_picture,
     dispatch_picture,
+    level_picture,
     unit_grid,
 )
 from ucmodel.result import Schedule
@@ -31,11 +32,13 @@ _AGREEMENT = {  # four steps of lightness
 def schedule_figures(
     summary: CaseSummary, schedule: Schedule, whose: str, marks: Marks = ()
 ) -> dict[str, Figure]:
-    """The dispatch and the commitment, by name."""
+    """The dispatch, the commitment and any stores, by name."""
     capacity = {name: unit.p_max for name, unit in summary.units.items()}
+    stores = {"stores": level_picture(schedule, whose)} if "level" in schedule.operation else {}
     return {
         "dispatch": dispatch_picture(schedule, summary.demand, whose, marks),
         "commitment": commitment_picture(schedule, capacity, whose, marks),
+        **stores,
     }
 
 

@@ -22,7 +22,7 @@ from ucmodel.lp.program import TOLERANCE, Program, Solution, selector
 from ucmodel.model.description import Family
 
 _LOST = Family("lost", "Load may be lost", owner="system")
-_DAYS_GAP = 1e-4  # to which a day's dispatch is proven, where curves are not convex
+_DAYS_GAP = 1e-4  # to which a day's dispatch is proven, if it has integers or ripples
 
 
 class UnworkableCommitment(CaseError):
@@ -56,7 +56,9 @@ class Replay:
         # Far above any marginal cost, since ramps can make one MW cost output in many hours.
         last_resort = 1000 * max(costs.max() + slopes.max(), 1.0)
         floor = np.where(layout.reserve_rows, -np.inf, program.row_lower)
-        committed = layout.committed(replace(program, row_lower=floor), on)
+        committed = layout.committed(replace(program, row_lower=floor), on).fixing(
+            layout.unserved, 0
+        )
         lost = selector(layout.balance[0], program.n_rows).T
         self._program = committed.with_columns(lost, 0, np.inf, last_resort)
         self._calm = self._by_lp(np.zeros(farms.shape))
@@ -89,7 +91,7 @@ class Replay:
 
     def _cheapest(self, program: Program) -> Solution | None:
         layout = self._compiled.layout
-        if layout.is_convex:
+        if not np.any(program.integer & (program.lower < program.upper)) and layout.is_convex:
             return dispatch(program, Clock())
         extended = layout.extended(_LOST, rows=0, columns=layout.on.shape[1])
         proof = Proof(program, _DAYS_GAP, Clock())

@@ -240,7 +240,8 @@ def simulate(
             for batch in [wind] if replay.is_quick else wind[:, None]:
                 cost, unserved, curtailed = replay(batch)
                 unserved = np.where(unserved > TOLERANCE, unserved, 0)
-                found.append([cost, unserved.sum(axis=1), (unserved > 0).sum(axis=1), curtailed])
+                amounts = [unserved.sum(axis=1), (unserved > 0).sum(axis=1), curtailed]
+                found.append([cost, *(case.period_hours * amount for amount in amounts)])
                 count(len(batch))
     operating, unserved, hours, curtailed = np.hstack(found)
     costs = operating + price * unserved

@@ -25,6 +25,7 @@ class Expected(NamedTuple):
     thermal_range: Floats  # the least and the most that the units together give, by hour
     was_on: list[bool]  # before hour 1
     rows: Rows | None = None
+    period_minutes: int = 60
 
     @property
     def hours(self) -> int:
@@ -70,7 +71,7 @@ class Columns:
             if noise := np.abs(np.abs(self.status) - np.round(np.abs(self.status))).max():
                 notes.append(f"The status is rounded to 0 and 1, from which it is {noise:.1g} off.")
         else:
-            p_min = np.array([[unit.p_min] for unit in layout.units.values()])
+            p_min = layout.limit("p_min")
             idle = np.where(p_min <= TOLERANCE, np.nan, 0.0)
             on = np.where(power[0] > np.clip(p_min / 100, TOLERANCE, _TRACE), 1.0, idle)
             if power.max() < 3 < p_min.max():
@@ -90,6 +91,7 @@ class GivenSchedule:
     renewable: Floats
     notes: tuple[str, ...] = ()  # on how it was read
     columns: Columns | None = field(default=None, repr=False)  # if it came from a table
+    operation: dict[str, Floats] = field(default_factory=dict, repr=False)  # by quantity
 
     def fitted(self, layout: Layout) -> "GivenSchedule":
         """Without a dispatch that cannot serve the model's scenarios."""

@@ -11,6 +11,7 @@ from ucmodel.compile.results import table_of
 from ucmodel.core.errors import CaseError
 from ucmodel.result import Result, ScenarioDispatch, Schedule
 
+_DECISIONS = "charge", "discharge", "served"  # from which the rest of an operation follows
 _NOTES = ("Read as a result, with its commitment and its dispatch.",)
 
 
@@ -36,13 +37,23 @@ def from_result(
     renewable = np.full(layout.renewable.shape, np.nan)
     if not schedule.renewables.empty:
         renewable = np.array([table_of(d.renewables, layout.renewable_names, hours) for d in days])
-    return GivenSchedule(on, power, renewable, _NOTES).fitted(layout)
+    operation = {
+        quantity: np.array([table_of(day.operation[quantity], names, hours) for day in days])
+        for quantity, (names, _) in layout.reported.items()
+        if quantity in _DECISIONS and all(quantity in day.operation for day in days)
+    }
+    return GivenSchedule(on, power, renewable, _NOTES, operation=operation).fitted(layout)
 
 
 def _need_same_wind(days: Sequence[ScenarioDispatch], layout: Layout) -> None:
     farms, hours = layout.scenarios.available if layout.scenarios else {}, layout.on.shape[1]
-    if len(days) != len(layout.unserved) or not np.allclose(
-        [table_of(day.available, farms, hours) for day in days], np.stack([*farms.values()], axis=1)
+    if (
+        layout.scenarios is None
+        or len(days) != len(layout.unserved)
+        or not np.allclose(
+            [table_of(day.available, farms, hours) for day in days],
+            np.stack([*farms.values()], axis=1),
+        )
     ):
         raise CaseError(
             f"the result has {len(days)} scenarios, which are not the model's; give the options "

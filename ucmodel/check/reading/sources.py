@@ -57,8 +57,18 @@ def _expected(compiled: Compiled, rows: Rows | None) -> Expected:
     demand = np.sum([[pyo.value(block.demand[t]) for t in block.hours] for block in blocks], axis=0)
     free = compiled.program.upper[layout.renewable].sum(axis=1).max(axis=0)
     was_on = [unit.unit_on_t0 for unit in layout.units.values()]
-    thermal = np.array([demand - free, demand])
-    return Expected(list(layout.units), layout.renewable_names, thermal, was_on, rows)
+    gives, takes = (
+        sum(
+            compiled.program.upper[layout.reported[q][1][0]].sum(axis=0)
+            for q in names
+            if q in layout.reported
+        )
+        for names in (["discharge"], ["charge", "served"])
+    )
+    thermal = np.array([demand - free - gives, demand + takes])
+    return Expected(
+        list(layout.units), layout.renewable_names, thermal, was_on, rows, layout.period_minutes
+    )
 
 
 def _from_file(path: Path, expected: Expected) -> Columns | Mapping[str, Any] | Result | Schedule:

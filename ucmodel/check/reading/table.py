@@ -18,6 +18,7 @@ from ucmodel.io.tables.measures import POWER
 from ucmodel.io.tables.numbers import is_blank
 from ucmodel.io.tables.series import read_series
 from ucmodel.io.tables.table import Table, split_title
+from ucmodel.io.tables.time_axis import need_periods_of
 from ucmodel.io.tables.time_columns import TimeColumns, find_time_columns, is_hour_title
 
 # Columns that papers print beside the units, and that follow from them.
@@ -42,7 +43,8 @@ def from_table(grids: Iterable[Grid], expected: Expected) -> Columns:
         word = "off" if is_blank(cell) else cell.casefold()
         return WORDS[word] if word in WORDS else figures(cell, column)
 
-    axis, series = read_series(table, times, columns, read, faults)
+    axis, series = read_series(table, times, columns, read, faults, figures.energies)
+    need_periods_of(axis, expected.period_minutes, "the case")
     if len(axis) != (hours := expected.hours):
         raise CaseError(f"{table.source}: has {len(axis)} hours, and the case has {hours}")
 

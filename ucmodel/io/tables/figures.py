@@ -1,5 +1,6 @@
 """The figures in a table's columns, in our own units of measure."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
@@ -15,6 +16,8 @@ from ucmodel.io.tables.measures import (
 )
 from ucmodel.io.tables.numbers import is_number
 from ucmodel.io.tables.table import Table, split_measure
+
+_ENERGY = re.compile(r"(wh|ч|时)$", re.I)
 
 
 class Figures:
@@ -44,11 +47,19 @@ class Figures:
     ) -> None:
         self._number, self._quantity = table.numbers(columns), quantity
         self._factors = dict.fromkeys(columns, 1.0)
+        self.energies: list[int] = []  # the columns that are in MWh, or the like
         unstated = []
         for column in columns:
             title = table.header[column]
             measure = "" if title in names else measure_of(title)
             measure = measure or _measure_of_cells(table, column)
+            if any(
+                map(
+                    _ENERGY.search,
+                    [measure] if measure else _beside(table) or measures_in(table.caption),
+                )
+            ):
+                self.energies.append(column)
             if not measure:
                 unstated.append(column)
             elif factor := quantity.factor(measure):
@@ -115,9 +126,13 @@ def _measure_of_cells(table: Table, column: int) -> str:
     return named.pop() if len(named) == 1 and split_cell(table.column(column)[0])[1] else ""
 
 
+def _beside(table: Table) -> list[str]:
+    return [table.column(c)[0] for c in range(len(table.header)) if is_measure_column(table, c)]
+
+
 def _common_factor(table: Table, quantity: Quantity, faults: list[str]) -> float:
     """The factor for the measure that the table names outside its header."""
-    beside = [table.column(c)[0] for c in range(len(table.header)) if is_measure_column(table, c)]
+    beside = _beside(table)
     named = [m for m in beside if quantity.factor(m)] or beside or caption_measures(table, quantity)
     factors = {quantity.factor(measure) for measure in named}
     if len(factors) > 1 or None in factors:

@@ -20,7 +20,7 @@ class Quantity(NamedTuple):
 
 
 _WATTS = {"": 1e-6, "k": 1e-3, "kilo": 1e-3, "m": 1.0, "mega": 1.0, "g": 1e3, "giga": 1e3}
-# In a period of one hour, energy and power are the same figure.
+# An energy becomes a power once the length of its period is known.
 POWER = Quantity(
     "MW, kW or GW",
     {

@@ -1,6 +1,6 @@
 """A table of numbers with a row for each period."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.io.messages import once
 from ucmodel.io.tables.figures import by_cause, is_measure_column
 from ucmodel.io.tables.table import Table, is_remark
-from ucmodel.io.tables.time_axis import TimeAxis, need_hours, read_time_axis
+from ucmodel.io.tables.time_axis import TimeAxis, need_usual_periods, read_time_axis
 from ucmodel.io.tables.time_columns import TimeColumns, timed_rows
 
 
@@ -35,6 +35,7 @@ def read_series(
     columns: Mapping[str, int],
     figure: Callable[[str, int], float],
     faults: list[str],
+    energies: Collection[int] = (),
 ) -> Series:
     """Read columns of hourly figures.
 
@@ -50,6 +51,8 @@ def read_series(
         Reads a cell of a column, or raises a `ValueError` that says what is wrong with it.
     faults : list of str
         Those found in the header, to be raised together with those of the rows.
+    energies : collection of int
+        The columns that hold each period's MWh, which become MW.
 
     Returns
     -------
@@ -66,7 +69,7 @@ def read_series(
     faults, axis = faults + broken, None
     if not broken:
         try:
-            need_hours(axis := read_time_axis(table, times))
+            need_usual_periods(axis := read_time_axis(table, times))
         except CaseError as error:
             faults += error.faults
     values: dict[str, list[float]] = {name: [] for name in columns}
@@ -81,6 +84,8 @@ def read_series(
                 unread.append((cells[column], f"{place}: {name}: {error}"))
     raise_all(faults + by_cause(unread))
     assert axis is not None
+    for name in (name for name, column in columns.items() if column in energies):
+        values[name] = [mwh * (60 / axis.period_minutes) for mwh in values[name]]
     return Series(axis, values)
 
 

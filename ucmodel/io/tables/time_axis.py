@@ -9,6 +9,7 @@ import numpy as np
 
 from ucmodel.core import limits
 from ucmodel.core.errors import CaseError, raise_all
+from ucmodel.core.text import period_word
 from ucmodel.io.messages import warn
 from ucmodel.io.tables.row_times import RowTimes, read_row_times, titles_of_time
 from ucmodel.io.tables.table import Table
@@ -63,6 +64,19 @@ class TimeAxis:
         minutes = (times.starts - times.offsets * times.is_zoned)[times.order]
         return pd.to_datetime(minutes, unit="m", utc=times.is_zoned)
 
+    @property
+    def labels(self) -> list[str] | None:
+        """Each period's time as the table has it, in one notation. None for bare numbers."""
+        times = self.times
+        if times.notation.is_counted and not times.notation.is_dated:
+            return None
+        if not times.notation.is_counted:
+            return [_shown(times, row) for row in times.order]
+        by_clock = replace(
+            times, notation=replace(times.notation, is_counted=False), written=times.starts
+        )
+        return [_shown(by_clock, row) for row in times.order]
+
     def __len__(self) -> int:
         return len(self.times.order)
 
@@ -106,16 +120,25 @@ def read_time_axis(table: Table, columns: TimeColumns) -> TimeAxis:
     return axis
 
 
-def need_hours(axis: TimeAxis) -> None:
+def need_usual_periods(axis: TimeAxis) -> None:
     """Refuse periods that the model does not have."""
-    if (minutes := axis.period_minutes) != HOUR:
+    if not 5 <= (minutes := axis.period_minutes) <= HOUR:
         length = f"{minutes} minutes" if minutes % HOUR else f"{minutes // HOUR} hours"
-        advice = "average them to hours" if minutes < HOUR else "give a row for each hour"
+        advice = "average them to 5 minutes" if minutes < HOUR else "give a row for each hour"
         raise CaseError(
             f"{axis.source}: its {len(axis):,} rows are periods of {length}, and only periods of "
-            f"one hour can be solved; {advice}"
+            f"5 to 60 minutes can be solved; {advice}"
         )
-    limits.hold(axis.source, "hours", len(axis), limits.HOURS)
+    limits.hold(axis.source, f"{period_word(minutes)}s", len(axis), limits.HOURS)
+
+
+def need_periods_of(axis: TimeAxis, minutes: int, whose: str) -> None:
+    """Refuse a table whose clock has periods of another length. Numbered rows fit any."""
+    if axis.period_minutes != minutes and len(axis) > 1 and not _is_numbered(axis.times):
+        raise CaseError(
+            f"{axis.source}: has periods of {axis.period_minutes} minutes, and {whose} has "
+            f"periods of {minutes}; give both the same"
+        )
 
 
 def periods_of(axis: TimeAxis, load: TimeAxis) -> slice:
@@ -137,6 +160,7 @@ def periods_of(axis: TimeAxis, load: TimeAxis) -> slice:
         If the table does not cover the load's periods, or could do so in two ways.
     """
     ours, theirs = axis.times, load.times
+    need_periods_of(axis, load.period_minutes, "the load")
     spans = f"it has {axis}, and the load has {load}"
     if _meet_by_position(ours, theirs):
         firsts = {0}
@@ -265,7 +289,7 @@ def _irregularities(times: RowTimes) -> Iterator[str]:
         more = f", and {last} too" if missing == 2 else f", and {missing - 1:,} more up to {last}"
         advice = f"; give a row for each hour{zone_advice}" * times.notation.is_dated
         if period != HOUR:
-            advice = f", as most rows are {period} minutes apart; give one row for each hour"
+            advice = f", as most rows are {period} minutes apart; give one row for each period"
         yield f"hour {_shown(times, row, ahead)} is missing{more * (missing > 1)}{advice}"
 
 

@@ -6,11 +6,11 @@ from functools import partial
 from ucmodel.case.fields import ROUNDING_MW
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.model.description import Family, Quantity
-from ucmodel.model.terms import SKIP, Expr, Model, unit_of, was_on, weighted
+from ucmodel.model.terms import SKIP, Expr, Model, unit_in, unit_of, was_on, weighted
 
 
 def _output_range(m: Model, g: str, t: int) -> tuple[float, float]:
-    return 0, unit_of(m, g).p_max
+    return 0, unit_in(m, g, t).p_max
 
 
 def _has_only_a_maximum(unit: ThermalUnit) -> bool:
@@ -64,23 +64,23 @@ def trajectories(m: Model) -> None:
 
 
 def min_output(m: Model, g: str, t: int) -> Expr:
-    p_min = unit_of(m, g).p_min
+    p_min = unit_in(m, g, t).p_min
     return m.power[g, t] >= p_min * m.on[g, t] if p_min else SKIP
 
 
 def first_stop(m: Model, g: str, t: int) -> Expr:
     """The stop limit on the output before hour 1."""
-    unit = unit_of(m, g)
-    is_above = unit.stop_limit < min(unit.p_max, unit.initial_power - ROUNDING_MW)
+    unit, output = unit_in(m, g, 0), unit_of(m, g).initial_power
+    is_above = unit.stop_limit < min(unit.p_max, output - ROUNDING_MW)
     return m.stop[g, 1] == 0 if t == 1 and is_above else SKIP
 
 
 def plain_max_output(m: Model, g: str, t: int) -> Expr:
-    return _held(m, g, t) <= unit_of(m, g).p_max * m.on[g, t]
+    return _held(m, g, t) <= unit_in(m, g, t).p_max * m.on[g, t]
 
 
 def plain_start_limit(m: Model, g: str, t: int) -> Expr:
-    unit, before = unit_of(m, g), was_on(m, g, t)
+    unit, before = unit_in(m, g, t), was_on(m, g, t)
     if unit.start_limit == unit.p_max:
         return SKIP
     return _held(m, g, t) <= unit.p_max * before + unit.start_limit * (m.on[g, t] - before)
@@ -88,7 +88,7 @@ def plain_start_limit(m: Model, g: str, t: int) -> Expr:
 
 def plain_stop_limit(m: Model, g: str, t: int) -> Expr:
     """On the hour before a stop in hour t."""
-    unit = unit_of(m, g)
+    unit = unit_in(m, g, t - 1)
     if t == 1 or unit.stop_limit == unit.p_max:
         return SKIP
     stopped = m.on[g, t - 1] - m.on[g, t]
@@ -97,7 +97,7 @@ def plain_stop_limit(m: Model, g: str, t: int) -> Expr:
 
 def max_output(m: Model, g: str, t: int) -> Expr:
     """The maximum, lowered in the hour of a start and in the hour before a stop."""
-    unit = unit_of(m, g)
+    unit = unit_in(m, g, t)
     terms = [(unit.p_max, m.on[g, t]), (unit.start_limit - unit.p_max, m.start[g, t])]
     if t < m.case.time_periods:
         # Only a unit that may run for a single hour can meet both limits at once.
@@ -108,7 +108,7 @@ def max_output(m: Model, g: str, t: int) -> Expr:
 
 def stop_limit(m: Model, g: str, t: int) -> Expr:
     """The limit before a stop in hour t, where `max_output` does not hold it already."""
-    unit = unit_of(m, g)
+    unit = unit_in(m, g, t - 1)
     if t == 1 or unit.min_up > 1 or unit.p_max in (unit.start_limit, unit.stop_limit):
         return SKIP
     return _held(m, g, t - 1) <= weighted(
@@ -123,7 +123,7 @@ def start_trajectory(m: Model, g: str, t: int) -> Expr:
     unit = unit_of(m, g)
     first = min(unit.start_limit, unit.p_min + unit.ramp_up)
     lacking = _lacking(unit.p_max, first, unit.ramp_up, min(t, unit.min_up))
-    if len(lacking) < 2:
+    if len(lacking) < 2 or unit.varies:
         return SKIP
     starts = ((-mw, m.start[g, t - i]) for i, mw in enumerate(lacking))
     return _held(m, g, t) <= weighted((unit.p_max, m.on[g, t]), *starts)
@@ -134,7 +134,7 @@ def stop_trajectory(m: Model, g: str, t: int) -> Expr:
     unit = unit_of(m, g)
     last = min(unit.stop_limit, unit.p_min + unit.ramp_down)
     lacking = _lacking(unit.p_max, last, unit.ramp_down, min(m.case.time_periods - t, unit.min_up))
-    if len(lacking) < 2:
+    if len(lacking) < 2 or unit.varies:
         return SKIP
     stops = ((-mw, m.stop[g, t + 1 + i]) for i, mw in enumerate(lacking))
     return m.power[g, t] <= weighted((unit.p_max, m.on[g, t]), *stops)

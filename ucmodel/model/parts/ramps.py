@@ -3,7 +3,7 @@
 import math
 
 from ucmodel.model.description import Family
-from ucmodel.model.terms import SKIP, Expr, Model, unit_of, was_on
+from ucmodel.model.terms import SKIP, Expr, Model, unit_in, unit_of, was_on
 
 RAMP_UP = Family(
     "ramp_up", "Output and reserve rise by a ramp at most", "rises {} too fast", measure="MW"
@@ -31,8 +31,8 @@ def two_period(m: Model) -> None:
 
 def big_m_ramp_up(m: Model, g: str, t: int) -> Expr:
     unit, now, before = unit_of(m, g), m.on[g, t], was_on(m, g, t)
-    if unit.ramp_up == math.inf:
-        return SKIP
+    if unit.ramp_up == math.inf or unit.varies:  # the published row knows only one minimum
+        return plain_ramp_up(m, g, t)
     reach = unit.ramp_up * before + (unit.p_min + unit.ramp_up) * (now - before)
     return m.power[g, t] + m.reserve_offer[g, t] <= _power(m, g, t - 1) + reach + unit.p_max * (
         1 - now
@@ -41,24 +41,24 @@ def big_m_ramp_up(m: Model, g: str, t: int) -> Expr:
 
 def big_m_ramp_down(m: Model, g: str, t: int) -> Expr:
     unit, now, before = unit_of(m, g), m.on[g, t], was_on(m, g, t)
-    if unit.ramp_down == math.inf:
-        return SKIP
+    if unit.ramp_down == math.inf or unit.varies:
+        return plain_ramp_down(m, g, t)
     reach = unit.ramp_down * now + (unit.p_min + unit.ramp_down) * (before - now)
     return _power(m, g, t - 1) <= m.power[g, t] + reach + unit.p_max * (1 - before)
 
 
 def plain_ramp_up(m: Model, g: str, t: int) -> Expr:
-    ramp = unit_of(m, g).ramp_up
+    ramp = unit_in(m, g, t).ramp_up
     return _rises_by_at_most(m, g, t, ramp) if ramp < math.inf else SKIP
 
 
 def plain_ramp_down(m: Model, g: str, t: int) -> Expr:
-    ramp = unit_of(m, g).ramp_down
+    ramp = unit_in(m, g, t - 1).ramp_down
     return _falls_by_at_most(m, g, t, ramp) if ramp < math.inf else SKIP
 
 
 def ramp_up(m: Model, g: str, t: int) -> Expr:
-    unit = unit_of(m, g)
+    unit = unit_in(m, g, t)
     if unit.ramp_up == math.inf:
         return SKIP
     lost_at_start = max(0, unit.ramp_up - (unit.start_limit - unit.p_min))
@@ -66,7 +66,7 @@ def ramp_up(m: Model, g: str, t: int) -> Expr:
 
 
 def ramp_down(m: Model, g: str, t: int) -> Expr:
-    unit = unit_of(m, g)
+    unit = unit_in(m, g, t - 1)
     if unit.ramp_down == math.inf:
         return SKIP
     lost_at_stop = max(0, unit.ramp_down - (unit.stop_limit - unit.p_min))
@@ -87,7 +87,7 @@ def _power(m: Model, g: str, t: int) -> Expr:
 
 
 def _above_minimum(m: Model, g: str, t: int) -> Expr:
-    unit = unit_of(m, g)
+    p_min = unit_in(m, g, t).p_min
     if t == 0:
-        return max(0.0, unit.initial_power - unit.p_min)
-    return m.power[g, t] + -unit.p_min * m.on[g, t]
+        return max(0.0, unit_of(m, g).initial_power - p_min)
+    return m.power[g, t] + -p_min * m.on[g, t]

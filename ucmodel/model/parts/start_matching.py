@@ -70,8 +70,8 @@ def _restarts(m: Model, g: str, s: int) -> range:
 
 
 def _warm_lengths(unit: ThermalUnit) -> range:
-    return range(unit.min_down, unit.startup[-1].lag if len(unit.startup) > 1 else 0)
+    return range(unit.min_down, int(unit.startup[-1].lag) if len(unit.startup) > 1 else 0)
 
 
 def _first_hour_off(unit: ThermalUnit, s: int) -> int:
-    return 1 - unit.time_down_t0 if s == INITIAL else s
+    return 1 - int(unit.time_down_t0) if s == INITIAL else s

@@ -52,9 +52,9 @@ def _rests(m: Model, g: str) -> list[int]:
     """The hours off that get a row."""
     unit, hours = unit_of(m, g), m.case.time_periods
     if unit.start_costs_rise:
-        return [0, *(tier.lag for tier in unit.startup[1:])]
-    last = unit.startup[-1].lag
-    possible = {*range(hours), *range(unit.time_down_t0, unit.time_down_t0 + hours)}
+        return [0, *(int(tier.lag) for tier in unit.startup[1:])]
+    last, rested = int(unit.startup[-1].lag), int(unit.time_down_t0)
+    possible = {*range(hours), *range(rested, rested + hours)}
     return [*sorted(k for k in possible if k < last), last]
 
 
@@ -77,5 +77,5 @@ def _floor(m: Model, g: str) -> float:
     return min([0.0, *(tier.cost for tier in unit_of(m, g).startup)])
 
 
-def _above_floor(m: Model, g: str, hours_off: int) -> float:
+def _above_floor(m: Model, g: str, hours_off: float) -> float:
     return unit_of(m, g).start_cost(hours_off) - _floor(m, g)

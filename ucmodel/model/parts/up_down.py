@@ -2,7 +2,7 @@
 
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.model.description import Family
-from ucmodel.model.terms import SKIP, Expr, Model, unit_of, was_on
+from ucmodel.model.terms import SKIP, Expr, Model, is_out, unit_of, was_on
 
 
 def _may_stop_at_once(unit: ThermalUnit) -> bool:
@@ -43,7 +43,7 @@ def summed_min_up(m: Model, g: str, t: int) -> Expr:
     """After a start, the next hours on add up to the minimum up time."""
     if _must_stay_on(m, g, t):
         return m.on[g, t] >= 1
-    hours = _next_hours(m, t, unit_of(m, g).min_up)
+    hours = _up_to_an_outage(m, g, _next_hours(m, t, unit_of(m, g).min_up))
     started = m.on[g, t] - was_on(m, g, t)
     return sum(m.on[g, i] for i in hours) >= len(hours) * started if len(hours) > 1 else SKIP
 
@@ -58,7 +58,8 @@ def summed_min_down(m: Model, g: str, t: int) -> Expr:
 
 def min_up(m: Model, g: str, t: int) -> Expr:
     """A unit that started within its minimum up time is on."""
-    starts = sum(m.start[g, i] for i in _last_hours(t, unit_of(m, g).min_up))
+    hours = _up_to_an_outage(m, g, _last_hours(t, unit_of(m, g).min_up)[::-1])[::-1] or [t]
+    starts = sum(m.start[g, i] for i in hours)
     return starts + int(_must_stay_on(m, g, t)) <= m.on[g, t]
 
 
@@ -71,7 +72,15 @@ def min_down(m: Model, g: str, t: int) -> Expr:
 def _must_stay_on(m: Model, g: str, t: int) -> bool:
     """Because of a start before hour 1."""
     unit = unit_of(m, g)
-    return unit.unit_on_t0 and unit.time_up_t0 + t <= unit.time_up_minimum
+    is_too_soon = unit.unit_on_t0 and unit.time_up_t0 + t <= unit.time_up_minimum
+    return is_too_soon and len(_up_to_an_outage(m, g, range(1, t + 1))) == t
+
+
+def _up_to_an_outage(m: Model, g: str, hours: range) -> range:
+    """An outage cuts a minimum up time short."""
+    if not unit_of(m, g).outages:
+        return hours
+    return hours[: next((k for k, t in enumerate(hours) if is_out(m, g, t)), len(hours))]
 
 
 def _must_stay_off(m: Model, g: str, t: int) -> bool:

@@ -37,10 +37,15 @@ def run(given: Options) -> bool:
     case = steps.read_case(given)
     options = model_options(given, case)
     reading_time = clock.elapsed
+    if "step" in given and "window" not in given:
+        raise CaseError("--step needs --window")
     steps.prove_output(given, RESULT_FILES)
     steps.introduce(given, case)
     with rescuing(given), steps.own_output(given):
-        result = plan.run(case, reading_time, options)
+        if "window" in given:
+            result = plan.roll(case, given["window"], given.get("step"), options)
+        else:
+            result = plan.run(case, reading_time, options)
     with rescuing(given, result):
         _present(given, case, options, result)
     return result.schedule is not None
@@ -74,7 +79,7 @@ def _schedule(given: Options, result: Result) -> str:
 
 
 def _details(result: Result) -> str:
-    if result.status == "no_solution":
+    if result.status == "no_solution" and not result.conflict:
         return (
             "\nNo schedule was found in the time and work allowed, and none was proven impossible."
         )

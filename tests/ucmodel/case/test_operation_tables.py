@@ -1,0 +1,90 @@
+"""Short periods, stores and outages in tables."""
+
+import json
+
+import pytest
+
+from tests.support.operation import random_layout
+from ucmodel import CaseError, load_case
+from ucmodel.io.export import FORMATS, as_json
+from validation.cli import main
+
+TABLES = {
+    "units": "unit,p_min,p_max,c2,c1,c0,mut,mdt,hsc,csc,csh,initial_status\n"
+    "A,0,100,0,10,0,0.5,0.25,0,0,0,1.5\nB,0,200,0,50,0,1,1,0,0,0,-1\n",
+    "load": "time,demand\n2026-03-01 08:00,60\n2026-03-01 08:15,120\n2026-03-01 08:30,80\n",
+    "stores": "Name,level_maximum (MWh),charge_maximum,discharge_maximum,charge_efficiency (%)\n"
+    "S,10,40,40,80\n",
+    "outages": "unit,first,last,available\nA,2026-03-01T08:30:00,3,70\n",
+}
+
+
+@pytest.fixture
+def folder(tmp_path):
+    def write(**changed):
+        (place := tmp_path / "day").mkdir(exist_ok=True)
+        for name, text in (TABLES | changed).items():
+            (place / f"{name}.csv").write_text(text)
+        return place
+
+    return write
+
+
+def run(*arguments):
+    with pytest.raises(SystemExit, match="0"):
+        main(list(map(str, arguments)))
+
+
+def test_results_keep_the_clock_and_can_be_checked(folder, tmp_path, capsys, no_rendering):
+    run("solve", folder(), "--method", "exact", "--out", out := tmp_path / "out", "--json")
+    result = json.loads(capsys.readouterr().out)
+    assert result["cost"] == pytest.approx((10 * (97.5 + 100 + 70)) / 4)
+    assert (result["period_minutes"], result["timestamps"][1]) == (15, "2026-03-01 08:15")
+    assert "2,2026-03-01 08:15," in (out / "schedule.csv").read_text()
+    assert (
+        (out / "operation.csv").read_text().startswith("period,time,S charge,S discharge,S level")
+    )
+    assert (out / "stores.pdf").exists()
+    run("check", folder(), out / "schedule.csv", "--json", "--quick")
+    assert json.loads(capsys.readouterr().out)["cost"] == pytest.approx(result["cost"])
+
+
+def test_the_energy_of_a_short_period_becomes_its_power(folder):
+    load = "time,demand (MWh)\n08:00,15\n08:15,30\n08:30,20\n"
+    assert load_case(folder(load=load, outages="unit,first,last\nA,3,3\n")).demand == (60, 120, 80)
+
+
+@pytest.mark.parametrize("form", FORMATS)
+def test_what_is_written_reads_back_the_same(folder, tmp_path, form):
+    run("cases", folder(), "--out", tmp_path / "copy", "--format", form)
+    first, again = load_case(folder()), load_case(tmp_path / "copy")
+    assert again.model_dump(exclude={"name"}) == first.model_dump(exclude={"name"})
+    assert again.timestamps == first.timestamps
+
+
+@pytest.mark.seeds(5)
+def test_what_tables_cannot_hold_is_written_as_json(seed, tmp_path):
+    (path := tmp_path / "day.json").write_bytes(
+        as_json(load_case(random_layout(seed)))["case.json"]
+    )
+    run("cases", path, "--out", tmp_path / "copy")
+    again = load_case(tmp_path / "copy").model_dump(exclude={"name"})
+    assert again == load_case(random_layout(seed)).model_dump(exclude={"name"})
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        ({"outages": "unit,first,last\nZ,1,1\n"}, "unit Z: is not among the units"),
+        ({"outages": "unit,first,last\nA,1,noon\n"}, "unit A: last: "),
+        (
+            {"stores": "store,level_maximum,charge_maximum\nS,1,1\n"},
+            "S: discharge_maximum: is missing",
+        ),
+        ({"stores": "store,level_maximum (kWh),charge_maximum\nS,1,1\n"}, "must be in MWh"),
+        ({"wind": "time,W\n2026-03-01 08:00,5\n2026-03-01 09:00,5\n"}, "periods of 60 minutes"),
+    ],
+)
+def test_a_fault_is_named(folder, table, cause):
+    with pytest.raises(CaseError, match=cause):
+        load_case(folder(**table))

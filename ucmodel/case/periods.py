@@ -1,0 +1,120 @@
+"""A unit as the model sees it: counted in periods, and as it stands in each of them."""
+
+import math
+from typing import Any, NamedTuple
+
+from ucmodel.case.changes import ByPeriod
+from ucmodel.case.curves import CostPoint, FuelCurve, convex_curve
+from ucmodel.case.fields import ROUNDING_MW, Record, whole_periods
+from ucmodel.case.unit import StartTier, ThermalUnit
+
+
+def in_periods(unit: ThermalUnit, hours: float) -> ThermalUnit:
+    """The same unit, with a period of so many hours in place of an hour. Its times are whole."""
+    times = [unit.time_up_minimum, unit.time_down_minimum, unit.time_up_t0, unit.time_down_t0]
+    if hours == 1 and all(isinstance(n, int) for n in [*times, *(t.lag for t in unit.startup)]):
+        return unit
+    tiers = {whole_periods(tier.lag, hours): tier.cost for tier in unit.startup}
+    changed: dict[str, Any] = {
+        "startup": [StartTier(lag=lag, cost=cost) for lag, cost in tiers.items()],
+        "quadratic_production": _scaled(unit.quadratic_production, hours),
+        "emissions": _scaled(unit.emissions, hours),
+        "valve_point": _scaled(unit.valve_point, hours, "amplitude"),
+        "piecewise_production": unit.piecewise_production
+        and _curve(unit.piecewise_production, hours),
+    }
+    for way in ("up", "down"):
+        least, so_far = getattr(unit, f"time_{way}_minimum"), getattr(unit, f"time_{way}_t0")
+        changed[f"time_{way}_minimum"] = periods = whole_periods(least, hours)
+        # It is what remains of a minimum time that is rounded up.
+        passed = periods - whole_periods(least - so_far, hours)
+        changed[f"time_{way}_t0"] = (
+            passed if so_far < least else max(periods, int(so_far / hours + 1e-7))
+        )
+        changed[f"time_{way}_t0"] *= so_far > 0
+        if (ramp := getattr(unit, f"ramp_{way}_limit")) is not None:
+            changed[f"ramp_{way}_limit"] = ramp * hours
+    if unit.by_period and unit.by_period.piecewise_production:
+        curves = [_curve(points, hours) for points in unit.by_period.piecewise_production]
+        changed["by_period"] = unit.by_period.model_copy(update={"piecewise_production": curves})
+    return unit.model_copy(update=changed)
+
+
+def _scaled(record: Record | None, factor: float, *fields: str) -> Record | None:
+    if record is None:
+        return None
+    return record.model_copy(update={n: x * factor for n, x in record if n in fields or not fields})
+
+
+def _curve(points: tuple[CostPoint, ...], factor: float) -> list[CostPoint]:
+    return [CostPoint(mw=point.mw, cost=point.cost * factor) for point in points]
+
+
+class Standing(NamedTuple):
+    """A unit's figures in one period, under the names that a unit without changes has for them.
+
+    The ramp up and the start limit hold on the way into the period, and the ramp down and the
+    stop limit on the way out of it.
+    """
+
+    p_min: float
+    p_max: float
+    ramp_up: float
+    ramp_down: float
+    start_limit: float
+    stop_limit: float
+    min_up: int
+    fuel: FuelCurve
+    fuel_price: float = 1.0
+    is_out: bool = False
+    commitment: bool | None = None
+
+
+def standings(unit: ThermalUnit, periods: int) -> list[Standing]:
+    """From period 0, which is the initial state. Every curve has the same number of kinks."""
+    own, available = unit.by_period or ByPeriod(), [math.inf] * periods
+    for outage in unit.outages:
+        for t in range(outage.first - 1, min(outage.last, periods)):
+            available[t] = min(available[t], outage.available)
+    lows = own.power_output_minimum or [unit.p_min] * periods
+    highs = own.power_output_maximum or [unit.p_max] * periods
+    first = lows[0] if own.power_output_minimum_t0 is None else own.power_output_minimum_t0
+    found = [_standing(unit, first, max(first, unit.p_max, unit.initial_power), unit.fuel)]
+    for t, (low, high, left) in enumerate(zip(lows, highs, available, strict=True)):
+        is_out, before = left < low or not left, found[-1]
+        top = high if is_out else min(high, left)
+        reached = before.p_max if t else unit.initial_power
+        if is_out:
+            found[-1] = before._replace(ramp_down=math.inf, stop_limit=before.p_max)
+        elif reached - before.p_min - (left - low) > before.ramp_down + ROUNDING_MW:
+            found[-1] = before._replace(ramp_down=math.inf)
+        points = own.piecewise_production[t] if own.piecewise_production else None
+        price = own.fuel_price[t] if own.fuel_price else 1.0
+        curve = _priced(_within(unit, points, low, top), price)
+        status = own.commitment[t] if own.commitment else None
+        found.append(_standing(unit, low, top, curve, price, is_out, status))
+    most = max(len(each.fuel.kinks) for each in found)
+    return [each._replace(fuel=_padded(each, most)) for each in found]
+
+
+def _standing(unit: ThermalUnit, low: float, high: float, *rest: Any) -> Standing:
+    up, down = (ramp if ramp < high - low else math.inf for ramp in (unit.ramp_up, unit.ramp_down))
+    limits = min(unit.start_limit, high), min(unit.stop_limit, high)
+    return Standing(low, high, up, down, *limits, unit.min_up, *rest)
+
+
+def _within(
+    unit: ThermalUnit, points: tuple[CostPoint, ...] | None, low: float, high: float
+) -> FuelCurve:
+    points = points or unit.piecewise_production
+    return unit.fuel if points is None else convex_curve(points, low, high)
+
+
+def _priced(curve: FuelCurve, price: float) -> FuelCurve:
+    kinks = tuple((mw, rise * price) for mw, rise in curve.kinks)
+    return FuelCurve(curve.quadratic * price, curve.linear * price, curve.constant * price, kinks)
+
+
+def _padded(standing: Standing, count: int) -> FuelCurve:
+    curve = standing.fuel
+    return curve._replace(kinks=curve.kinks + ((standing.p_max, 0.0),) * (count - len(curve.kinks)))

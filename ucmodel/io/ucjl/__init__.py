@@ -1,0 +1,1 @@
+"""The JSON files of UnitCommitment.jl (Xavier, Kazachkov, Yurdakul, He and Qiu)."""

@@ -1,0 +1,61 @@
+"""Shedding, surplus and a shortfall of reserve. Each exists only if it has a price."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import pyomo.environ as pyo
+
+from ucmodel.case.fields import in_period
+from ucmodel.model.description import Quantity
+from ucmodel.model.terms import Expr, Model, model_of
+
+
+def price_of_lost_load(d: Model, t: int) -> float:
+    """The model's own option comes before the case's figure. Scenarios always have a price."""
+    m = model_of(d)
+    if m.build_options["lost_load_price"] is None and m.case.lost_load_price is not None:
+        return in_period(m.case.lost_load_price, t)
+    is_priced = m.scenarios is not None or m.build_options["lost_load_price"] is not None
+    return m.lost_load_price if is_priced else math.inf
+
+
+def _unserved_range(d: Model, t: int) -> tuple[float, Expr | None]:
+    """Lost load must not charge a store, or serve a flexible load."""
+    if price_of_lost_load(d, t) == math.inf:
+        return 0, 0
+    return 0, d.demand[t] if d.case.stores or d.case.flexible_loads else None
+
+
+def _shortfall_range(d: Model, t: int) -> tuple[float, Expr]:
+    return 0, d.reserve_requirement[t]
+
+
+_of_the_system = partial(Quantity, owner="system", measure="MW", is_reported=True)
+UNSERVED = _of_the_system("unserved", _unserved_range)
+SURPLUS = _of_the_system("surplus")
+RESERVE_SHORTFALL = _of_the_system("reserve_shortfall", _shortfall_range)
+
+
+def soft_rules(d: Model) -> None:
+    case = d.case
+    if model_of(d) is not d or price_of_lost_load(d, 1) < math.inf:
+        UNSERVED.declare(d)
+        d.lost_load_cost = _charged(d, d.unserved, partial(price_of_lost_load, d))
+    if case.surplus_price is not None:
+        SURPLUS.declare(d)
+        d.surplus_cost = _charged(d, d.surplus, partial(in_period, case.surplus_price))
+    if case.reserve_shortfall_price is not None:
+        RESERVE_SHORTFALL.declare(d)
+        price = partial(in_period, case.reserve_shortfall_price)
+        d.reserve_shortfall_cost = _charged(d, d.reserve_shortfall, price)
+
+
+def slack_in_balance(d: Model, t: int) -> Expr:
+    unserved = d.unserved[t] if hasattr(d, "unserved") else 0
+    return unserved - d.surplus[t] if d.case.surplus_price is not None else unserved
+
+
+def _charged(d: Model, mw: pyo.Var, price: Callable[[int], float]) -> pyo.Expression:
+    paid = (d.case.period_hours * price(t) * mw[t] for t in d.hours if price(t) < math.inf)
+    return pyo.Expression(expr=sum(paid))

@@ -1,0 +1,1 @@
+"""The rolling horizon, which solves a long case one window after another."""
