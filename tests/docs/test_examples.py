@@ -63,6 +63,7 @@ def test_the_page_and_the_model_name_the_same_constraints():
     }
     declared, system = set(), constraints_of(build("kazarlis10-wind", wind_confidence=0.9))
     system |= constraints_of(build(random_layout(0) | {"emission_cap": 1}, linear=True))
+    system |= constraints_of(build(real_operation()))
     for role, parts in PARTS.items():
         for part, declare in parts.items():
             model = build(
@@ -74,6 +75,15 @@ def test_the_page_and_the_model_name_the_same_constraints():
             }
     system -= {name for name, _ in declared}
     assert documented == declared | {(name, "all") for name in system}
+
+
+def real_operation():
+    """A case with an outage, a fixed commitment, a store and a product of reserve."""
+    changing = {"outages": [{"first": 1, "last": 1}], "by_period": {"commitment": [None, 1]}}
+    return case([50, 50], A=unit(0, 100, 10, **changing), B=unit(0, 100, 20)) | {
+        "stores": {"S": {"level_maximum": 10, "charge_maximum": 5, "discharge_maximum": 5}},
+        "reserve_products": {"fast": {"requirement": 5, "units": ["B"]}},
+    }
 
 
 def constraints_of(model):
