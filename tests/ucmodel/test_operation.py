@@ -71,7 +71,7 @@ def test_a_conflict_names_the_outage_and_the_period():
     out = unit(0, 100, 10, outages=[{"first": 2, "last": 2}])
     conflict = solve_exact(build(case([50, 50], A=out) | QUARTERS)).conflict
     assert str(conflict.violations[0]) == "balance in period 2 is 50 MW short"
-    assert ("outage" in conflict.rules, conflict.units) == (True, ("A",))
+    assert ("unit_is_out" in conflict.rules, conflict.units) == (True, ("A",))
 
 
 @pytest.mark.parametrize("linear", [False, True])

@@ -92,12 +92,12 @@ def test_a_lost_or_a_doubled_row_is_refused_once(starts, spelling, data):
 
 @examples
 @given(st.sampled_from([5, 10, 15, 30]), st.data())
-def test_short_periods_are_refused_once(minutes, data):
+def test_short_periods_are_read_from_the_clock(minutes, data):
     starts = data.draw(periods(minutes, least=3))
     spelling = data.draw(spellings(["stamp", "iso", "apart", "span", "serial", "native"]))
     assume(spelling.zone == "cell" or not near_a_change(starts))
     lines = spelling.rows(starts, "Load", series(starts))
-    assert f"periods of {minutes} minutes" in refusal(load=(spelling, *lines))
+    assert read(load=(spelling, *lines))["period_minutes"] == minutes
 
 
 @examples

@@ -26,7 +26,7 @@ def test_every_option_is_documented():
 
 
 def test_the_example_case_costs_the_same_as_json_and_as_tables(tmp_path):
-    for name, text in zip(("units.csv", "load.csv"), blocks("tables.md", "csv"), strict=True):
+    for name, text in zip(("units.csv", "load.csv"), blocks("tables.md", "csv")[:2], strict=True):
         (tmp_path / name).write_text(text)
     expected = 550 + sum(0.002 * mw**2 + 16.6 * mw + 700 for mw in (80, 100))
     for source in (tmp_path, json.loads(blocks("cases.md", "json")[0])):

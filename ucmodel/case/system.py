@@ -93,7 +93,7 @@ class Case(Record):
     period_minutes : int
         The length of each, from 5 to 60. All other figures keep their units, such as MW an hour.
     timestamps : tuple of str or None
-        A label for each period, which results keep. ``model_dump`` leaves them out.
+        A label for each period, which results keep. ``model_dump`` and ``==`` leave them out.
     demand : tuple of float
         The demand in each period, in MW.
     reserves : tuple of float or None
@@ -222,6 +222,12 @@ class Case(Record):
         (35.0, 37.5, 42.5)
         """
         return self.model_copy(update={"reserves": tuple(share * mw for mw in self.demand)})
+
+    def __eq__(self, other: object) -> bool:
+        figures = Case.model_fields.keys() - {"timestamps"}
+        return isinstance(other, Case) and all(
+            getattr(self, n) == getattr(other, n) for n in figures
+        )
 
     def __repr__(self) -> str:
         periods = f"{self.time_periods} {period_word(self.period_minutes)}s"

@@ -49,8 +49,8 @@ def read_tables(grids: Mapping[str, Iterable[Grid]], habits: Habits = NO_HABITS)
     outages = read("outages", lambda found: read_outages(found, units, load and load.axis)) or {}
     raise_all(faults)
     assert load is not None
-    assert units is not None
     for name, events in outages.items():
+        assert units is not None
         units[name] = units[name].model_copy(update={"outages": events})
     return {
         "thermal_generators": units,

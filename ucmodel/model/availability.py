@@ -3,7 +3,7 @@
 from ucmodel.model.description import Family
 from ucmodel.model.terms import Expr, Model
 
-OUTAGE = Family("outage", "A unit that is out is off", "is on during its outage")
+OUTAGE = Family("unit_is_out", "A unit that is out is off", "is on during its outage")
 FIXED_COMMITMENT = Family(
     "fixed_commitment", "A unit keeps to its fixed commitment", "departs from its fixed commitment"
 )
@@ -12,12 +12,12 @@ FIXED_COMMITMENT = Family(
 def availability(m: Model) -> None:
     cells = {(g, t): each[t] for g, each in m.case.standings.items() for t in m.hours}
     if out := [cell for cell, standing in cells.items() if standing.is_out]:
-        OUTAGE.declare(m, outage, out)
+        OUTAGE.declare(m, unit_is_out, out)
     if fixed := [cell for cell, standing in cells.items() if standing.commitment is not None]:
         FIXED_COMMITMENT.declare(m, fixed_commitment, fixed)
 
 
-def outage(m: Model, g: str, t: int) -> Expr:
+def unit_is_out(m: Model, g: str, t: int) -> Expr:
     return m.on[g, t] == 0
 
 

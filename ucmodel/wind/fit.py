@@ -97,7 +97,7 @@ class WindFit:
             hourly = np.array(getattr(self, name))
             hours = np.arange(case.time_periods) * case.period_minutes // 60
             law[name] = hourly[hours % len(hourly)].tolist()
-        layout = case.model_dump()
+        layout: dict[str, Any] = case.model_dump() | {"timestamps": case.timestamps}
         layout["name"] = f"{case.name or 'the case'} with fitted wind"
         for name in [farm] if farm else case.wind_farms:
             layout["wind_farms"][name] |= law

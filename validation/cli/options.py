@@ -71,7 +71,13 @@ READING = (
     _option("reserve_shortfall_price", float, "X", "Allow less reserve, at this price per MWh."),
 )
 SAMPLING = (
-    _option("lost_load_price", float, "X", "Per MWh that goes unserved.", "3500 in scenarios"),
+    _option(
+        "lost_load_price",
+        float,
+        "X",
+        "Per MWh unserved. The default is only for uncertain wind.",
+        3500,
+    ),
     _option("hour_correlation", str, "R", "Of the wind from one hour to the next.", 0.9),
     _option("farm_correlation", str, "R", "Of the wind between two farms.", 0.5),
 )

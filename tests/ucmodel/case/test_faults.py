@@ -29,7 +29,7 @@ FAULTS = {
     "thermal_generators: is empty": (("thermal_generators",), {}),
     "unit A: must be an object, not 3": (A, 3),
     "unit A: ramp_up: is not a known field": ((*A, "ramp_up"), 5),
-    "unit A: time_up_minimum: must be a whole number, not 1.5": ((*A, "time_up_minimum"), 1.5),
+    "unit A: time_up_minimum: must be at least 0, not -1.5": ((*A, "time_up_minimum"), -1.5),
     "unit A: unit_on_t0: must be 0 or 1, not 2": ((*A, "unit_on_t0"), 2),
     "unit A: startup: tier 2: cost: is missing": ((*A, "startup", 1, "cost"), ABSENT),
     "unit A: the lags of the startup tiers must rise": ((*A, "startup", 1, "lag"), 2),

@@ -2,11 +2,14 @@
 
 import json
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from tests.support.operation import random_layout
 from ucmodel import CaseError, load_case
 from ucmodel.io.export import FORMATS, as_json
+from ucmodel.wind import fit_wind
 from validation.cli import main
 
 TABLES = {
@@ -88,3 +91,17 @@ def test_what_tables_cannot_hold_is_written_as_json(seed, tmp_path):
 def test_a_fault_is_named(folder, table, cause):
     with pytest.raises(CaseError, match=cause):
         load_case(folder(**table))
+
+
+def test_a_day_of_48_numbered_periods_is_one_of_half_hours(folder):
+    load = "date,period,demand\n" + "".join(f"2026-03-01,{n},50\n" for n in range(1, 49))
+    case = load_case(folder(load=load, outages="unit,first,last\nA,1,2\n"))
+    assert (case.time_periods, case.period_minutes) == (48, 30)
+
+
+def test_a_fitted_case_keeps_its_timestamps():
+    stamps = tuple(f"{hour:02}:00" for hour in range(24))
+    case = load_case("kazarlis10-wind").model_copy(update={"timestamps": stamps})
+    speeds = np.random.default_rng(0).weibull(2, 24 * 40) * 8
+    fit = fit_wind(pd.DataFrame({"hour": [*range(1, 25)] * 40, "speed": speeds}))
+    assert fit.applied_to(case).timestamps == stamps

@@ -215,7 +215,7 @@ def test_a_fault_in_the_units_is_named(faults_of, tables, old, new, fault):
         ("hour,demand\n1,300\n3,400\n", "hour 2 is missing"),
         ("hour,demand\n1,300\n1,400\n", "hour 1 is listed more than once"),
         ("hour,demand\n00:00,1\n02:00,1\n", "hour 01:00 is missing"),
-        ("hour,demand\n00:00,1\n00:30,1\n", "its 2 rows are periods of 30 minutes"),
+        ("hour,demand\n00:00,1\n00:01,1\n", "its 2 rows are periods of 1 minute"),
         ("hour,demand\n1,-3\n", "hour 1: demand: must be 0 or more, not -3"),
         ("hour;demand\n1;700\n2;1,100\n", "hour 2: demand: '1,100' may mean 1100 or 1.1"),
         ("hour;demand\n1;700\n2;1.100\n", "hour 2: demand: '1.100' may mean 1100 or 1.1"),

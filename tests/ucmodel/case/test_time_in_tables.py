@@ -140,7 +140,6 @@ def test_the_skipped_hour_may_have_an_empty_row(read):
 @pytest.mark.parametrize(
     ("header", "labels", "fault"),
     [
-        ("date,period", each("2024-03-01,{n}", range(48)), "48 rows are periods of 30 minutes"),
         ("date", each("2024-03-{n:02}", range(5)), "5 rows are periods of 24 hours"),
         ("time (UTC)", each("2024-03-31 {h}:00", [0, 1, 3]), "02:00+00:00 is missing"),
         ("time", each("2024-03-20 {h}:00", [0, 1, 3]), "2024-03-20 02:00 is missing"),
