@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 
+_BY_BUS = "nodal", "congestion"
+
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 
 
@@ -42,6 +44,8 @@ class ScenarioDispatch:
         The MW of demand that is not met.
     operation : dict of str to pandas.DataFrame
         The other tables of `Schedule.operation`.
+    flows : pandas.DataFrame or None
+        The MW on each line, if the case has a network.
 
     Examples
     --------
@@ -58,6 +62,7 @@ class ScenarioDispatch:
     renewables: pd.DataFrame
     unserved: pd.Series
     operation: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    flows: pd.DataFrame | None = None
 
     @classmethod
     def from_dict(cls, stored: Any) -> "ScenarioDispatch":
@@ -90,9 +95,8 @@ class ScenarioDispatch:
             raise CaseError("each scenario must have available, dispatch, renewables and unserved")
         frames = {name: _frame(stored, name) for name in ("available", "dispatch", "renewables")}
         unserved = _frame({"lost": {"unserved": stored["unserved"]}}, "lost")["unserved"]
-        return cls(
-            stored.get("weight", 0.0), unserved=unserved, operation=_operation(stored), **frames
-        )
+        more: dict[str, Any] = {"operation": _operation(stored), "flows": _if_any(stored, "flows")}
+        return cls(stored.get("weight", 0.0), unserved=unserved, **frames, **more)
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the scenario to plain values.
@@ -112,7 +116,7 @@ class ScenarioDispatch:
         """
         names = ("available", "dispatch", "renewables")
         frames = {name: _columns(getattr(self, name)) for name in names}
-        more = {"operation": _tables(self.operation)} if self.operation else {}
+        more = _said({"operation": _tables(self.operation), "flows": _columns(self.flows)})
         return {"weight": self.weight, **frames, "unserved": self.unserved.tolist(), **more}
 
 
@@ -136,11 +140,13 @@ class Schedule:
     operation : dict of str to pandas.DataFrame
         Those that the model has of: a store's ``charge`` and ``discharge`` in MW and its ``level``
         in MWh; the MW ``served`` to flexible loads; and the MW of ``unserved`` load, ``surplus``,
-        ``reserve_shortfall`` and ``product_shortfall``.
+        ``reserve_shortfall``, ``product_shortfall`` and a line's ``overload``.
     period_minutes : int
         The length of a period.
     timestamps : tuple of str or None
         The case's label for each period.
+    flows : pandas.DataFrame or None
+        The MW on each line, from its ``from_bus`` to its ``to_bus``, if the case has a network.
 
     Examples
     --------
@@ -160,6 +166,7 @@ class Schedule:
     operation: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     period_minutes: int = 60
     timestamps: tuple[str, ...] | None = None
+    flows: pd.DataFrame | None = None
 
     @classmethod
     def from_dict(cls, result: Mapping[str, Any]) -> "Schedule | None":
@@ -200,6 +207,7 @@ class Schedule:
             operation=_operation(result),
             period_minutes=result.get("period_minutes", 60),
             timestamps=tuple(stamps) if isinstance(stamps, list) else None,
+            flows=_if_any(result, "flows"),
         )
 
     def concessions(self) -> list[str]:
@@ -208,7 +216,8 @@ class Schedule:
         Returns
         -------
         list of str
-            A warning for any load that is unserved, any surplus, and any reserve that is short.
+            A warning for any load that is unserved, any surplus, any reserve that is short,
+            and any overload.
 
         Examples
         --------
@@ -292,6 +301,42 @@ class StageReport(NamedTuple):
     cost: float | None
 
 
+class BindingLimit(NamedTuple):
+    """A limit of a line that raises the cost. ``Result.binding`` lists these.
+
+    Attributes
+    ----------
+    line : str
+        The line that is full.
+    contingency : str or None
+        The line whose loss would fill it, or None if it is full while all lines are in service.
+    period : int
+        From 1.
+    way : str
+        It is ``"forward"`` from its ``from_bus`` to its ``to_bus``, or else ``"backward"``.
+    limit : float
+        In MW.
+    price : float
+        What one more MW of the limit would save in an hour, for this commitment.
+    scenario : int or None
+        From 1, if the model has scenarios. The price then holds its probability.
+
+    Examples
+    --------
+    >>> from ucmodel.result import BindingLimit
+    >>> BindingLimit("north", None, 18, "forward", 80.0, 60.0).price
+    60.0
+    """
+
+    line: str
+    contingency: str | None
+    period: int
+    way: str
+    limit: float
+    price: float
+    scenario: int | None = None
+
+
 @dataclass(frozen=True)
 class Violation:
     """A constraint or a bound that a schedule breaks. It prints as its message.
@@ -301,7 +346,7 @@ class Violation:
     constraint : str
         The name of the model's component.
     unit : str or None
-        The unit that it concerns, if it concerns one.
+        The unit, the other device or the line that it concerns, if it concerns one.
     hour : int or None
         The hour that it concerns, from 1, if it concerns one.
     amount : float
@@ -442,6 +487,11 @@ class Result:
         is empty where the optimiser only estimates costs, as with ramps.
     emissions : float or None
         What the schedule emits in all, if any unit has an emission curve.
+    nodal_prices, congestion_prices : pandas.DataFrame or None
+        On a network, the price of a MWh at each bus, and how far it lies above ``energy``, which
+        is the price at the reference bus.
+    binding : tuple of BindingLimit
+        The limits of lines that have a price.
 
     Examples
     --------
@@ -469,6 +519,9 @@ class Result:
     stages: tuple[StageReport, ...] = field(default=(), repr=False)
     convergence: tuple[tuple[int, float], ...] = field(default=(), repr=False)
     emissions: float | None = field(default=None, repr=False)
+    nodal_prices: pd.DataFrame | None = field(default=None, repr=False)
+    congestion_prices: pd.DataFrame | None = field(default=None, repr=False)
+    binding: tuple[BindingLimit, ...] = field(default=(), repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -514,7 +567,8 @@ class Result:
             history=history,
             emissions=stored.get("emissions"),
             notes=tuple(stored.get("notes", ())),
-            prices=_frame(stored, "prices") if stored.get("prices") else None,
+            binding=tuple(BindingLimit(**each) for each in stored.get("binding", ())),
+            **_read_prices(stored.get("prices")),
             conflict=stored["conflict"] and Conflict((), (), (), notes=(stored["conflict"],)),
         )
 
@@ -539,14 +593,19 @@ class Result:
             "format_version": FORMAT_VERSION,
             **{name: getattr(self, name) for name in names},
             **{name: _columns(getattr(self.schedule, name, None)) for name in tables},
-            "prices": _columns(self.prices),
+            "prices": None if self.prices is None else self._all_prices(self.prices),
             "conflict": self.conflict and str(self.conflict),
             "evaluations": self.evaluations,
             "emissions": self.emissions,
             **({"notes": list(self.notes)} if self.notes else {}),
             **({"scenarios": [day.to_dict() for day in days]} if days else {}),
             **(_beyond_the_units(self.schedule) if self.schedule else {}),
+            **_said({"binding": [limit._asdict() for limit in self.binding]}),
         }
+
+    def _all_prices(self, system: pd.DataFrame) -> dict[str, Any]:
+        by_bus = {key: _columns(getattr(self, f"{key}_prices")) for key in _BY_BUS}
+        return {**(_columns(system) or {}), **_said(by_bus)}
 
     def plot(self) -> "Figure":
         """Draw the schedule: the output of each unit, stacked, above the hours in which it is on.
@@ -613,6 +672,18 @@ def _frame(stored: Mapping[str, Any], name: str) -> pd.DataFrame:
     return pd.DataFrame(columns, index=pd.RangeIndex(1, longest + 1, name="hour"))
 
 
+def _if_any(stored: Mapping[str, Any], name: str) -> pd.DataFrame | None:
+    return _frame(stored, name) if stored.get(name) else None
+
+
+def _read_prices(stored: Any) -> dict[str, Any]:
+    if not isinstance(stored := stored or {}, Mapping):
+        raise CaseError("prices must hold a list over the hours for each name")
+    system = {name: each for name, each in stored.items() if name not in _BY_BUS}
+    by_bus = {f"{key}_prices": _if_any(stored, key) for key in _BY_BUS}
+    return {"prices": _if_any({"prices": system}, "prices"), **by_bus}
+
+
 def _operation(stored: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
     if not isinstance(tables := stored.get("operation") or {}, Mapping):
         raise CaseError("operation must hold a table for each quantity")
@@ -624,13 +695,18 @@ def _tables(operation: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
 
 
 def _beyond_the_units(schedule: Schedule) -> dict[str, Any]:
-    """Only the keys that say something."""
     found = {
         "operation": _tables(schedule.operation),
         "warnings": schedule.concessions(),
         "period_minutes": schedule.period_minutes != 60 and schedule.period_minutes,
         "timestamps": list(schedule.timestamps or ()),
+        "flows": _columns(schedule.flows),
     }
+    return _said(found)
+
+
+def _said(found: Mapping[str, Any]) -> dict[str, Any]:
+    """Only the keys that say something."""
     return {key: value for key, value in found.items() if value}
 
 

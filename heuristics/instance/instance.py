@@ -1,7 +1,7 @@
 """All that a search knows of a model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -50,6 +50,11 @@ class Instance(MatrixModel):
             given = np.flatnonzero(~np.isnan(hint))
             found.append(self._after_a_dive(linear.fixing(given, hint[given]), on, clock))
         return min(filter(None, found), key=lambda solution: solution.value, default=None)
+
+    def screened(self, clock: Clock) -> "Instance":
+        """With the lines' limits that are likely to bind among its rows."""
+        parts = self.parts.screened(clock)
+        return replace(self, program=parts.program, layout=parts.layout, parts=parts)
 
     def towards(self, on: Array, mw: Floats, clock: Clock) -> Solution | None:
         """The cheapest dispatch near these outputs, which may break the model's rows."""

@@ -22,6 +22,7 @@ def is_separable(parts: Decomposition, fleet: Fleet) -> bool:
     return bool(
         np.all(known | (program.lower == program.upper))
         and not parts.side_rows.any()
+        and program.lazy is None
         and not (layout.has_users_parts or layout.relaxed.any() or Conditioner(program).caps())
         and (layout.is_convex or not layout.unserved.size)
         and all(map(_has_only_a_commitment, layout.units.values()))

@@ -8,6 +8,7 @@ from pyomo.opt import TerminationCondition as Termination
 from ucmodel.compile.refusals import active_objective
 from ucmodel.compile.write_back import ModelSolution
 from ucmodel.core.clock import Clock
+from ucmodel.model.on_demand import stated_rows
 from ucmodel.model.terms import Model
 from ucmodel.result import Result
 
@@ -64,6 +65,8 @@ def load_solution(results: SolverResults, found: ModelSolution) -> None:
 
 
 def _count(model: Model, kind: type) -> int:
+    if kind is pyo.Constraint:  # without the lines' limits, which would all be made to be counted
+        return len(stated_rows(model))
     return sum(1 for _ in model.component_data_objects(kind, active=True))
 
 

@@ -42,9 +42,8 @@ def stages_for(instance: Instance, settings: Settings, start: s.Start | None) ->
         middle = [swarm, check, *improvement, s.Dispatch(), FirstSchedule()]
     else:
         # The multipliers of the user's rows steer the swarm, so they come first.
-        pricing = (
-            [s.ColumnGeneration(0.4)] if settings.improves or instance.parts.has_additions else []
-        )
+        is_priced = settings.improves or instance.parts.is_more_than_its_tables
+        pricing = [s.Screening(), s.ColumnGeneration(0.4)] * is_priced
         swarm = s.SwarmSearch(0.25 if settings.improves else 0.5)
         middle = [*pricing, swarm, FirstSchedule(), s.Bound()]
     return [*opening, *middle, NeighbourhoodSearch(), s.Dispatch()]

@@ -83,6 +83,19 @@ class RelaxationCheck(Stage):
         yield
 
 
+class Screening(Stage):
+    """Finds the limits of lines that the LP relaxation runs into, so that they get multipliers."""
+
+    name = "screening"
+
+    def applies(self, state: SearchState) -> bool:
+        return state.instance.program.lazy is not None
+
+    def steps(self, state: SearchState) -> Steps:
+        state.instance = state.instance.screened(state.clock.share(0.3))
+        yield
+
+
 @dataclass
 class ColumnGeneration(Stage):
     """Finds Lagrangian multipliers, within a share of the time that is left."""
@@ -137,6 +150,8 @@ class Bound(Stage):
         found = state.multipliers or generate_columns(instance.parts, state.clock.share(0.3))
         duals = np.zeros(instance.program.n_rows) if found is None else found.duals
         yield duals
+        if instance.parts.first_duals is not None:
+            yield instance.parts.first_duals
         if state.incumbent.bound == -math.inf:  # perhaps an edit has left the offers unlimited
             yield duals * instance.layout.rows_mask(instance.layout.balance)
         if len(instance.layout.weights) > 1 and state.leader is not None:

@@ -9,6 +9,7 @@ from ucmodel.case.fields import (
     NO_BOOLEAN,
     Cost,
     Flag,
+    Label,
     Megawatts,
     Price,
     Record,
@@ -45,6 +46,8 @@ class Store(Record):
         What it holds before the first period.
     final_level_minimum, final_level_maximum : float or None
         Further limits on what it holds at the end.
+    bus : str or None
+        Where it is attached, if the case has a network.
 
     Examples
     --------
@@ -78,6 +81,7 @@ class Store(Record):
     level_t0: Megawatts = 0.0
     final_level_minimum: Megawatts | None = None
     final_level_maximum: Megawatts | None = None
+    bus: Label | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -119,6 +123,8 @@ class FlexibleLoad(Record):
         The most that it takes, in MW.
     value : float or tuple of float
         What it pays for each MWh, which is taken off the cost.
+    bus : str or None
+        Where it is attached, if the case has a network.
 
     Examples
     --------
@@ -131,6 +137,7 @@ class FlexibleLoad(Record):
 
     demand: Series[Megawatts]
     value: Series[Cost]
+    bus: Label | None = None
 
 
 class ReserveProduct(Record):

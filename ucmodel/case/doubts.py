@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ucmodel.case.fields import ROUNDING_MW
+from ucmodel.case.network import NO_LIMIT, Network
 from ucmodel.case.system import Case
 from ucmodel.case.unit import ThermalUnit
+from ucmodel.core.text import first_few
 
 
 class Doubt(NamedTuple):
@@ -52,3 +54,21 @@ def doubts_in(case: Case) -> Iterator[str]:
         names += [f"{len(others) - 5:,} more"] if len(others) > 5 else []
         alike = f" The same holds for {', '.join(names)}." if names else ""
         yield f"unit {doubt.about(name)}.{alike}"
+    if case.network is not None:
+        yield from _doubts_about_lines(case.network)
+
+
+def _doubts_about_lines(network: Network) -> Iterator[str]:
+    lines = network.lines
+    if shut := [name for name, line in lines.items() if 0 in (line.limit, line.emergency_limit)]:
+        yield f"a limit of 0 lets a line carry nothing; leave it out for none: {first_few(shut)}"
+    rated = (
+        line.limit if line.emergency_limit is None else line.emergency_limit
+        for line in lines.values()
+    )
+    if (
+        any(line.limit for line in lines.values())
+        and network.contingencies
+        and {*rated} <= {None, NO_LIMIT}
+    ):
+        yield "no line has an emergency limit, so the contingencies have no effect"

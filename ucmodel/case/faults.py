@@ -20,12 +20,14 @@ KINDS = {
     "flexible_loads": "flexible load",
     "reserve_products": "reserve product",
 }
+PLACES = {"buses": "bus", "lines": "line"}
 _ITEMS = {
     "startup": "tier",
     "piecewise_production": "point",
     "prohibited_zones": "zone",
     "outages": "outage",
     "units": "entry",
+    "contingencies": "entry",
     "Production cost curve (MW)": "point",
     "Production cost curve ($)": "point",
     "Startup costs ($)": "tier",
@@ -69,8 +71,10 @@ def validate(
 
 def _place(whole: Sequence[str | int], period: str) -> Iterator[str]:
     path = [step for step in whole if step not in (ONE, EACH)]
-    if len(path) > 1 and path[0] in KINDS:
-        yield f"{KINDS[str(path[0])]} {path[1]}"
+    if len(path) > 2 and path[0] == "network" and path[1] in PLACES:
+        yield str(path.pop(0))
+    if len(path) > 1 and (kind := (KINDS | PLACES).get(str(path[0]))):
+        yield f"{kind} {path[1]}"
         path = path[2:]
     for position, step in enumerate(path):
         if path[0] == "prohibited_zones" and position == 2:

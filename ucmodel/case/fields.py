@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sized
+from numbers import Integral
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import (
@@ -26,6 +27,10 @@ def _no_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError(f"must be a number, not {str(value).lower()}")
     return value
+
+
+def _as_text(name: Any) -> Any:
+    return str(name) if isinstance(name, Integral) and not isinstance(name, bool) else name
 
 
 def _whole_if_it_is(hours: float) -> float:
@@ -58,6 +63,7 @@ Hours = Annotated[
     PlainSerializer(_whole_if_it_is, return_type=Any),
 ]
 Horizon = Annotated[int, Field(ge=1, le=limits.HOURS), NO_BOOLEAN]
+Label = Annotated[str, BeforeValidator(_as_text, json_schema_input_type=str | int)]
 Flag = Annotated[bool, WithJsonSchema({"enum": [0, 1, False, True]})]
 
 

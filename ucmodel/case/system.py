@@ -9,12 +9,13 @@ from typing import Annotated, Any, Self
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from ucmodel.case.devices import FlexibleLoad, ReserveProduct, Store
-from ucmodel.case.faults import KINDS
+from ucmodel.case.faults import KINDS, PLACES
 from ucmodel.case.fields import (
     NO_BOOLEAN,
     ROUNDING_MW,
     Cost,
     Horizon,
+    Label,
     Megawatts,
     Price,
     Record,
@@ -22,12 +23,13 @@ from ucmodel.case.fields import (
     series_of,
     summary_only,
 )
+from ucmodel.case.network import Network, load_faults
 from ucmodel.case.periods import Standing, in_periods, standings
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.case.wind_farm import WindFarm
 from ucmodel.core import limits
 from ucmodel.core.errors import raise_all
-from ucmodel.core.text import period_word
+from ucmodel.core.text import first_few, period_word
 
 FORMAT_VERSION = 1
 DEVICES = "thermal_generators", "renewable_generators", "wind_farms", "stores", "flexible_loads"
@@ -44,6 +46,8 @@ class Renewable(Record):
         The least and the most that it gives in each period, in MW.
     cost : float or tuple of float
         For each MWh that it gives, in all periods or in each. It may be negative.
+    bus : str or None
+        Where it is attached, if the case has a network.
 
     Examples
     --------
@@ -58,6 +62,7 @@ class Renewable(Record):
     power_output_minimum: tuple[Megawatts, ...]
     power_output_maximum: tuple[Megawatts, ...]
     cost: Series[Cost] = 0.0
+    bus: Label | None = None
 
     @model_validator(mode="after")
     def _limits_in_order(self) -> Self:
@@ -95,7 +100,7 @@ class Case(Record):
     timestamps : tuple of str or None
         A label for each period, which results keep. ``model_dump`` and ``==`` leave them out.
     demand : tuple of float
-        The demand in each period, in MW.
+        The demand in each period, in MW. On a network, it is that of all buses together.
     reserves : tuple of float or None
         The spinning reserve that each period needs, in MW.
     thermal_generators : dict of str to ThermalUnit
@@ -117,6 +122,8 @@ class Case(Record):
     lost_load_price, surplus_price, reserve_shortfall_price : float or tuple of float or None
         The price of a MWh of demand that is not met, of supply above the demand, and of
         ``reserves`` that are not held. Without its price, each is forbidden.
+    network : Network or None
+        The buses and lines. Without it, all devices and all demand are at one bus.
 
     Examples
     --------
@@ -150,6 +157,7 @@ class Case(Record):
     lost_load_price: Series[Price] | None = None
     surplus_price: Series[Price] | None = None
     reserve_shortfall_price: Series[Price] | None = None
+    network: Network | None = None
 
     _SERIES = (
         *("timestamps", "demand", "reserves"),
@@ -181,6 +189,7 @@ class Case(Record):
             name: Renewable(
                 power_output_minimum=(0.0,) * self.time_periods,
                 power_output_maximum=tuple(farm.distribution.mean().tolist()),
+                bus=farm.bus,
             )
             for name, farm in self.wind_farms.items()
         }
@@ -195,6 +204,12 @@ class Case(Record):
     def unit_hours(self) -> int:
         """The number of hours times the number of units and other devices."""
         return self.time_periods * sum(len(getattr(self, kind)) for kind in DEVICES)
+
+    @property
+    def line_hours(self) -> int:
+        """The number of hours times the number of lines and buses."""
+        grid = self.network
+        return self.time_periods * (len(grid.lines) + len(grid.buses)) if grid else 0
 
     def with_reserve(self, share: float) -> Self:
         """Make a copy whose reserve is a share of the demand.
@@ -275,7 +290,8 @@ class Case(Record):
             )
             if is_given and not self.has_emissions
         ]
-        raise_all(faults or self._unit_faults())
+        faults += limits.too_many("line-hours and bus-hours", self.line_hours, limits.LINE_HOURS)
+        raise_all(faults or [*self._unit_faults(), *self._network_faults()])
         hours = self.time_periods
         terms = hours * sum(unit.span(hours) for unit in self.units.values())
         what = "terms, for minimum times, start tiers and fuel curves,"
@@ -301,6 +317,17 @@ class Case(Record):
                 for t in [t for t, standing in each if standing.is_out and standing.commitment][:1]:
                     yield f"unit {g}: period {t}: its commitment is on, but it is out"
 
+    def _network_faults(self) -> Iterator[str]:
+        if self.network is None:
+            return
+        yield from load_faults(self.network, self.demand, period_word(self.period_minutes))
+        devices = [(KINDS[k], name, d.bus) for k in DEVICES for name, d in getattr(self, k).items()]
+        if loose := [name for _, name, bus in devices if bus is None]:
+            yield f"on a network every device needs a bus, and these have none: {first_few(loose)}"
+        for word, name, bus in devices:
+            if bus is not None and bus not in self.network.buses:
+                yield f"{word} {name}: there is no bus {bus}"
+
     def _every_series(self) -> Iterator[tuple[str, Sequence[Any]]]:
         records: dict[str, Record] = {"": self}
         for g, unit in self.thermal_generators.items():
@@ -308,5 +335,8 @@ class Case(Record):
         for kind, word in KINDS.items():
             if kind != "thermal_generators":
                 records |= {f"{word} {name}: ": each for name, each in getattr(self, kind).items()}
+        for kind, word in PLACES.items() if self.network else ():
+            found = getattr(self.network, kind).items()
+            records |= {f"network: {word} {name}: ": each for name, each in found}
         for place, record in records.items():
             yield from ((place + name, series) for name, series in series_of(record).items())

@@ -24,6 +24,7 @@ from ucmodel.case.fields import (
     Cost,
     Flag,
     Hours,
+    Label,
     Megawatts,
     NonNegative,
     Record,
@@ -99,6 +100,8 @@ class ThermalUnit(Record):
         Its figures that change by period.
     outages : tuple of Outage
         The events that take it out, or derate it.
+    bus : str or None
+        Where it is attached, if the case has a network.
 
     Examples
     --------
@@ -109,6 +112,7 @@ class ThermalUnit(Record):
     """
 
     name: str | None = None
+    bus: Label | None = None
     power_output_minimum: Megawatts
     power_output_maximum: Megawatts
     quadratic_production: QuadraticCost | None = None

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 from scipy import special
 
-from ucmodel.case.fields import NO_BOOLEAN, Megawatts, NonNegative, Positive, Record
+from ucmodel.case.fields import NO_BOOLEAN, Label, Megawatts, NonNegative, Positive, Record
 from ucmodel.core.arrays import Floats
 from ucmodel.core.errors import CaseError
 
@@ -30,6 +30,8 @@ class WindFarm(Record):
         The scale of the law in each hour, in m/s.
     calm_probability : tuple of float or None
         The probability of no wind at all in each hour.
+    bus : str or None
+        Where it is attached, if the case has a network.
 
     Examples
     --------
@@ -38,9 +40,10 @@ class WindFarm(Record):
     300.0
     """
 
-    name: str | None = None
     _SERIES = "weibull_scale", "calm_probability"
 
+    name: str | None = None
+    bus: Label | None = None
     rated_power: Megawatts
     cut_in_speed: NonNegative
     rated_speed: Positive

@@ -32,6 +32,17 @@ class Completion(NamedTuple):
 def completed(
     program: Program, layout: Layout, given: GivenSchedule, tolerance: float, clock: Clock
 ) -> Completion:
+    """The lines' limits are added as they are broken, so that they can give way like any row."""
+    while True:
+        found = _completed(program.as_stated(), layout.fitted(program), given, tolerance, clock)
+        if not len(broken := program.broken_lazy_rows(found.x)):
+            return found
+        program = program.enforcing(broken)
+
+
+def _completed(
+    program: Program, layout: Layout, given: GivenSchedule, tolerance: float, clock: Clock
+) -> Completion:
     """Only the search for a dispatch makes do with a share of the time."""
     held = _holding(program, layout, given)
     is_hard = not layout.is_convex or program.stand_ins.have_ripples
@@ -107,7 +118,8 @@ def _with_the_rest(program: Program, layout: Layout) -> Floats:
     units_alone = program.without_rows(shared)
     x = closest(units_alone, np.where(shared, np.inf, 1.0))
     program = program.widened(units_alone.row_excess(x))
-    penalty = np.select([layout.reserve_rows, layout.rows_for("budget")], [1.0, 1e-3], 1e3)
+    kinds = layout.reserve_rows, layout.rows_for("budget"), layout.line_rows
+    penalty = np.select(kinds, [1.0, 1e-3, 30.0], 1e3)
     x = closest(program, np.where(shared, penalty, np.inf))
     cheapest = minimise(program.widened(program.row_excess(x)), Clock())
     return x if cheapest is None else cheapest.x

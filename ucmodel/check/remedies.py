@@ -1,7 +1,7 @@
 """The other assumptions under which an infeasible schedule would keep every rule."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -14,6 +14,7 @@ from ucmodel.check.orders import moves, other_orders
 from ucmodel.check.verdict import Verdict, as_given
 from ucmodel.compile.compiler import Compiled
 from ucmodel.compile.layout import NO_ROW
+from ucmodel.compile.line_limits import LineLimits, line_limits_of
 from ucmodel.core.arrays import Floats, Mask
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.model.emissions import EMISSION_CAP
@@ -45,11 +46,12 @@ class Remedy(NamedTuple):
 
 
 class _Easing(NamedTuple):
-    """The bounds that the rows have under one assumption."""
+    """The rows' bounds under one assumption, and what it leaves of the lines' limits."""
 
     name: str
     lower: Floats
     upper: Floats
+    lines: Callable[[LineLimits], LineLimits | None] = lambda limits: limits
 
 
 def find_remedy(verdict: Verdict, clock: Clock) -> Remedy | None:
@@ -93,7 +95,13 @@ def _under(verdict: Verdict, clock: Clock, easings: list[_Easing], tolerance: fl
     program = verdict.compiled.program
     lower = np.min([program.row_lower, *(easing.lower for easing in easings)], axis=0)
     upper = np.max([program.row_upper, *(easing.upper for easing in easings)], axis=0)
-    eased = replace(verdict.compiled, program=replace(program, row_lower=lower, row_upper=upper))
+    lines = line_limits_of(program)
+    for easing in easings:
+        lines = lines and easing.lines(lines)
+    program = replace(
+        program, row_lower=lower, row_upper=upper, lazy=lines.as_lazy_rows() if lines else None
+    )
+    eased = replace(verdict.compiled, program=program)
     return as_given(eased, verdict.given, tolerance, clock, eased=bool(easings))
 
 
@@ -108,6 +116,11 @@ def _easings(compiled: Compiled) -> Iterator[_Easing]:
     def freed(rows: Mask) -> Floats:
         return np.where(rows, np.inf, 0.0)
 
+    if (lines := line_limits_of(program)) is not None:
+        bounds = program.row_lower, program.row_upper
+        yield _Easing("no limits on the lines", *bounds, lambda _: None)
+        if any(len(wiring.grid.outages) for wiring in lines.wirings):
+            yield _Easing("no contingencies", *bounds, LineLimits.without_contingencies)
     yield from eased("no cap on emissions", 0, freed(layout.rows_of([EMISSION_CAP])))
     yield from eased("no prohibited zones", *[freed(layout.rows_of([PROHIBITED_ZONE]))] * 2)
     yield from eased("no minimum up and down times", *[freed(layout.rows_of(_TIMES))] * 2)

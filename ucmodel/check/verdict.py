@@ -55,7 +55,9 @@ class Verdict:
 
     @property
     def largest_miss(self) -> float:
-        return float(np.abs(self.compiled.program.row_excess(self.x)).max())
+        program = self.compiled.program
+        program = program.enforcing(program.broken_lazy_rows(self.x))
+        return float(np.abs(program.row_excess(self.x)).max())
 
     def cost_range(self) -> tuple[float, float] | None:
         """What schedules cost that keep every rule, within the tolerance of each given MW."""
@@ -122,7 +124,13 @@ def as_given(
         breakdown(layout, x, cost),
         broken,
         tolerance,
-        (*given.notes, *_choices(layout, given, x), *_proven(cost, bound), *schedule.concessions()),
+        (
+            *given.notes,
+            *layout.notes,
+            *_choices(layout, given, x),
+            *_proven(cost, bound),
+            *schedule.concessions(),
+        ),
         schedule,
         compiled,
         given,

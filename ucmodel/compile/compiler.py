@@ -5,14 +5,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 from scipy import sparse
 
 from ucmodel.compile.expressions import Reader
 from ucmodel.compile.extract import collected, extract
-from ucmodel.compile.layout import Layout
+from ucmodel.compile.layout import Layout, qualified
 from ucmodel.compile.lifting import with_stand_ins
+from ucmodel.compile.line_limits import LineLimits
 from ucmodel.compile.locate import find_layout
 from ucmodel.compile.penalties import PENALTY, Floors, lift_penalties
 from ucmodel.compile.refusals import (
@@ -23,13 +23,15 @@ from ucmodel.compile.refusals import (
     refuse_unknown_components,
 )
 from ucmodel.compile.scaling import Scaling, scaled
-from ucmodel.compile.sensitivity import Sensitivity, find_sensitivity
+from ucmodel.compile.sensitivity import BODY, PlacedTerm, Sensitivity, find_sensitivity
+from ucmodel.compile.wiring import Wiring, read_wiring, wired_stages
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import UnsupportedModelError
 from ucmodel.lp.conditioning import Conditioner
 from ucmodel.lp.program import Program
 from ucmodel.model.declared import declared_variables
+from ucmodel.model.on_demand import stated_rows
 from ucmodel.model.system import SIDE_COSTS
 from ucmodel.model.terms import Model
 
@@ -64,6 +66,11 @@ class Compiled(MatrixModel):
     def for_solving(self) -> MatrixModel:
         program = self.floors.imposed(self.program)
         return MatrixModel(program, self.scaling, self.layout, self.sensitivity, self.floors)
+
+    def holding(self, program: Program) -> "Compiled":
+        """With this program, which has gained some of the lines' limits."""
+        scaling = self.scaling.extended(program.n_rows - self.program.n_rows, 0)
+        return replace(self, program=program, layout=self.layout.fitted(program), scaling=scaling)
 
     @cached_property
     def beyond_highs(self) -> tuple[str, ...]:
@@ -104,7 +111,8 @@ def compile_model(model: Model, clock: Clock | None = None) -> Compiled:
                 clock.check()
                 for variable in component.values():
                     reader.column(variable)
-        constraints = list(whole.component_data_objects(pyo.Constraint, active=True))
+        constraints = stated_rows(whole)
+        wirings, injected = _read_wirings(blocks, reader)
         program, parametric = extract(reader, constraints, objective, clock)
         layout = find_layout(blocks, constraints, reader.column_by_id, program.integer)
         layout = with_stand_ins(layout, program.stand_ins)
@@ -115,6 +123,12 @@ def compile_model(model: Model, clock: Clock | None = None) -> Compiled:
         program, floors = lift_penalties(program, layout, columns, costs, clock)
         if added := program.n_rows - len(constraints):
             layout, scaling = layout.extended(PENALTY, added, added), scaling.extended(added, added)
+        if wirings:
+            networks = LineLimits([wiring.scaled(scaling.columns) for wiring in wirings])
+            program = replace(program, lazy=networks.as_lazy_rows())
+            notes = (note for b in blocks if b.case.network for note in b.case.network.notes)
+            layout = replace(layout, networks=networks, notes=tuple(notes))
+        parametric += injected
         sensitivity = find_sensitivity(blocks, layout, program, scaling, reader, parametric)
     if added or import_suffixes(whole, "dual") or import_suffixes(whole, "rc"):
         sensitivity = replace(sensitivity, priced_rows=np.ones(program.n_rows, bool))
@@ -129,6 +143,16 @@ def compile_model(model: Model, clock: Clock | None = None) -> Compiled:
         costs = {part: compiled.declared_cost(f"{part}_cost") for part in ("fuel", "start")}
         compiled = replace(compiled, layout=replace(layout, relaxed_costs=costs))
     return compiled
+
+
+def _read_wirings(blocks: list[Model], reader: Reader) -> tuple[list[Wiring], list[PlacedTerm]]:
+    wirings, terms = list[Wiring](), list[PlacedTerm]()
+    for block, stage in wired_stages(blocks):
+        wiring, own = read_wiring(stage, qualified("", block, blocks), reader)
+        before = sum(len(each.constant) for each in wirings)
+        terms += [PlacedTerm("injection", before + place, BODY, term) for place, term in own]
+        wirings.append(wiring)
+    return wirings, terms
 
 
 def _refuse_foreign_variables(compiled: Compiled, whole: Model, objective: Any) -> None:

@@ -11,10 +11,12 @@ from scipy import sparse
 from ucmodel.case.curves import Excess, FuelCurve
 from ucmodel.case.periods import Standing
 from ucmodel.case.unit import ThermalUnit
+from ucmodel.compile.line_limits import LineLimits
 from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.core.text import period_word
 from ucmodel.lp.program import Program
 from ucmodel.model.description import Device, Family, Purpose, Quantity
+from ucmodel.model.network import LINE_LIMIT
 from ucmodel.model.reserve_products import PRODUCT_RESERVE
 from ucmodel.model.terms import Model
 from ucmodel.wind.scenarios import Scenarios
@@ -53,7 +55,7 @@ class Layout:
     power: Indices
     offer: Indices
     renewable: Indices
-    unserved: Indices  # scenarios by hours, and empty unless load may be lost
+    unserved: Indices  # scenarios by hours, and empty unless load may be lost at the one bus
     reported: dict[str, tuple[list[str], Indices]]  # the names and the columns of other quantities
     relaxed: Mask  # where `on` may be a fraction
 
@@ -69,6 +71,8 @@ class Layout:
 
     relaxed_costs: dict[str, Floats] = field(default_factory=dict)  # by column, as declared
     side_costs: dict[str, sparse.csr_array] = field(default_factory=dict)  # likewise
+    networks: LineLimits | None = None
+    notes: tuple[str, ...] = ()  # on what the model leaves out
 
     @property
     def period_word(self) -> str:
@@ -106,6 +110,11 @@ class Layout:
         return ~(self.standard_rows | self.system_rows)
 
     @cached_property
+    def line_rows(self) -> Mask:
+        """The lines' limits that the matrix holds."""
+        return self.rows_of([LINE_LIMIT])
+
+    @cached_property
     def status(self) -> Indices:
         return np.stack([self.on, self.start, self.stop])
 
@@ -125,13 +134,19 @@ class Layout:
                 n: np.pad(getattr(self, n), (0, count), constant_values=fillers[n]) for n in fillers
             }
 
+        families = tuple(dict.fromkeys([*self.families, family]))
         return replace(
             self,
-            families=(*self.families, family),
+            families=families,
             **padded(columns, column_quantity=UNTAGGED, column_device=NO_OWNER),
-            **padded(rows, row_family=len(self.families), row_device=NO_OWNER),
+            **padded(rows, row_family=families.index(family), row_device=NO_OWNER),
             **padded(rows, standard_rows=False, rewritten_rows=False),
         )
+
+    def fitted(self, program: Program) -> "Layout":
+        """With the lines' limits that this program has gained."""
+        more = program.n_rows - len(self.row_family)
+        return self.extended(LINE_LIMIT, more, 0) if more else self
 
     def counting_columns(self, program: Program) -> Mask:
         """Those that count hours on, starts, stops or other integers."""

@@ -89,6 +89,28 @@ def refuse_replaced_components(block: Model) -> None:
                 f"{name} was changed, but the rows and costs were declared from the original; "
                 "edit those, or call build_model again"
             )
+    if block.case.network is not None:
+        _refuse_edits_that_lines_would_miss(block)
     if getattr(block, "scenarios", None) is not None:
         for stage in stages_of(block):
             refuse_replaced_components(stage)
+
+
+def _refuse_edits_that_lines_would_miss(block: Model) -> None:
+    for flow in block.flow.changed().values() if hasattr(block, "flow") else ():
+        raise UnsupportedModelError(
+            f"{flow.name} was changed, but a flow follows from the injections; constrain it, or "
+            "change bus_supply"
+        )
+    if "bus_demand" not in block.declared:  # a scenario, whose model has them
+        return
+    for t, total in zip(block.hours, block.declared_demand, strict=True):
+        if block.demand[t].expr is not total:
+            raise UnsupportedModelError(
+                f"{block.demand[t].name} was changed, but on a network it is only the sum over "
+                "the buses; change bus_demand"
+            )
+        if not (extra := block.extra_supply[t]).is_fixed() or extra():
+            raise UnsupportedModelError(
+                f"{extra.name} is set, but on a network supply needs a bus; set bus_supply"
+            )

@@ -13,7 +13,7 @@ from ucmodel.compile.layout import Layout
 from ucmodel.core.arrays import Floats
 from ucmodel.core.errors import CaseError
 from ucmodel.lp.program import Solution, Step
-from ucmodel.result import Progress, Result, ScenarioDispatch, Schedule
+from ucmodel.result import BindingLimit, Progress, Result, ScenarioDispatch, Schedule
 
 NO_PRICES = (
     "No prices are given, since with valve points a slope says little of the next MW's cost."
@@ -30,8 +30,8 @@ def with_solution(result: Result, compiled: MatrixModel, solution: Solution) -> 
         schedule=schedule_at(layout, x),
         breakdown=breakdown(layout, x, cost),
         emissions=total_emissions(layout, x),
-        prices=_prices(compiled, solution),
-        notes=result.notes + (NO_PRICES,) * compiled.program.stand_ins.have_ripples,
+        notes=result.notes + layout.notes + (NO_PRICES,) * compiled.program.stand_ins.have_ripples,
+        **_prices(compiled, solution),
     )
 
 
@@ -48,7 +48,20 @@ def schedule_at(layout: Layout, x: Floats) -> Schedule:
         },
         period_minutes=layout.period_minutes,
         timestamps=layout.timestamps,
+        flows=_flows(layout, x),
     )
+
+
+def _flows(layout: Layout, x: Floats, scenario: int | None = None) -> pd.DataFrame | None:
+    if layout.networks is None:
+        return None
+    wirings = layout.networks.wirings
+    if layout.scenarios is None:
+        names = [each.prefix + line for each in wirings for line in each.grid.lines]
+        return _frame(np.vstack([each.flows(x) for each in wirings]) + 0.0, names)
+    if scenario is not None:
+        return _frame(wirings[scenario].flows(x) + 0.0, wirings[0].grid.lines)
+    return _frame(layout.mean(np.array([each.flows(x) for each in wirings])), wirings[0].grid.lines)
 
 
 def _scenarios(layout: Layout, x: Floats) -> Iterator[ScenarioDispatch]:
@@ -61,12 +74,15 @@ def _scenarios(layout: Layout, x: Floats) -> Iterator[ScenarioDispatch]:
             _frame(np.array([mw[s] for mw in farms.values()]), farms),
             _frame(x[layout.power[s]], layout.units),
             _frame(x[layout.renewable[s]], layout.renewable_names),
-            _frame(x[layout.unserved[s : s + 1]], ["unserved"])["unserved"],
+            _frame(x[layout.reported["unserved"][1][s]].sum(axis=0)[None], ["unserved"])[
+                "unserved"
+            ],
             {
                 q: _frame(x[at[s]], names)
                 for q, (names, at) in layout.reported.items()
-                if q != "unserved"
+                if q != "unserved" or layout.networks
             },
+            _flows(layout, x, s),
         )
 
 
@@ -161,13 +177,31 @@ def table_of(frame: pd.DataFrame, names: Iterable[str], hours: int) -> Floats:
     return table
 
 
-def _prices(compiled: MatrixModel, solution: Solution) -> pd.DataFrame | None:
-    # The duals are unknown if no time was left for the dispatch.
+def _prices(compiled: MatrixModel, solution: Solution) -> dict[str, Any]:
+    """The fields of a result that need the duals, which are unknown if no time was left."""
     if np.isnan(solution.duals).any() or compiled.program.stand_ins.have_ripples:
-        return None
+        return {"prices": None}
     layout, solution = compiled.layout, compiled.floors.true_duals(compiled.program, solution)
-    sensitivity = compiled.sensitivity
-    return _frame(sensitivity.prices(compiled.program, layout, solution), sensitivity.names)
+    names, buses = compiled.sensitivity.names, compiled.sensitivity.buses
+    table = compiled.sensitivity.prices(compiled.program, layout, solution)
+    found: dict[str, Any] = {"prices": _frame(table[: len(names)], names)}
+    if buses:
+        bus_names, rows, energy = map(list, zip(*buses, strict=True))
+        found["nodal_prices"] = _frame(table[rows], bus_names)
+        found["congestion_prices"] = _frame(table[rows] - table[energy], bus_names)
+        found["binding"] = tuple(_binding(compiled, solution))
+    return found
+
+
+def _binding(compiled: MatrixModel, solution: Solution) -> Iterator[BindingLimit]:
+    layout, order = compiled.layout, np.argsort(solution.lazy.keys)
+    assert layout.networks is not None
+    worth = -abs(compiled.scale) * solution.lazy.duals[order] * 60 / layout.period_minutes
+    for limit, price in zip(layout.networks.named(solution.lazy.keys[order]), worth, strict=True):
+        prefix = layout.networks.wirings[limit.stage].prefix
+        line, lost = prefix + limit.line, limit.lost and prefix + limit.lost
+        scenario = None if layout.scenarios is None else limit.stage + 1
+        yield BindingLimit(line, lost, limit.period, limit.way, limit.mw, float(price), scenario)
 
 
 def _frame(table: Any, names: Iterable[str]) -> pd.DataFrame:

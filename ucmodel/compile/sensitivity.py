@@ -26,10 +26,18 @@ _STEP = 2.0**-7  # MW; a central difference is exact for a line or a parabola
 class PlacedTerm(NamedTuple):
     """A parametric term, and where in the program it stands."""
 
-    kind: Literal["row", "column", "objective"]
+    kind: Literal["row", "column", "objective", "injection"]
     number: int
     side: int
     term: ParametricTerm
+
+
+class PricedBus(NamedTuple):
+    """A bus, with the rows of its price and of its network's energy price in the table."""
+
+    name: str
+    row: int
+    energy: int
 
 
 @dataclass(frozen=True)
@@ -37,12 +45,13 @@ class Sensitivity:
     """How each term moves with a parameter. The terms lie along the first axis of each array."""
 
     parameter: Indices  # into a table of prices by hours
-    place: Indices  # into the rows, then the columns, then the objective
+    place: Indices  # into the rows, the columns, the objective, and then the buses' injections
     side: Indices
     slope: sparse.csr_array  # its product with x, x² and 1, in the user's units
     scaling: Scaling
     priced_rows: Mask  # those whose duals the prices need
-    names: tuple[str, ...]  # of the rows of that table
+    names: tuple[str, ...]  # of the first rows of that table
+    buses: tuple[PricedBus, ...]
 
     def prices(self, program: Program, layout: Layout, solution: Solution) -> Floats:
         """The table, for each MWh."""
@@ -51,10 +60,12 @@ class Sensitivity:
             solution.duals / scaling.rows,
             program.reduced_costs(solution) / scaling.columns,
         ]
-        duals = np.append(abs(scaling.objective) * np.concatenate(by_place), -1.0)[self.place]
+        size, networks = abs(scaling.objective), layout.networks
+        congestion = networks.congestion(solution.lazy) if networks else np.empty(0)
+        duals = np.r_[size * np.concatenate(by_place), -1.0, size * congestion][self.place]
         binding = np.where(self.side * duals > 0, duals, 0.0)
         parts = np.where(self.side == BODY, -duals, binding) * (self.slope @ np.r_[x, x**2, 1.0])
-        shape = len(self.names), layout.on.shape[1]
+        shape = max([len(self.names), *(bus.row + 1 for bus in self.buses)]), layout.on.shape[1]
         table = np.bincount(self.parameter, parts, np.prod(shape)).reshape(shape)
         return np.sign(scaling.objective) * table * (60 / layout.period_minutes) + 0.0
 
@@ -68,36 +79,56 @@ def find_sensitivity(
     terms: list[PlacedTerm],
 ) -> Sensitivity:
     tables = _requirements(blocks)
-    watched = {id(p): k for k, p in enumerate(p for table in tables.values() for p in table)}
+    series = list(tables.values())
+    buses = list(_priced_buses(blocks, series))
+    watched = {id(p): k for k, p in enumerate(p for table in series for p in table)}
     first_place = {
         "row": 0,
         "column": program.n_rows,
         "objective": program.n_rows + program.n_columns,
+        "injection": program.n_rows + program.n_columns + 1,
     }
     slopes = [
         (watched[id(parameter)], first_place[kind] + number, side, slope)
         for kind, number, side, term in terms
         for parameter, slope in _slopes(term, watched)
     ]
-    slopes += _implicit_requirements(layout, scaling, {slope[:2] for slope in slopes})
+    slopes += _implicit_requirements(layout, scaling, buses, {slope[:2] for slope in slopes})
     parameter, place, side = np.array([slope[:3] for slope in slopes], int).reshape(-1, 3).T
 
     moves = np.zeros(program.n_rows + program.n_columns + 1, bool)
-    moves[place] = True
+    moves[place[place < len(moves)]] = True
     rows, columns = np.split(moves[:-1], [program.n_rows])
     priced = rows | layout.system_rows | (abs(program.matrix) @ columns > 0)
     matrix = _as_matrix([slope[3] for slope in slopes], reader.column_by_id, program.n_columns)
-    return Sensitivity(parameter, place, side, matrix, scaling, priced, tuple(tables))
+    return Sensitivity(parameter, place, side, matrix, scaling, priced, tuple(tables), tuple(buses))
 
 
 def _requirements(blocks: list[Model]) -> dict[str, list[Any]]:
     """The parameters that get a price, by its name: energy, reserve, and then each product."""
-    tables = {qualified("energy", b, blocks): [*b.demand.values()] for b in blocks}
+    tables = {qualified("energy", b, blocks): _demand(b) for b in blocks}
     tables |= {qualified("reserve", b, blocks): [*b.reserve_requirement.values()] for b in blocks}
     for b in blocks:
         for p in b.case.reserve_products:
             tables[qualified(f"reserve {p}", b, blocks)] = [*b.product_requirement[p, :]]
     return tables
+
+
+def _demand(block: Model, bus: str | None = None) -> list[Any]:
+    """On a network, the price of energy is that at the reference bus."""
+    if (network := block.case.network) is None:
+        return list(block.demand.values())
+    return [block.bus_demand[bus or network.reference, t] for t in block.hours]
+
+
+def _priced_buses(blocks: list[Model], series: list[list[Any]]) -> Iterator[PricedBus]:
+    """It adds the parameters of all but the reference buses to the series."""
+    for energy, block in enumerate(blocks):
+        for bus in block.buses if block.case.network else ():
+            if is_other := bus != block.case.network.reference:
+                series.append(_demand(block, bus))
+            row = len(series) - 1 if is_other else energy
+            yield PricedBus(qualified(bus, block, blocks), row, energy)
 
 
 def _slopes(term: ParametricTerm, watched: dict[int, int]) -> Iterator[tuple[Any, Expr]]:
@@ -116,15 +147,16 @@ def _slopes(term: ParametricTerm, watched: dict[int, int]) -> Iterator[tuple[Any
 
 
 def _implicit_requirements(
-    layout: Layout, scaling: Scaling, explicit: set[tuple[int, int]]
+    layout: Layout, scaling: Scaling, buses: list[PricedBus], explicit: set[tuple[int, int]]
 ) -> Iterator[tuple[int, int, int, float]]:
     """A balance or a reserve that was rewritten without its parameter keeps its price per MW."""
     blocks, hours = len(layout.block_names), layout.on.shape[1]
     for kind, rows in enumerate((layout.balance, layout.reserve)):
         for (stage, t), row in np.ndenumerate(rows):
-            parameter = (kind * blocks + stage % blocks) * hours + t
-            if row != NO_ROW and (parameter, row) not in explicit:
-                yield parameter, row, BODY, -float(scaling.rows[row])
+            first = kind * blocks + stage % blocks
+            if row != NO_ROW and (first * hours + t, row) not in explicit:
+                for table in sorted({first, *(bus.row for bus in buses if bus.energy == first)}):
+                    yield table * hours + t, row, BODY, -float(scaling.rows[row])
 
 
 def _as_matrix(

@@ -1,5 +1,6 @@
 """From a program's solution back into the Pyomo model."""
 
+from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -7,11 +8,15 @@ from pyomo.common.gc_manager import PauseGC
 
 from ucmodel.compile.compiler import Compiled
 from ucmodel.compile.refusals import import_suffixes
+from ucmodel.compile.wiring import lazy_family, wired_stages
 from ucmodel.core.arrays import Floats
 from ucmodel.lp.program import Solution
+from ucmodel.model.network import EMERGENCY_LIMIT, LINE_LIMIT
 from ucmodel.model.terms import Model
 
 Pairs: TypeAlias = list[tuple[Any, float]]
+
+_FEW_LIMITS = 10_000
 
 
 class ModelSolution(NamedTuple):
@@ -43,9 +48,28 @@ def for_the_model(compiled: Compiled, solution: Solution) -> ModelSolution:
     solution = compiled.floors.true_duals(compiled.program, solution)
     duals = scaling.objective * solution.duals / scaling.rows
     reduced = scaling.objective * compiled.program.reduced_costs(solution) / scaling.columns
-    return ModelSolution(
-        model, values, _paired(compiled.constraints, duals), _paired(compiled.variables, reduced)
+    rows = _paired(compiled.constraints, duals) + _of_the_lines(compiled, solution)
+    return ModelSolution(model, values, rows, _paired(compiled.variables, reduced))
+
+
+def _of_the_lines(compiled: Compiled, solution: Solution) -> Pairs:
+    """On a large network, only the limits that bind, or that were asked for, get a dual."""
+    networks, stages = (
+        compiled.layout.networks,
+        [stage for _, stage in wired_stages(compiled.blocks)],
     )
+    if networks is None or not import_suffixes(compiled.blocks[0].model(), "dual"):
+        return []
+    pairs: dict[Any, float] = {}
+    for stage, family in product(stages, (LINE_LIMIT, EMERGENCY_LIMIT)):
+        if rows := lazy_family(stage, family):
+            changed = rows.changed()
+            made = rows.keys() if len(rows) <= _FEW_LIMITS else rows.as_made
+            pairs |= {rows[index]: 0.0 for index in made if index not in changed}
+    for limit, dual in zip(networks.named(solution.lazy.keys), solution.lazy.duals, strict=True):
+        rows = stages[limit.stage].component(limit.family.name)
+        pairs[rows[limit.place]] = float(compiled.scale * dual)
+    return list(pairs.items())
 
 
 def _paired(components: list[Any], figures: Floats) -> Pairs:

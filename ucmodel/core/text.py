@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 
 
 def counted(number: int, noun: str) -> str:
@@ -23,3 +24,8 @@ def printable(text: str) -> str:
 def period_word(minutes: int) -> str:
     """What a message calls a period of this length."""
     return "hour" if minutes == 60 else "period"
+
+
+def first_few(names: Sequence[str], most: int = 8) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

@@ -49,6 +49,8 @@ def generate_columns(parts: Decomposition, clock: Clock) -> LagrangianSolution |
     pooled, sums = _pooled(parts)
     master = RestrictedMaster(pooled)
     pricing = _Pricing(master, parts.tables, _first_prices(pooled)[master.rows])
+    if parts.first_duals is not None and pooled is parts:
+        pricing.answer(np.clip(parts.first_duals[master.rows], *master.price_range()))
     if not np.isfinite(pricing.value):
         return None
     x = None

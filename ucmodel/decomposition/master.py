@@ -39,6 +39,8 @@ class RestrictedMaster:
         readable = abs(program.matrix) @ unplanned.astype(float) == 0
         self.rows = np.flatnonzero(parts.coupling_rows & readable)
         coupling = program.matrix[self.rows]
+        if program.lazy is not None:  # most lines' overloads are in none of its rows
+            shared &= (abs(coupling).sum(axis=0) > 0) | (program.lower != 0) | (program.cost < 0)
         self.on_plans = (coupling @ spread.T).tocsc()
         self.own_cost = np.zeros(self.planned.shape)
         self.own_cost[:, -1] = program.cost[layout.offer].sum(axis=0)

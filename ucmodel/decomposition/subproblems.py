@@ -1,7 +1,8 @@
 """A compiled model, seen as one subproblem for each unit and the rows that couple them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ucmodel.decomposition.unit_tables import UnitTables
 from ucmodel.lp.conditioning import Conditioner
 from ucmodel.lp.presolve import reduce, with_tight_coefficients
 from ucmodel.lp.program import Program
+from ucmodel.lp.screening import screen
 from ucmodel.model import nonconvex
 from ucmodel.model.parts import fuel, output, ramps, start_steps, start_types, status, up_down
 from ucmodel.model.parts import start_matching as matching
@@ -50,6 +52,7 @@ class Decomposition:
     side_rows: Mask  # those that can bind, and that the tables know nothing of
     priced_rows: Mask
     sides: Sides
+    first_duals: Floats | None = None  # of the LP relaxation, if that has been solved
 
     @property
     def coupling_rows(self) -> Mask:
@@ -57,7 +60,30 @@ class Decomposition:
 
     @property
     def has_additions(self) -> bool:
-        return bool(self.side_rows.any() or self.layout.users_columns.any())
+        """Whether it has rows or columns that may tie any period to any other."""
+        others = self.side_rows & ~self.layout.line_rows
+        return bool(others.any() or self.layout.users_columns.any())
+
+    @property
+    def is_more_than_its_tables(self) -> bool:
+        return self.has_additions or self.program.lazy is not None
+
+    def screened(self, clock: Clock) -> "Decomposition":
+        """With the lines' limits that the LP relaxation runs into, as further side rows."""
+        if self.program.lazy is None:
+            return self
+        found, duals = screen(self.linear, clock)
+        keys, known = found.lazy_keys, self.program.n_rows
+        program, tightened, guide = (
+            p.enforcing(keys) for p in (self.program, self.tightened, self.guide)
+        )
+        if duals is not None:
+            assert found.lazy is not None
+            duals = np.append(duals[:known], duals[found.lazy.places[np.argsort(keys)]])
+        side_rows = np.pad(self.side_rows, (0, len(keys)), constant_values=True)
+        programs: dict[str, Any] = {"program": program, "tightened": tightened, "guide": guide}
+        layout = self.layout.fitted(program)
+        return replace(self, **programs, layout=layout, side_rows=side_rows, first_duals=duals)
 
     @cached_property
     def decided(self) -> Mask:

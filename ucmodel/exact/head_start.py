@@ -33,6 +33,8 @@ def head_start(compiled: Compiled, proof: Proof, clock: Clock) -> "HeadStart | N
     """Work on the proof. Each step has a share of the time that the last one left."""
     if (parts := decompose(compiled, clock)) is None:
         return None
+    parts = parts.screened(clock.share(0.3))
+    proof.note_lazy_rows(parts.program.lazy_keys)
     with clock.paused():
         load_kernel(parts.tables)
     if (prices := generate_columns(parts, clock.share(0.3))) is None:
@@ -137,5 +139,6 @@ class HeadStart:
 
     def _keep(self, candidate: Candidate | None) -> Solution | None:
         """The candidate as a solution, if it is the best."""
+        self._proof.note_lazy_rows(self._search.diver.lazy_keys)
         self._proof.keep(found := candidate.solution(self._parts.program) if candidate else None)
         return found if self._proof.best is found else None

@@ -14,7 +14,7 @@ from ucmodel.infeasibility.conflict import (
     elastic_copies,
     linear_conflict,
 )
-from ucmodel.infeasibility.curved_rows import linearised
+from ucmodel.infeasibility.line_rows import stated
 from ucmodel.infeasibility.suspects import Suspects, without
 from ucmodel.lp.highs import Status
 from ucmodel.lp.program import Program
@@ -36,7 +36,7 @@ def _integer_conflict(compiled: Compiled, clock: Clock) -> Conflict | None:
     def closest(linear: Compiled) -> Floats | None:
         return None if (found := _first_solved(linear, clock, 1e-6)) is None else found[1].x
 
-    compiled = linearised(compiled, closest)
+    compiled = stated(compiled, closest)
     if (found := _first_solved(compiled, clock, 1e-9)) is None or (x := found[1].x) is None:
         return None
     return conflict_at(compiled, _closest(compiled, found[0], x, found[1].bound), clock)
@@ -46,7 +46,7 @@ def _first_solved(
     compiled: Compiled, clock: Clock, gap: float
 ) -> tuple[Program, SolverEvent] | None:
     for elastic in elastic_copies(compiled):
-        if (found := solve_milp(MilpJob(elastic, gap), clock.share(0.6))).x is not None:
+        if (found := solve_milp(MilpJob(elastic.as_stated(), gap), clock.share(0.6))).x is not None:
             return elastic, found
     return None
 
@@ -56,7 +56,7 @@ def _closest(compiled: Compiled, elastic: Program, x: Floats, least: float) -> L
     violation = sparse.csr_array(elastic.cost[None])
 
     def persists(held: Mask, clock: Clock) -> bool:
-        eased = without(elastic, ~held, *declared)
+        eased = without(elastic.as_stated(), ~held, *declared)
         better = eased.with_rows(violation, -math.inf, max(0.0, _NOTICEABLY_LESS * least))
         status = solve_milp(MilpJob(better.without_objective(), gap=1.0), clock).status
         clock.check()

@@ -52,8 +52,23 @@ def solve_milp(
     """The best solution and bound. The status is None if the solve had to be ended.
 
     A large solve ends when `listen` says that it has heard enough. It also takes up the solutions
-    that `meanwhile` finds in this process.
+    that `meanwhile` finds in this process. The solution that is returned keeps the lazy rows too.
     """
+    while True:
+        outcome = _as_stated(
+            job._replace(program=job.program.as_stated()), clock, listen, meanwhile
+        )
+        if outcome.x is None or not len(broken := job.program.broken_lazy_rows(outcome.x)):
+            return outcome
+        job = job._replace(program=job.program.enforcing(broken))
+
+
+def _as_stated(
+    job: MilpJob,
+    clock: Clock,
+    listen: Callable[[SolverEvent], bool],
+    meanwhile: Iterable[Floats | None],
+) -> SolverEvent:
     best, is_enough = SolverEvent(-math.inf), False
 
     def note(event: SolverEvent) -> None:

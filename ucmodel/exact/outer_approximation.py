@@ -19,6 +19,7 @@ from ucmodel.lp.conditioning import Conditioner, unpriced
 from ucmodel.lp.dispatch import dispatch
 from ucmodel.lp.highs import Status, is_large
 from ucmodel.lp.program import SMALLEST_GAP, Program, Solution
+from ucmodel.lp.screening import screen
 from ucmodel.reformulation.available_power import available_power, with_balance_in_reserve
 from ucmodel.reformulation.capacity import switching_rows, with_capacity_rows
 from ucmodel.reformulation.estimates import Estimates
@@ -49,6 +50,7 @@ class OuterApproximation:
         self._unchecked: tuple[Aggregation, Floats] | None = None  # the running MILP's best
         self._on_the_way: deque[Floats] = deque(maxlen=4)  # and those before it
         self._ahead: HeadStart | None = None
+        self._held = program  # the running MILP, which knows the lazy rows that it holds
         self._starts_again, self._in_parts = False, InParts()
         self.nodes = 0
 
@@ -97,6 +99,11 @@ class OuterApproximation:
         if head_start is not None and is_large(self.program):
             with contextlib.suppress(OutOfTime):
                 self._ahead = head_start(self._milp_clock())
+        if program.lazy is not None and self._ahead is None:
+            linear = Estimates(aggregations[0], self.layout, switching).milp()
+            self._proof.note_lazy_rows(
+                screen(linear, self._milp_clock().share(0.3)).program.lazy_keys
+            )
         if self.program.stand_ins.have_ripples and not self._is_plain:
             with contextlib.suppress(OutOfTime):
                 self._commit_first(aggregations[0], switching, self._milp_clock().share(0.4))
@@ -163,6 +170,8 @@ class OuterApproximation:
             job = self._job(aggregation, estimates, gap)
             outcome = self._solved(job, aggregation, estimates, clock)
             self.nodes += outcome.nodes
+            if self._lacked_rows(outcome, aggregation, estimates):
+                continue
             if (outcome.status is None or proof.is_closed) and not self._is_news(outcome):
                 return
             if outcome.x is None or outcome.status == Status.kUnbounded:
@@ -190,6 +199,21 @@ class OuterApproximation:
                     return
             gap = proof.gap / 10
 
+    def _lacked_rows(
+        self, outcome: SolverEvent, aggregation: Aggregation, estimates: Estimates
+    ) -> bool:
+        """Whether the MILP's schedule breaks lazy rows, which the next MILP will then hold."""
+        lazy = self.program.lazy
+        if lazy is None or outcome.x is None or outcome.status == Status.kUnbounded:
+            return False
+        if not len(broken := self._held.broken_lazy_rows(outcome.x)):
+            return False
+        self._proof.note_lazy_rows(broken)
+        self._proof.keep(found := self._realised(aggregation, estimates.shared_out(outcome.x)))
+        if found is not None:
+            estimates.touch(found.x)
+        return not self._milp_clock().expired
+
     def _solved(
         self, job: MilpJob, aggregation: Aggregation, estimates: Estimates, clock: Clock
     ) -> SolverEvent:
@@ -201,7 +225,8 @@ class OuterApproximation:
         return solve_milp(job, clock, listen, self._meanwhile(estimates))
 
     def _job(self, aggregation: Aggregation, estimates: Estimates, gap: float) -> MilpJob:
-        milp = estimates.milp()
+        self._held = estimates.milp().enforcing(self._proof.lazy_keys)
+        milp = self._held.as_stated()
         # HiGHS need not look for schedules while the head start's search does.
         is_helped = self._ahead and self._proof.best and is_large(milp)
         explore = gap >= self._proof.gap and not is_helped
@@ -250,18 +275,30 @@ class OuterApproximation:
     ) -> Callable[[SolverEvent], bool]:
         # Only without estimates is the MILP's cost that of a schedule.
         truthful = milp.n_columns == self.program.n_columns and not self.program.is_curved
-        truthful &= self._unit == 1 and not self._costs.caps()
+        truthful &= self._unit == 1 and not self._costs.caps() and self.program.lazy is None
+        is_misled = False
 
         def listen(event: SolverEvent) -> bool:
+            nonlocal is_misled
             if event.status != Status.kInfeasible:
                 self._raise_bound(event.bound)
             if event.x is not None and not any(event.x is x for x in self._on_the_way):
                 self._on_the_way.append(event.x)
                 self._unchecked = aggregation, estimates.shared_out(event.x)
+                is_misled = is_large(milp) and self._misleads(event, aggregation, estimates)
             self._proof.record(event.value if truthful else math.inf)
-            return self._proof.is_closed or self._starts_again
+            return self._proof.is_closed or self._starts_again or is_misled
 
         return listen
+
+    def _misleads(self, event: SolverEvent, aggregation: Aggregation, estimates: Estimates) -> bool:
+        """Whether a schedule that breaks lazy rows will keep this MILP's bound too low."""
+        if self.program.lazy is None or event.x is None or not self._is_news(event):
+            return False
+        broken = self._held.broken_lazy_rows(event.x)
+        self._proof.note_lazy_rows(broken)
+        self._proof.keep(self._realised(aggregation, estimates.shared_out(event.x)))
+        return len(broken) > 0 and self._unit * event.value < self._proof.enough
 
     def _raise_bound(self, found_by_highs: float) -> None:
         """HiGHS has not seen what was ruled out, which costs at least the cutoff."""
@@ -296,7 +333,8 @@ class OuterApproximation:
             x = split
         x = np.where(program.integer, np.round(x), x)
         with contextlib.suppress(OutOfTime):
-            fixed = program.fixing(program.integer, x[program.integer])
+            held = program.enforcing(self._proof.lazy_keys)
+            fixed = held.fixing(program.integer, x[program.integer])
             if found := dispatch(fixed, grace, self._priced, near=x):
                 return found
         return found if program.accepts((found := unpriced(program, x)).x) else None

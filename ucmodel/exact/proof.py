@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
+from ucmodel.core.arrays import Indices
 from ucmodel.core.clock import Clock
+from ucmodel.lp.lazy_rows import NO_KEYS
 from ucmodel.lp.program import SMALLEST_GAP, Program, Solution, Step, trusted_bound
 from ucmodel.result import relative_gap
 
@@ -18,6 +20,10 @@ class Proof:
         self._bound = -math.inf
         # These columns are 0 in every schedule that costs less than the cutoff.
         self.ruled_out, self.cutoff = np.zeros(program.n_columns, bool), math.inf
+        self.lazy_keys = NO_KEYS  # of the lazy rows that have been seen to matter
+
+    def note_lazy_rows(self, keys: Indices) -> None:
+        self.lazy_keys = np.union1d(self.lazy_keys, keys)
 
     @property
     def bound(self) -> float:
@@ -37,6 +43,8 @@ class Proof:
         return self.best.value - 0.9999 * self.gap * abs(self.best.value)
 
     def keep(self, found: Solution | None) -> None:
+        if found is not None:
+            self.note_lazy_rows(found.lazy.keys)
         if found is not None and (self.best is None or found.value < self.best.value):
             self.best = found
             self.record(found.value)

@@ -15,7 +15,8 @@ from ucmodel.compile.compiler import Compiled
 from ucmodel.compile.layout import NO_OWNER
 from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.core.clock import Clock, OutOfTime
-from ucmodel.infeasibility.curved_rows import ESTIMATE, linearised
+from ucmodel.infeasibility.curved_rows import ESTIMATE
+from ucmodel.infeasibility.line_rows import blamed_limits, stated
 from ucmodel.infeasibility.suspects import Suspects, without
 from ucmodel.infeasibility.violations import describe_bounds, violations
 from ucmodel.lp.highs import LinearProgram
@@ -39,12 +40,13 @@ class LeastViolation(NamedTuple):
 
 
 def elastic_copies(compiled: Compiled) -> Iterator[Program]:
-    """Copies in which ever more may give way: budgets, reserve, balance, the user's rows, all."""
+    """Copies in which ever more may give way: budgets, reserve, lines, balance, edits, all."""
     layout, program = compiled.layout, compiled.program.without_objective()
     penalty, is_real = np.full(program.n_rows, np.inf), ~layout.rows_of([ESTIMATE])
     for rows, price in (
         (layout.rows_for("budget"), 1.0),
         (layout.reserve_rows, 1.0),
+        (layout.line_rows, 30.0),
         (layout.rows_for("balance"), 1e3),
         ((layout.row_device == NO_OWNER) & ~layout.system_rows & is_real, 1e5),
         (is_real, 1e6),
@@ -62,7 +64,7 @@ def linear_conflict(compiled: Compiled, clock: Clock) -> Conflict | None:
     def closest(linear: Compiled) -> Floats | None:
         return None if (found := _first_solved(linear, clock)) is None else found[1].x
 
-    compiled = linearised(compiled, closest)
+    compiled = stated(compiled, closest)
     found = _first_solved(compiled, clock)
     return found and conflict_at(compiled, _closest(compiled, *found), clock)
 
@@ -127,6 +129,7 @@ def conflict_at(compiled: Compiled, closest: LeastViolation, clock: Clock) -> Co
     ]
     users_names = {name for block in compiled.blocks for name in block.description.users_names}
     notes += [f"{f.name}: {f.meaning}." for f in families if f.name in users_names]
+    notes += blamed_limits(compiled, deletion_filter.blamed)
     notes += [] if is_finished else [_UNFINISHED]
     return Conflict(broken, edits, tuple(f.name for f in families), names, tuple(notes))
 
@@ -162,11 +165,15 @@ class _DeletionFilter:
                 continue
             if len(owners) > 1:
                 self._drop([rows[suspects.owner[rows] == g] for g in owners])
+        self._drop([self._held_of(row) for row in suspects.line_rows[:, None]])
         self._drop([self._held_of(suspects.definitions)])
 
     def _spare_the_unpriced(self, priced: Mask) -> None:
         """By duality, a unit or an edit without any price cannot matter."""
-        owner, edits = self._suspects.owner, self._suspects.edits
+        owner, edits = (
+            self._suspects.owner,
+            np.append(self._suspects.edits, self._suspects.line_rows),
+        )
         self._held = (owner == NO_OWNER) | np.isin(owner, owner[priced])
         self._held[edits] = priced[edits]
         self._held[self._broken] = True

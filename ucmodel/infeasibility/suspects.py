@@ -41,6 +41,10 @@ class Suspects:
         return np.flatnonzero(np.append(self._layout.users_rows, is_tighter))
 
     @cached_property
+    def line_rows(self) -> Indices:
+        return np.flatnonzero(self._layout.line_rows)
+
+    @cached_property
     def free_bounds(self) -> tuple[Floats, Floats]:
         """What is left of a column's bounds when it is dropped."""
         return np.minimum(self.declared_bounds[0], 0), self.declared_bounds[1]

@@ -1,11 +1,13 @@
 """Names for the rows and bounds that a solution misses."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from ucmodel.compile.compiler import Compiled
 from ucmodel.compile.layout import Layout, qualified
+from ucmodel.compile.line_limits import line_limits_of
 from ucmodel.core.arrays import Floats, Mask
 from ucmodel.lp.program import TOLERANCE, Program
 from ucmodel.model.description import Tag
@@ -31,6 +33,7 @@ def violations(
     broken &= ~(implied & np.isin(layout.row_device, layout.row_device[broken & ~implied]))
     rows = np.flatnonzero(broken[: len(compiled.constraints)]).tolist()
     found = [_of_row(compiled, x, row, float(excess[row])) for row in rows]
+    found += _of_the_lines(compiled, x, tolerance)
     excess = np.maximum(program.lower - x, x - program.upper)
     allowed = np.where(layout.counting_columns(program), TOLERANCE, tolerance)
     for column in np.flatnonzero(excess > allowed + 1e-9):
@@ -64,6 +67,21 @@ def _of_row(compiled: Compiled, x: Floats, row: int, excess: float) -> Violation
     else:
         message = f"{constraint.name} is broken by {amount:,.6g}"
     return Violation(name, unit, hour, amount, message)
+
+
+def _of_the_lines(compiled: Compiled, x: Floats, tolerance: float) -> Iterator[Violation]:
+    """For each line and period, the limit that it passes by most."""
+    if (lines := line_limits_of(compiled.program)) is None:
+        return
+    keys, amounts = lines.passed(x, tolerance + 1e-9)
+    for limit, amount in zip(lines.named(keys), amounts.tolist(), strict=True):
+        family, name = limit.family, lines.wirings[limit.stage].prefix + limit.line
+        deed = family.violation.replace("{}", f"{amount:,.6g} MW")
+        message = (
+            f"line {name} in {compiled.layout.period_word} {limit.period} {deed} of "
+            f"{limit.mw:,.6g} MW{limit.occasion} ({family.name})"
+        )
+        yield Violation(family.name, name, limit.period, amount, message)
 
 
 def describe_bounds(variable: Any) -> str:

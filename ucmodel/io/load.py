@@ -17,6 +17,7 @@ from ucmodel.io.case_tables import TABLES, read_tables
 from ucmodel.io.case_titles import table_of
 from ucmodel.io.dispatch_only import always_on
 from ucmodel.io.files import decode, parse_json, read_bytes
+from ucmodel.io.networks import with_total_demand
 from ucmodel.io.tables.grids import grids_of, is_workbook, read_workbook
 from ucmodel.io.ucjl.convert import from_ucjl, is_ucjl
 from ucmodel.io.unit_table import Habits
@@ -100,6 +101,7 @@ def load_case(
     replaced |= {"surplus_price": surplus_price, "reserve_shortfall_price": reserve_shortfall_price}
     layout = {**layout, **{name: value for name, value in replaced.items() if value is not None}}
     word = period_word(layout.get("period_minutes", 60))
+    layout = with_total_demand(layout, label, word)
     case = validate(Case, always_on(layout) if dispatch_only else layout, label, word)
     for doubt in doubts_in(case):
         warnings.warn(f"{label}: {doubt}", DataWarning, stacklevel=2)

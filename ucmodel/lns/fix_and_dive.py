@@ -65,10 +65,10 @@ class FixAndDive:
 
     def __init__(self, parts: Decomposition, clock: Clock, rng: Generator) -> None:
         self._parts, self._clock, self._rng = parts, clock, rng
-        self._strict = parts.linear
-        self._penalty = np.full(self._strict.n_rows, np.inf)
-        self._penalty[: parts.program.n_rows] = _above_any_supply(parts, row_penalties(parts))
-        self._elastic = self._strict.elastic(self._penalty)
+        self._penalty = _above_any_supply(parts, row_penalties(parts))
+        # For the limits of lines that are added later.
+        self._lines_penalty = self._penalty[parts.layout.system_rows].max(initial=1e4)
+        self._hold_to(parts.linear)
         self._work, self._least_dispatched = 0.0, np.inf
         self.best: Candidate | None = None
         self.was_promising = True  # whether the last relaxation lay below the best candidate
@@ -82,6 +82,10 @@ class FixAndDive:
         """The value that a feasible commitment must lie below."""
         return self.best.cutoff if self.best is not None and self.is_feasible else np.inf
 
+    @property
+    def lazy_keys(self) -> Indices:
+        return self._strict.lazy_keys
+
     def take_work(self) -> float:
         """The work done since the last call."""
         work, self._work = self._work, 0.0
@@ -89,9 +93,12 @@ class FixAndDive:
 
     def raise_penalties(self) -> None:
         self._penalty = np.where(self._penalty < _MOST_PENALTY, 4 * self._penalty, self._penalty)
-        self._elastic = self._strict.elastic(self._penalty)
+        self._lines_penalty = min(4 * self._lines_penalty, _MOST_PENALTY)
+        self._elastic = self._strict.elastic(penalties := self._all_penalties())
         if self.best is not None and not self.best.is_feasible:
-            self.best = self.best._replace(value=self._elastic.value(self.best.x))
+            x, is_soft = self.best.x[: self._strict.n_columns], np.isfinite(penalties)
+            paid = np.sum(penalties[is_soft] * np.abs(self._strict.row_excess(x))[is_soft])
+            self.best = self.best._replace(value=self._strict.value(x) + float(paid))
 
     def adopt(self, on: Array) -> bool:
         """Make a whole commitment the best candidate, if it is feasible and better."""
@@ -106,7 +113,8 @@ class FixAndDive:
         self._work += lp.work
         if is_better and (len(self._parts.other_integers) or len(self._parts.pieces[0])):
             return self.reoptimise(on, Neighbourhood(np.zeros_like(on)))
-        return is_better and self.keep(program, np.clip(lp.x, program.lower, program.upper))
+        is_kept = is_better and self.keep(program, np.clip(lp.x, program.lower, program.upper))
+        return is_kept or (self._strict.lazy is not program.lazy and self.adopt(on))
 
     def reoptimise(self, on: Array, around: Neighbourhood) -> bool:
         """Decide the neighbourhood anew. Say whether that gave a better candidate."""
@@ -134,7 +142,8 @@ class FixAndDive:
         if strays[parts.decided].any():
             # Without minimum times, a start and a stop can both be half.
             return bool(around.free.any()) and self.reoptimise(on, Neighbourhood(np.zeros_like(on)))
-        return self.keep(program, x)
+        is_kept = self.keep(program, x)
+        return is_kept or (self._strict.lazy is not program.lazy and self.reoptimise(on, around))
 
     def holding(self, on: Array, around: Neighbourhood) -> Program:
         layout, free = self._parts.layout, around.free
@@ -147,11 +156,15 @@ class FixAndDive:
         )
 
     def keep(self, program: Program, x: Floats) -> bool:
+        """If it breaks limits of lines that were not yet held, those are added instead."""
         layout, whole = self._parts.layout, self._parts.program
         on, decided = x[layout.on] > 0.5, self._parts.decided
         x[layout.status[decided]] = layout.status_values(on)[decided]
         x[self._parts.other_integers] = x[self._parts.other_integers].round()
         is_feasible = replace(whole, stand_ins=NO_STAND_INS).accepts(x[: whole.n_columns])
+        if not is_feasible and len(broken := self._strict.broken_lazy_rows(x)):
+            self._hold_to(self._linear.enforcing(broken))
+            return False
         candidate: Candidate | None = Candidate(on, x, program.value(x), is_feasible)
         if whole.stand_ins.exist and is_feasible:
             candidate = self._on_the_curves(on, x[: self._strict.n_columns])
@@ -182,10 +195,23 @@ class FixAndDive:
     def _refine(self, x: Floats) -> None:
         """Add the tangents that rule out a candidate which the true rows have refused."""
         if self._estimates.tangents.cut(x):
-            self._strict = self._estimates.milp()
-            more = self._strict.n_rows - len(self._penalty)
-            self._penalty = np.append(self._penalty, np.full(more, np.inf))
-            self._elastic = self._strict.elastic(self._penalty)
+            self._hold_to(self._estimates.milp().enforcing(self.lazy_keys))
+
+    def _hold_to(self, linear: Program) -> None:
+        self._linear = self._strict = linear
+        if linear.lazy is not None:  # most lines' overloads are in no row, and would slow each LP
+            is_used = np.bincount(linear.matrix.indices, minlength=linear.n_columns) > 0
+            idle = ~is_used & (linear.cost > 0) & (linear.lower == 0)
+            self._strict = linear.fixing(idle, 0)
+            vars(self).pop("_screen", None)
+        self._elastic = self._strict.elastic(self._all_penalties())
+
+    def _all_penalties(self) -> Floats:
+        penalties = np.full(self._strict.n_rows, np.inf)
+        if self._strict.lazy is not None:
+            penalties[self._strict.lazy.places] = self._lines_penalty
+        penalties[: len(self._penalty)] = self._penalty
+        return penalties
 
     @cached_property
     def _estimates(self) -> Estimates:
@@ -200,4 +226,4 @@ def _above_any_supply(parts: Decomposition, penalty: Floats) -> Floats:
     """Breaking a row must cost more than meeting it by shedding, however dear that is."""
     program, shared = parts.guide, parts.layout.column_unit == NO_OWNER
     dearest = program.cost[shared].max(initial=0)
-    return np.maximum(penalty, 4 * dearest * parts.layout.system_rows)
+    return np.maximum(penalty, 4 * dearest * (parts.layout.system_rows | parts.layout.line_rows))

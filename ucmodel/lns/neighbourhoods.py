@@ -122,13 +122,16 @@ class Neighbourhoods:
         return reluctance * self._rng.lognormal(0, 1.2, (len(on), 1))
 
     def _window(self, candidate: Candidate, length: int) -> Mask:
-        """A run of hours. It covers a broken balance or reserve, if there is one."""
+        """A run of hours. It covers a broken balance, reserve or line's limit, if there is one."""
         program, layout, hours = self._parts.program, self._parts.layout, self._shape[1]
         foci, length = np.arange(hours), min(length, hours)
         if not candidate.is_feasible:
             excess = np.append(np.abs(program.row_excess(candidate.x[: program.n_columns])), 0)
             rows = np.vstack([layout.balance, layout.reserve, layout.wind_reserve])
             broken = excess[rows].max(axis=0) > TOLERANCE
+            if (lines := layout.networks) is not None:
+                passed = lines.named(lines.passed(candidate.x, TOLERANCE).keys)
+                broken[[limit.period - 1 for limit in passed]] = True
             foci = foci[broken] if broken.any() else foci
         begin = np.clip(self._rng.choice(foci) - self._rng.integers(length), 0, hours - length)
         return (begin <= np.arange(hours)) & (np.arange(hours) < begin + length)

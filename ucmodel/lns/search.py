@@ -54,7 +54,7 @@ class LargeNeighbourhoodSearch:
 
     def from_a_commitment(self, on: Array, estimate: float) -> Iterator[Candidate | None]:
         """Try it if its estimate is promising, and dive from scratch if nothing else works."""
-        if self._parts.has_additions or estimate < self.diver.to_beat:
+        if self._parts.is_more_than_its_tables or estimate < self.diver.to_beat:
             yield self._step(on, Neighbourhood(np.zeros(self._shape, bool)))
         for attempt in range(10):
             if self.diver.best is None or (attempt < 2 and on.size <= _WHOLLY_FREE):

@@ -11,6 +11,7 @@ from ucmodel.core.arrays import Floats, Mask
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.lp.chords import by_chords
 from ucmodel.lp.conditioning import Conditioner
+from ucmodel.lp.lazy_rows import LazyDuals
 from ucmodel.lp.presolve import reduce
 from ucmodel.lp.program import Program, Solution
 from ucmodel.lp.ripples import above_ripples, without_ripples
@@ -34,6 +35,28 @@ def minimise(
 
     A descent among ripples starts from `near`, or else from the optimum without them.
     """
+    if program.lazy is None:
+        return _as_stated(program, clock, priced, near)
+    own = np.zeros(program.n_rows, bool) if priced is None else priced
+    if near is not None:
+        program = program.enforcing(program.broken_lazy_rows(near))
+    while True:
+        assert program.lazy is not None
+        _, keys, places = program.lazy
+        is_priced = np.pad(own, (0, program.n_rows - len(own)))
+        is_priced[places] = priced is not None
+        if (found := _as_stated(program, clock, is_priced, near)) is None:
+            return None
+        if not len(broken := program.broken_lazy_rows(found.x)):
+            binds = np.abs(duals := found.duals[places]) > 1e-9
+            lazy = LazyDuals(keys[binds], duals[binds])
+            return found._replace(duals=np.delete(found.duals, places), lazy=lazy)
+        program = program.enforcing(broken)
+
+
+def _as_stated(
+    program: Program, clock: Clock, priced: Mask | None, near: Floats | None
+) -> Solution | None:
     simpler = program.with_open_stand_ins()
 
     def settled(found: Solution | None) -> Solution | None:

@@ -145,6 +145,10 @@ class LinearProgram:
     def set_costs(self, columns: Any, costs: Any) -> None:
         self.highs.changeColsCost(len(columns), *_vectors(columns, costs))
 
+    def add_rows(self, rows: Any, lower: Floats, upper: Floats) -> None:
+        starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
+        self.highs.addRows(len(lower), lower, upper, rows.nnz, starts, columns, rows.data)
+
     def add_columns(self, columns: Any, costs: Floats) -> None:
         """More non-negative columns, from a sparse matrix."""
         columns, count = columns.tocsc(), len(costs)

@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ucmodel.core.arrays import Floats, Mask
+from ucmodel.core.arrays import Floats, Indices, Mask
+from ucmodel.lp.lazy_rows import NO_KEYS, LazyDuals, LazyRows
 from ucmodel.lp.stand_ins import NO_STAND_INS, StandIns
 
 # A row, a bound or an integer may be missed by this much, in MW for the rows on output.
 TOLERANCE = 1e-4
+_SLIGHTLY = 1e-6  # a lazy row that is missed by more is added, since the miss may have a price
 SMALLEST_GAP = 1e-9  # below this lies the noise of HiGHS's tolerances
 
 
@@ -27,7 +29,8 @@ class Solution(NamedTuple):
 
     x: Floats
     value: float
-    duals: Floats
+    duals: Floats  # of the rows that are not lazy
+    lazy: LazyDuals = LazyDuals()
 
 
 class Step(NamedTuple):
@@ -43,7 +46,9 @@ class Step(NamedTuple):
 class Program:
     """Minimise offset + cost·x + curvature·x², within the bounds on x and on matrix·x.
 
-    Each of the `stand_ins` must also be at least the term that it stands for.
+    Each of the `stand_ins` must also be at least the term that it stands for, and each of the
+    `lazy` rows must hold. What solves only the matrix, as a `LinearProgram` does, solves a
+    relaxation.
     """
 
     matrix: sparse.csr_array
@@ -56,6 +61,7 @@ class Program:
     curvature: Floats
     offset: float = 0.0
     stand_ins: StandIns = NO_STAND_INS
+    lazy: LazyRows | None = None
 
     @property
     def n_rows(self) -> int:
@@ -77,7 +83,11 @@ class Program:
 
     def reduced_costs(self, solution: Solution) -> Floats:
         """They are meaningful for the columns whose rows were all priced."""
-        return self.cost + 2 * self.curvature * solution.x - solution.duals @ self.matrix
+        reduced = self.cost + 2 * self.curvature * solution.x - solution.duals @ self.matrix
+        if self.lazy is not None and len(solution.lazy.keys):
+            rows = self.lazy.source.rows(solution.lazy.keys)[0]
+            reduced[: rows.shape[1]] -= solution.lazy.duals @ rows
+        return reduced
 
     def row_excess(self, x: Floats) -> Floats:
         """How far each row lies above its bounds, or below them if negative."""
@@ -90,7 +100,30 @@ class Program:
             and np.all((self.lower - TOLERANCE <= x) & (x <= self.upper + TOLERANCE))
             and np.all(np.abs(x - np.round(x))[self.integer] <= 1e-9)
             and np.all(x[self.stand_ins.columns] >= self.stand_ins.values(x) - 1e-9)
+            and not len(self.broken_lazy_rows(x, TOLERANCE))
         )
+
+    def broken_lazy_rows(self, x: Floats, beyond: float = _SLIGHTLY) -> Indices:
+        """The keys of the worst of those that the matrix does not yet hold."""
+        return NO_KEYS if self.lazy is None else self.lazy.source.broken(x, beyond, self.lazy.keys)
+
+    def enforcing(self, keys: Indices) -> "Program":
+        """With these lazy rows in the matrix too, at its end and in the order of their keys."""
+        if (lazy := self.lazy) is None or not len(keys := np.setdiff1d(keys, lazy.keys)):
+            return self
+        rows, upper = lazy.source.rows(keys)
+        rows.resize(len(keys), self.n_columns)
+        places = np.append(lazy.places, self.n_rows + np.arange(len(keys)))
+        lazy = LazyRows(lazy.source, np.append(lazy.keys, keys), places)
+        return replace(self.with_rows(rows, -np.inf, upper), lazy=lazy)
+
+    @property
+    def lazy_keys(self) -> Indices:
+        return NO_KEYS if self.lazy is None else self.lazy.keys
+
+    def as_stated(self) -> "Program":
+        """The relaxation without the lazy rows that the matrix does not hold."""
+        return replace(self, lazy=None)
 
     def with_open_stand_ins(self) -> "Program":
         """With only those that matter. One whose term is known gets that as its bound."""

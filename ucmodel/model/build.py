@@ -110,7 +110,7 @@ def _declare(m: Model, formulation: Formulation, rules: Iterable[Part]) -> None:
     commitment = [*parts[:3], availability, system.loads, reserve_products.requirements]
     curves = nonconvex.valve_points, nonconvex.bends, nonconvex.prohibited_zones
     others = stores, flexible_loads, reserve_products.reserve_products, soft_rules
-    dispatch = [*parts[3:], *curves, emissions.emissions, *others, system.copper_plate]
+    dispatch = [*parts[3:], *curves, emissions.emissions, *others, system.coupling_rows]
     for declare in commitment:
         declare(m)
     if m.scenarios is None:

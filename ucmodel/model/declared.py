@@ -5,20 +5,21 @@ the record holds the objects themselves, whose identity survives cloning and pic
 """
 
 from collections.abc import Container
-from typing import Any, get_args
+from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.expr.numvalue import NumericConstant
 
 from ucmodel.model.description import (
+    DEVICE_KINDS,
     DeclaredRows,
     Description,
     Device,
     Family,
-    Owner,
     Quantity,
     tag_of,
 )
+from ucmodel.model.on_demand import OnDemand
 from ucmodel.model.system import SIDE_COSTS
 from ucmodel.model.terms import Expr, Model
 
@@ -52,15 +53,19 @@ def describe(m: Model, users_names: frozenset[str], has_users_parts: bool) -> De
     for each in declaring_blocks(m):
         each.declared |= _components(each, but=each.declared)
         tags += [tag_of(it) for it in each.declared.values()]
-    kinds = [kind for kind in get_args(Owner) if kind != "system"]
+    network = m.case.network
+    buses = tuple(network.buses) if network else (_ONE_BUS,)
     devices = [
-        Device(kind, name, _ONE_BUS) for kind in kinds for name in getattr(m.case, f"{kind}s")
+        Device(kind, name, (network and getattr(each, "bus", None)) or _ONE_BUS)
+        for kind in DEVICE_KINDS
+        for name, each in getattr(m.case, f"{kind}s").items()
     ]
     return Description(
-        *(m.case.time_periods, m.case.period_minutes, (_ONE_BUS,), tuple(devices)),
+        *(m.case.time_periods, m.case.period_minutes, buses, tuple(devices)),
         {tag.name: tag for tag in tags if isinstance(tag, Quantity)},
         {tag.name: tag for tag in tags if isinstance(tag, Family)},
         *(users_names, has_users_parts),
+        *((tuple(network.lines), network.outages) if network else ()),
     )
 
 
@@ -84,6 +89,8 @@ def settings_of(block: Model) -> list[Any]:
             found += [v.value for v in data if v._fixed]
         elif part.ctype is pyo.Param and part.mutable:
             found += part.extract_values().values()
+        elif isinstance(part, OnDemand):
+            found += [len(part.changed()), getattr(part, "holds_the_rest", True)]
         elif part.ctype is pyo.Expression:
             # A clone makes each constant anew, so it is kept as a number.
             terms = (each.expr for each in part.values())

@@ -5,21 +5,23 @@ The solvers, the check and the explanations read this, and infer nothing from a 
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any, Literal, NamedTuple, TypeAlias, get_args
+from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias, get_args
 
 import pyomo.environ as pyo
 
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.core.errors import CaseError
 from ucmodel.model.indexing import check_index, check_row
+from ucmodel.model.on_demand import LazyConstraint
 from ucmodel.model.terms import Expr, Model
 
 Owner: TypeAlias = Literal[
-    "unit", "renewable", "store", "flexible_load", "reserve_product", "system"
+    "unit", "renewable", "store", "flexible_load", "reserve_product", "bus", "line", "system"
 ]
 Purpose: TypeAlias = Literal["rule", "limit", "definition", "cut", "budget", "balance", "reserve"]
 Bounds: TypeAlias = tuple[float | None, float | None]
 
+DEVICE_KINDS: tuple[Owner, ...] = "unit", "renewable", "store", "flexible_load", "reserve_product"
 KEPT_NAMES = "description", "wind_reserve"  # ours, even while a model has no such attribute
 
 
@@ -44,6 +46,7 @@ class Tag:
     owner: Owner = "unit"
     by_period: bool = True
     measure: str = ""
+    among: str = ""  # the model's set of the owners, if that is not all of their kind
 
     def __post_init__(self) -> None:
         if self.owner not in get_args(Owner):
@@ -61,8 +64,12 @@ class Tag:
 
     def usual_index(self, m: Model) -> list[Any]:
         """Return the sets that index one member for each device and period."""
-        devices = [] if self.owner == "system" else [getattr(m, f"{self.owner}s", [])]
+        devices = [] if self.owner == "system" else [getattr(m, self.among or self._kind, [])]
         return devices + [m.hours] * self.by_period
+
+    @property
+    def _kind(self) -> str:
+        return "buses" if self.owner == "bus" else f"{self.owner}s"
 
     def _attach(self, m: Model, component: Any) -> None:
         component.tag = self
@@ -114,8 +121,10 @@ class Family(Tag):
     violation : str, optional
         What the owner does when it breaks a row. The amount and its `measure` take the place of
         ``{}``, and the message puts the owner and the hour in front.
-    owner : {"unit", "renewable", "store", "flexible_load", "reserve_product", "system"}
-        What each row belongs to. A device's name comes first in the row's index.
+    owner : str
+        What each row belongs to: a ``"unit"``, ``"renewable"``, ``"store"``, ``"flexible_load"``,
+        ``"reserve_product"``, ``"bus"`` or ``"line"``, whose name comes first in the row's index,
+        or else the ``"system"``.
     by_period : bool
         Whether the row's index ends with a period.
     measure : str, optional
@@ -127,6 +136,8 @@ class Family(Tag):
         to give way. The last two belong to the model's own system rows.
     is_routine_for : callable, optional
         A test of a `ThermalUnit`: whether the rows say nothing that sets this unit apart.
+    among : str, optional
+        The name of a set on the model, if only the owners in it have rows.
 
     Raises
     ------
@@ -152,6 +163,8 @@ class Family(Tag):
     _: KW_ONLY
     purpose: Purpose = "rule"
     is_routine_for: Callable[[ThermalUnit], bool] | None = None
+
+    _COMPONENT: ClassVar[Any] = pyo.Constraint
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -192,11 +205,12 @@ class Family(Tag):
         if is_a_rule and (hasattr(m, self.name) or self.name in KEPT_NAMES):
             raise name_is_taken(self.name)
         if index and hasattr(m, "case"):
-            devices = None if self.owner == "system" else getattr(m.case, f"{self.owner}s")
+            holder = m.case if self.owner in DEVICE_KINDS else m.case.network
+            devices = None if self.owner == "system" else getattr(holder, self._kind, ())
             periods = range(m.case.time_periods + 1) if self.by_period else None
             check_index(self.name, index, devices, periods)
         check_row(self.name, sets := index or self.usual_index(m), row)
-        self._attach(m, pyo.Constraint(*sets, rule=row))
+        self._attach(m, self._COMPONENT(*sets, rule=row))
         if is_a_rule:
             self._describe_late(m)
 
@@ -210,6 +224,12 @@ class Family(Tag):
             m.declared[self.name] = DeclaredRows.of(m.component(self.name))
             families, names = told.families | {self.name: self}, told.users_names | {self.name}
             model.description = replace(told, families=families, users_names=names)
+
+
+class LazyFamily(Family):
+    """One whose rows are too many to state. The solvers add each one when it is broken."""
+
+    _COMPONENT = LazyConstraint
 
 
 class DeclaredRows(NamedTuple):
@@ -257,7 +277,7 @@ class Description:
     periods, period_minutes : int
         The number of periods, and the length of each.
     buses : tuple of str
-        The places at which supply must meet demand.
+        The places at which supply must meet demand. A case without a network has one, ``system``.
     devices : tuple of Device
         The kind, the name and the bus of each.
     quantities : dict of str to Quantity
@@ -268,6 +288,8 @@ class Description:
         The components that the user's own parts and rules declared.
     has_users_parts : bool
         Whether a part of the user's stands in for one of the formulation's.
+    lines, contingencies : tuple of str
+        The lines, and those whose loss is withstood.
     """
 
     periods: int
@@ -278,6 +300,8 @@ class Description:
     families: dict[str, Family]
     users_names: frozenset[str]
     has_users_parts: bool
+    lines: tuple[str, ...] = ()
+    contingencies: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         return "\n".join(f"{name}: {family.meaning}." for name, family in self.families.items())

@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 
 from ucmodel.model.declared import data_of, declaring_blocks, settings_of
 from ucmodel.model.description import DeclaredRows, rows_of
+from ucmodel.model.on_demand import LazyConstraint
 from ucmodel.model.terms import Model
 
 
@@ -23,6 +24,8 @@ def _has_changed(block: Model) -> bool:
     if not block.active or parts.keys() != block.declared.keys():
         return True
     for name, declared in block.declared.items():
+        if isinstance(parts[name], LazyConstraint):  # whose changes are among the settings
+            continue
         if isinstance(declared, DeclaredRows):
             rows = declared.survivors(parts[name])
             if len(rows_of(parts[name])) != len(rows):

@@ -39,6 +39,10 @@ def scenarios_for(case: Case, scenarios: Scenarios | int | None) -> Scenarios | 
     limits.hold("the model", "scenarios", len(scenarios), limits.SCENARIOS)
     size = len(scenarios) * case.unit_hours
     limits.hold("the model", "unit-hours, over all scenarios,", size, limits.UNIT_HOURS)
+    size = len(scenarios) * case.line_hours
+    limits.hold(
+        "the model", "line-hours and bus-hours, over all scenarios,", size, limits.LINE_HOURS
+    )
     return scenarios
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import pyomo.environ as pyo
@@ -27,6 +28,11 @@ def _unserved_range(d: Model, t: int) -> tuple[float, Expr | None]:
     return 0, d.demand[t] if d.case.stores or d.case.flexible_loads else None
 
 
+def _unserved_range_at_a_bus(d: Model, b: str, t: int) -> tuple[float, Expr]:
+    may_shed = d.bus_demand[b, t].value > 0 and price_of_lost_load(d, t) < math.inf
+    return 0, d.bus_demand[b, t] if may_shed else 0
+
+
 def _shortfall_range(d: Model, t: int) -> tuple[float, Expr]:
     return 0, d.reserve_requirement[t]
 
@@ -35,15 +41,19 @@ _of_the_system = partial(Quantity, owner="system", measure="MW", is_reported=Tru
 UNSERVED = _of_the_system("unserved", _unserved_range)
 SURPLUS = _of_the_system("surplus")
 RESERVE_SHORTFALL = _of_the_system("reserve_shortfall", _shortfall_range)
+UNSERVED_AT_A_BUS = replace(
+    UNSERVED, bounds=_unserved_range_at_a_bus, owner="bus", among="load_buses"
+)
+SURPLUS_AT_A_BUS = replace(SURPLUS, owner="bus")
 
 
 def soft_rules(d: Model) -> None:
     case = d.case
     if model_of(d) is not d or price_of_lost_load(d, 1) < math.inf:
-        UNSERVED.declare(d)
+        (UNSERVED_AT_A_BUS if case.network else UNSERVED).declare(d)
         d.lost_load_cost = _charged(d, d.unserved, partial(price_of_lost_load, d))
     if case.surplus_price is not None:
-        SURPLUS.declare(d)
+        (SURPLUS_AT_A_BUS if case.network else SURPLUS).declare(d)
         d.surplus_cost = _charged(d, d.surplus, partial(in_period, case.surplus_price))
     if case.reserve_shortfall_price is not None:
         RESERVE_SHORTFALL.declare(d)
@@ -57,5 +67,7 @@ def slack_in_balance(d: Model, t: int) -> Expr:
 
 
 def _charged(d: Model, mw: pyo.Var, price: Callable[[int], float]) -> pyo.Expression:
-    paid = (d.case.period_hours * price(t) * mw[t] for t in d.hours if price(t) < math.inf)
+    prices = {t: d.case.period_hours * price(t) for t in d.hours}
+    charged = ((prices[mw.tag.period_of(index)], each) for index, each in mw.items())
+    paid = (per_mw * each for per_mw, each in charged if per_mw < math.inf)
     return pyo.Expression(expr=sum(paid))

@@ -9,6 +9,7 @@ from functools import partial
 import pyomo.environ as pyo
 
 from ucmodel.case.fields import in_period
+from ucmodel.model import network
 from ucmodel.model.description import Family, Quantity
 from ucmodel.model.reserve_products import still_needed
 from ucmodel.model.soft_rules import slack_in_balance
@@ -33,14 +34,18 @@ WIND_RESERVE = _of_the_system(
 # What a stage may have declared, beside the units: expressions for the balance and the objective.
 SUPPLIES = "store_supply", "flexible_load_supply"
 SIDE_COSTS = (
-    *("renewable_cost", "store_cost", "flexible_load_cost"),
+    *("renewable_cost", "store_cost", "flexible_load_cost", "overload_cost"),
     *("lost_load_cost", "surplus_cost", "reserve_shortfall_cost", "product_shortfall_cost"),
 )
 
 
 def loads(m: Model) -> None:
     reserves = m.case.reserves or [0.0] * m.case.time_periods
-    m.demand, m.reserve_requirement = _hourly(m, m.case.demand), _hourly(m, reserves)
+    if m.case.network is None:
+        m.demand = _hourly(m, m.case.demand)
+    else:
+        network.buses(m)
+    m.reserve_requirement = _hourly(m, reserves)
     m.renewables = pyo.Set(initialize=list(m.case.renewables), dimen=1)
     for kind in ("stores", "flexible_loads", "reserve_products"):
         if names := list(getattr(m.case, kind)):
@@ -48,11 +53,15 @@ def loads(m: Model) -> None:
     m.extra_supply = pyo.Expression(m.hours, initialize=0)
 
 
-def copper_plate(d: Model) -> None:
+def coupling_rows(d: Model) -> None:
     RENEWABLE_POWER.declare(d)
     if any(source.cost for source in d.case.renewables.values()):
         d.renewable_cost = pyo.Expression(rule=renewable_cost)
-    BALANCE.declare(d, balance)
+    if d.case.network is None:
+        BALANCE.declare(d, balance)
+    else:
+        network.lines(d)
+        BALANCE.declare(d, balance_of_the_buses)
     RESERVE.declare(d, reserve)
     if d.firm_wind:
         WIND_RESERVE.declare(d, wind_reserve)
@@ -70,6 +79,11 @@ def balance(d: Model, t: int) -> Expr:
     renewable = sum(d.renewable_power[w, t] for w in d.renewables)
     others = sum(getattr(d, name)[t] for name in SUPPLIES if hasattr(d, name))
     return thermal + renewable + others + d.extra_supply[t] + slack_in_balance(d, t) == d.demand[t]
+
+
+def balance_of_the_buses(d: Model, t: int) -> Expr:
+    """The lines lose nothing."""
+    return sum(d.injection[b, t] for b in d.buses) + d.extra_supply[t] == 0
 
 
 def reserve(d: Model, t: int) -> Expr:

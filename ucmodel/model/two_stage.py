@@ -13,6 +13,7 @@ def dispatch_by_scenario(m: Model, parts: Sequence[Part], scenarios: Scenarios) 
     """Each scenario is a block, on which the usual parts declare the usual names."""
     shared = dict(m.component_map().items())
     shared |= {name: getattr(m, name) for name in ("case", "fuel_curves", "firm_wind")}
+    shared |= {"grid": m.grid} if m.case.network else {}
     m.scenario = pyo.Block(range(1, len(scenarios) + 1))
     for s, d in m.scenario.items():
         vars(d).update(shared)  # assigning them would ask Pyomo to move the components here

@@ -62,7 +62,7 @@ def unaggregated(program: Program) -> Aggregation:
 
 def aggregate_identical_units(program: Program, layout: Layout) -> Aggregation:
     kinds = _kinds_of_unit(layout)
-    if len(set(kinds)) == len(kinds) or program.stand_ins.exist:
+    if len(set(kinds)) == len(kinds) or program.stand_ins.exist or program.lazy is not None:
         return unaggregated(program)
     # Rows that look alike may stand for different hours or scenarios, whose outputs have different
     # commitments. So only the same variable of two twins may be merged.

@@ -41,6 +41,7 @@ def joined(parts: Sequence[Schedule], cut: slice = slice(None)) -> Schedule:
         renewables=table([part.renewables for part in parts]),
         operation={q: table([p.operation[q] for p in parts]) for q in parts[0].operation},
         timestamps=stamps[cut] or None,
+        flows=None if parts[0].flows is None else table([part.flows for part in parts]),
     )
 
 
@@ -48,7 +49,9 @@ def checked(case: Case, schedule: Schedule, step: int, build: Callable[[Case], M
     """A long case is checked in stretches, each from the state that the schedule itself gives."""
     breakdown, emitted, violations = dict[str, float](), 0.0, list[Violation]()
     state, periods = AS_GIVEN, len(schedule.commitment)
-    for first, last in _stretches(periods, step, case.unit_hours // case.time_periods):
+    for first, last in _stretches(
+        periods, step, (case.unit_hours + case.line_hours // 10) // case.time_periods
+    ):
         stretch, part = (
             stretch_of(case, first, last, state, None),
             joined([schedule], slice(first - 1, last)),

@@ -21,6 +21,8 @@ from ucmodel.result import Conflict, Result, Schedule
 from ucmodel.rolling.joining import checked, joined, renumbered
 from ucmodel.rolling.windows import AS_GIVEN, State, Window, stretch_of
 
+_PRICES = "prices", "nodal_prices", "congestion_prices"
+
 
 def roll(
     case: Case,
@@ -188,9 +190,14 @@ class _Roller:
     def _keep(self, window: Window, model: Model, result: Result, schedule: Schedule) -> None:
         count = window.last_kept - window.first + 1
         step = joined([schedule], slice(count))
-        prices = None if result.prices is None else result.prices.iloc[:count]
+        prices = {
+            n: getattr(result, n).iloc[:count] for n in _PRICES if getattr(result, n) is not None
+        }
+        kept = (limit for limit in result.binding if limit.period <= count)
+        binding = tuple(limit._replace(period=limit.period + window.first - 1) for limit in kept)
+        result = replace(result, binding=binding, history=(), stages=(), **prices)
         self._state, self._stop_rule = State.after(model.case, step), _stop_rule(model, count)
-        self._kept.append(replace(result, schedule=step, prices=prices, history=(), stages=()))
+        self._kept.append(replace(result, schedule=step))
         if self._cap_left is not None:
             self._cap_left -= _emitted(model.case, step)
 
@@ -200,7 +207,7 @@ class _Roller:
         options = {name: value for name, value in self._options.items() if name != "rules"}
         build = partial(build_model, **options)
         found = checked(self._case, schedule, first.last_kept, build)
-        prices = [each.prices for each in kept if each.prices is not None]
+        prices = {name: [getattr(each, name) for each in kept] for name in _PRICES}
         result = Result(kept[0].method, "feasible", self._clock.elapsed, seed=kept[0].seed)
         notes = [note]
         if self._edit or self._options.get("rules"):
@@ -217,8 +224,9 @@ class _Roller:
             breakdown=found.breakdown,
             emissions=found.emissions,
             schedule=schedule,
-            prices=renumbered(prices) if len(prices) == len(kept) else None,
-            notes=tuple(notes),
+            binding=tuple(limit for each in kept for limit in each.binding),
+            notes=(*notes, *(self._case.network.notes if self._case.network else ())),
+            **{n: renumbered(t) for n, t in prices.items() if all(it is not None for it in t)},
         )
 
 

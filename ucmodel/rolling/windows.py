@@ -89,6 +89,12 @@ def stretch_of(case: Case, first: int, last: int, state: State, cap: float | Non
     }
     stores = {s: _store(case, store, cut, state.levels.get(s)) for s, store in case.stores.items()}
     own = {"time_periods": last - first + 1, "emission_cap": cap}
+    if case.network is not None:
+        kinds = {kind: getattr(case.network, kind).items() for kind in ("buses", "lines")}
+        sliced = {
+            kind: {name: _sliced(it, cut) for name, it in each} for kind, each in kinds.items()
+        }
+        devices["network"] = case.network.model_copy(update=sliced)
     return _sliced(case, cut, thermal_generators=units, stores=stores, **devices, **own)
 
 

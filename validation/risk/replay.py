@@ -4,12 +4,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from heuristics.instance.instance import read_instance
 from heuristics.kernels.fleet import RENEWABLES, Fleet
 from ucmodel.check.completion import closest
 from ucmodel.compile.compiler import Compiled
 from ucmodel.compile.layout import NO_ROW
+from ucmodel.compile.line_limits import LineLimits, line_limits_of
 from ucmodel.core.arrays import Floats, Indices
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError, UnsupportedModelError
@@ -56,11 +58,9 @@ class Replay:
         # Far above any marginal cost, since ramps can make one MW cost output in many hours.
         last_resort = 1000 * max(costs.max() + slopes.max(), 1.0)
         floor = np.where(layout.reserve_rows, -np.inf, program.row_lower)
-        committed = layout.committed(replace(program, row_lower=floor), on).fixing(
-            layout.unserved, 0
-        )
-        lost = selector(layout.balance[0], program.n_rows).T
-        self._program = committed.with_columns(lost, 0, np.inf, last_resort)
+        _, unserved = layout.reported.get("unserved", ([], layout.unserved))
+        committed = layout.committed(replace(program, row_lower=floor), on).fixing(unserved, 0)
+        self._program = _with_lost_load(committed, compiled, last_resort)
         self._calm = self._by_lp(np.zeros(farms.shape))
 
     @property
@@ -85,15 +85,16 @@ class Replay:
             raise UnworkableCommitment(*self._faults())
         x, renewable = found.x[:n_columns], compiled.layout.renewable
         curtailed = np.array(np.sum(upper[renewable] - x[renewable]))
-        return Days(
-            np.array(compiled.scale * compiled.program.value(x)), found.x[n_columns:], curtailed
-        )
+        lost = found.x[n_columns:].reshape(-1, self._on.shape[1]).sum(axis=0)
+        return Days(np.array(compiled.scale * compiled.program.value(x)), lost, curtailed)
 
     def _cheapest(self, program: Program) -> Solution | None:
         layout = self._compiled.layout
         if not np.any(program.integer & (program.lower < program.upper)) and layout.is_convex:
             return dispatch(program, Clock())
-        extended = layout.extended(_LOST, rows=0, columns=layout.on.shape[1])
+        extended = layout.extended(
+            _LOST, rows=0, columns=program.n_columns - len(layout.column_device)
+        )
         proof = Proof(program, _DAYS_GAP, Clock())
         OuterApproximation(program, extended, layout.system_rows, proof).close(merge=False)
         return proof.best
@@ -120,10 +121,24 @@ class Replay:
         lower[layout.status] = upper[layout.status] = layout.status_values(self._on)
         upper[self._farms] = 0
         held = replace(self._program, lower=lower, upper=upper, integer=np.zeros(len(lower), bool))
-        x = closest(held, np.where(layout.system_rows, 1.0, 1e3))[: compiled.program.n_columns]
+        x = closest(held.as_stated(), np.where(layout.system_rows, 1.0, 1e3))
+        x = x[: compiled.program.n_columns]
         short = layout.system_rows & (compiled.program.row_excess(x) < 0)
         broken = [str(each) for each in violations(compiled, x, TOLERANCE, spared=short)]
         return ["the commitment cannot be run, even with load lost", *broken[:10]]
+
+
+def _with_lost_load(program: Program, compiled: Compiled, price: float) -> Program:
+    """With a column for each period, or on a network for each bus and period."""
+    [block], balance = compiled.blocks, compiled.layout.balance[0]
+    if (lines := line_limits_of(program)) is None:
+        return program.with_columns(selector(balance, program.n_rows).T, 0, np.inf, price)
+    loads = np.maximum([block.bus_demand[b, t].value for b in block.buses for t in block.hours], 0)
+    lost = selector(np.tile(balance, len(block.buses)), program.n_rows).T
+    [wiring] = lines.wirings
+    injection = sparse.hstack([wiring.injection, sparse.eye_array(len(loads))], format="csr")
+    lazy = LineLimits([replace(wiring, injection=injection)]).as_lazy_rows()
+    return replace(program.with_columns(lost, 0, loads, price), lazy=lazy)
 
 
 def _fuel_above_low(merit: Array, on: Array, mw: Floats) -> Floats:

@@ -49,7 +49,7 @@ def _need_same_wind(days: Sequence[ScenarioDispatch], layout: Layout) -> None:
     farms, hours = layout.scenarios.available if layout.scenarios else {}, layout.on.shape[1]
     if (
         layout.scenarios is None
-        or len(days) != len(layout.unserved)
+        or len(days) != len(layout.weights)
         or not np.allclose(
             [table_of(day.available, farms, hours) for day in days],
             np.stack([*farms.values()], axis=1),

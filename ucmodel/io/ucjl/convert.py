@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from ucmodel.case.faults import validate
 from ucmodel.case.fields import in_period
+from ucmodel.case.network import NO_LIMIT
 from ucmodel.core import limits
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.io.ucjl import records as r
@@ -16,7 +17,7 @@ _VERSIONS = None, "0.3", "0.4"
 _READ = "Parameters", "Buses", "Generators", "Storage units", "Price-sensitive loads", "Reserves"
 _NETWORK = "Transmission lines", "Contingencies"
 _OLD_RESERVE = "Spinning (MW)"
-_NO_SERIES = "start_costs", "start_delays", "products"
+_NO_SERIES = "start_costs", "start_delays", "products", "lines", "generators", "units"
 
 
 def is_ucjl(layout: Mapping[str, Any]) -> bool:
@@ -41,9 +42,8 @@ def _unsupported(layout: Mapping[str, Any]) -> Iterator[str]:
         if kind.lower() != "spinning" or "flexiramp" in name.lower():
             kind = "flexiramp" if "flexiramp" in name.lower() else kind
             yield f"reserve {name}: a {kind} reserve cannot be solved, but only a spinning one"
-    if (buses := len(layout.get("Buses") or {})) != 1 or any(map(layout.get, _NETWORK)):
-        lines = len(layout.get("Transmission lines") or {})
-        yield f"has {buses:,} buses and {lines:,} transmission lines; only one bus can be solved"
+    if not layout.get("Buses"):
+        yield "Buses: is missing"
 
 
 class _Reader:
@@ -80,12 +80,17 @@ class _Reader:
             for fault in _unit_faults(unit, self._layout.get("Reserves") or {})
         )
         self._faults += self._lengths("Parameters", self._given)
+        lines, lost = self._section("Transmission lines", r.Line), self._contingencies()
+        self._faults += (
+            f"{self._source}: Transmission lines: {name}: has a susceptance of 0; leave it out"
+            for name, line in lines.items()
+            if not line.susceptance
+        )
         raise_all(self._faults)
-        [bus] = buses.values()
         return {
             "time_periods": self._periods,
             "period_minutes": self._given.step,
-            "demand": self._each(bus.load),
+            **self._places(buses, lines, lost),
             "lost_load_price": self._per_hour(self._given.balance_penalty),
             "thermal_generators": {name: self._unit(unit) for name, unit in thermal.items()},
             "renewable_generators": {
@@ -93,7 +98,11 @@ class _Reader:
             },
             "stores": {name: self._store(store) for name, store in stores.items()},
             "flexible_loads": {
-                name: {"demand": load.demand, "value": self._per_hour(load.revenue)}
+                name: {
+                    "demand": load.demand,
+                    "value": self._per_hour(load.revenue),
+                    **self._at(load),
+                }
                 for name, load in loads.items()
             },
             **self._reserves(products, thermal),
@@ -129,6 +138,41 @@ class _Reader:
                         f"value for each of {self._periods} periods, and has {len(series)}"
                     )
                     break
+
+    def _contingencies(self) -> list[str]:
+        found = self._section("Contingencies", r.Contingency)
+        for name, each in found.items():
+            place = f"{self._source}: Contingencies: {name}"
+            if each.generators or each.units:
+                self._faults.append(f"{place}: the loss of a generator cannot be solved")
+            elif len(each.lines) > 1:
+                self._faults.append(f"{place}: the loss of several lines at once cannot be solved")
+        return [line for each in found.values() for line in each.lines]
+
+    def _places(
+        self, buses: dict[str, r.Bus], lines: dict[str, r.Line], lost: list[str]
+    ) -> dict[str, Any]:
+        if len(buses) == 1 and not (lines or lost):
+            return {"demand": self._each(next(iter(buses.values())).load)}
+        limits.hold(self._source, "bus-hours", len(buses) * self._periods, limits.LINE_HOURS)
+        loads = {
+            b: {"demand": bus.load} if any(self._each(bus.load)) else {} for b, bus in buses.items()
+        }
+        converted = {name: self._line(line) for name, line in lines.items()}
+        return {"network": {"buses": loads, "lines": converted, "contingencies": lost}}
+
+    def _line(self, line: r.Line) -> dict[str, Any]:
+        found = {"from_bus": line.source, "to_bus": line.target, "reactance": 1 / line.susceptance}
+        if line.normal is None and line.emergency is None:
+            return found
+        return found | {
+            "limit": line.normal,
+            "emergency_limit": NO_LIMIT if line.emergency is None else line.emergency,
+            "overload_price": self._per_hour(line.penalty),
+        }
+
+    def _at(self, device: r.Attached) -> dict[str, str]:
+        return {"bus": device.bus} if len(self._layout["Buses"]) > 1 else {}
 
     def _products(self) -> dict[str, r.Reserve]:
         found = self._section("Reserves", r.Reserve, lambda name: name != _OLD_RESERVE)
@@ -196,6 +240,7 @@ class _Reader:
             "time_down_t0": max(0, -unit.initial_status),
             "power_output_t0": unit.initial_power,
             "by_period": by_period or None,
+            **self._at(unit),
         }
 
     def _curve(self, unit: r.Thermal, t: int) -> list[dict[str, float]]:
@@ -210,6 +255,7 @@ class _Reader:
             "power_output_minimum": self._each(unit.low),
             "power_output_maximum": self._each(unit.high),
             "cost": self._per_hour(unit.cost),
+            **self._at(unit),
         }
 
     def _store(self, store: r.Storage) -> dict[str, Any]:
@@ -217,7 +263,8 @@ class _Reader:
             name: self._per_hour(getattr(store, name)) for name in ("charge_cost", "discharge_cost")
         }
         loss = _mapped(lambda share: 1 - (1 - share) ** self._hourly, store.loss)
-        return store.model_dump(exclude={"bus", "loss"}) | costs | {"loss_per_hour": loss}
+        figures = store.model_dump(exclude={"bus", "loss"})
+        return figures | costs | {"loss_per_hour": loss} | self._at(store)
 
     def _each(self, series: Any) -> list[Any]:
         return list(series) if isinstance(series, tuple) else [series] * self._periods

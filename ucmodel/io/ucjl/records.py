@@ -11,6 +11,7 @@ from ucmodel.case.fields import (
     Cost,
     Flag,
     Hours,
+    Label,
     Megawatts,
     NonNegative,
     Positive,
@@ -18,6 +19,7 @@ from ucmodel.case.fields import (
     Record,
     Series,
 )
+from ucmodel.case.network import Signed
 
 Number = Annotated[float, NO_BOOLEAN]
 
@@ -50,11 +52,27 @@ class Parameters(Section):
 
 
 class Bus(Section):
-    load: Series[Megawatts] = _key("Load (MW)")
+    load: Series[Signed] = _key("Load (MW)")
+
+
+class Line(Section):
+    source: Label = _key("Source bus")
+    target: Label = _key("Target bus")
+    susceptance: Number = _key("Susceptance (S)")
+    ohms: Number | None = _key("Reactance (ohms)", None)  # which that package does not use either
+    normal: Series[Megawatts] | None = _key("Normal flow limit (MW)", None)
+    emergency: Series[Megawatts] | None = _key("Emergency flow limit (MW)", None)
+    penalty: Series[Price] = _key("Flow limit penalty ($/MW)", 5000.0)
+
+
+class Contingency(Section):
+    lines: tuple[Label, ...] = _key("Affected lines", ())
+    generators: tuple[Label, ...] = _key("Affected generators", ())
+    units: tuple[Label, ...] = _key("Affected units", ())
 
 
 class Attached(Section):
-    bus: str = _key("Bus")
+    bus: Label = _key("Bus")
 
 
 class Thermal(Attached):

@@ -1,0 +1,148 @@
+"""The lines' limits, as the lazy rows of a program.
+
+Each round adds only the worst few of each period (Xavier, Qiu, Wang and Thimmapuram, 2019).
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+from scipy import sparse
+
+from ucmodel.compile.wiring import NO_COLUMN, Limits, Wiring
+from ucmodel.core.arrays import Floats, Indices
+from ucmodel.grid.factors import INTACT
+from ucmodel.grid.screening import excesses
+from ucmodel.lp.lazy_rows import NO_KEYS, LazyDuals, LazyRows
+from ucmodel.lp.program import Program
+from ucmodel.model.description import Family
+from ucmodel.model.network import EMERGENCY_LIMIT, LINE_LIMIT, WAYS
+
+_FEWEST = 8  # limits for each period in a round
+
+
+class Limit(NamedTuple):
+    """One limit, by name."""
+
+    stage: int
+    line: str
+    lost: str | None
+    way: str
+    period: int  # from 1
+    mw: float
+
+    @property
+    def family(self) -> Family:
+        return LINE_LIMIT if self.lost is None else EMERGENCY_LIMIT
+
+    @property
+    def occasion(self) -> str:
+        return "" if self.lost is None else f" after the loss of {self.lost}"
+
+    @property
+    def place(self) -> tuple[Any, ...]:
+        """Its index in the model's constraint."""
+        return self.line, *[self.lost] * (self.lost is not None), self.way, self.period
+
+
+class Loaded(NamedTuple):
+    """The limit that each line passes by most in each period, if it passes any."""
+
+    keys: Indices
+    amounts: Floats
+
+
+class LineLimits:
+    """A limit's key counts through the wirings, periods, lines, ways and contingencies."""
+
+    def __init__(self, wirings: Sequence[Wiring]) -> None:
+        self.wirings = tuple(wirings)
+        lines = max(len(each.grid.lines) for each in wirings)
+        self._shape = len(wirings), wirings[0].normal.shape[1], lines, 2, lines + 1
+
+    def as_lazy_rows(self) -> LazyRows | None:
+        return LazyRows(self) if any(each.has_limits for each in self.wirings) else None
+
+    def broken(self, x: Floats, beyond: float, known: Indices) -> Indices:
+        keys, amounts = self.passed(x, beyond, known)
+        moment = keys // np.prod(self._shape[2:])
+        most = max(_FEWEST, len(known) // np.prod(self._shape[:2]))
+        order = np.lexsort([-amounts, moment])
+        rank = np.arange(len(order)) - np.searchsorted(moment[order], moment[order])
+        return keys[order[rank < most]]
+
+    def passed(self, x: Floats, beyond: float, known: Indices = NO_KEYS) -> Loaded:
+        """By more than so many MW, and apart from the `known` limits."""
+        found = []
+        for stage, wiring in enumerate(self.wirings):
+            more, skipped = (
+                wiring.overloads(x) + beyond,
+                np.append(known, self._keys(stage, wiring.waived)),
+            )
+            limits = wiring.normal + more, wiring.emergency + more
+            for line, outage, t, flow, amount in excesses(wiring.grid, wiring.flows(x), *limits):
+                keys = self._keys(stage, Limits(line, outage, np.where(flow < 0, -1, 1), t))
+                is_new = ~np.isin(keys, skipped)
+                found.append(self._worst(keys[is_new], amount[is_new] + beyond))
+        return self._worst(*map(np.concatenate, zip(*found, strict=True)))
+
+    def rows(self, keys: Indices) -> tuple[sparse.csr_array, Floats]:
+        parts = [(own, *wiring.rows(limits)) for wiring, own, limits in self._by_wiring(keys)]
+        places, rows, upper = zip(*parts, strict=True)
+        order = np.argsort(np.concatenate(places))
+        return sparse.vstack(rows, format="csr")[order], np.concatenate(upper)[order]
+
+    def congestion(self, lazy: LazyDuals) -> Floats:
+        """The duals, handed on to each injection of each wiring."""
+        parts = self._by_wiring(lazy.keys)
+        return np.concatenate(
+            [lazy.duals[own] @ w.on_the_injections(at)[0] for w, own, at in parts]
+        )
+
+    def named(self, keys: Indices) -> Iterator[Limit]:
+        ways = list(WAYS)
+        for stage, t, line, way, outage in np.transpose(
+            np.unravel_index(keys, self._shape)
+        ).tolist():
+            wiring, grid = self.wirings[stage], self.wirings[stage].grid
+            lost = grid.lines[grid.outages[outage + INTACT]] if outage else None
+            mw = float((wiring.emergency if outage else wiring.normal)[line, t])
+            yield Limit(stage, grid.lines[line], lost, ways[way], t + 1, mw)
+
+    def without_contingencies(self) -> "LineLimits":
+        return LineLimits([replace(w, emergency=w.emergency + np.inf) for w in self.wirings])
+
+    def hard(self, upper: Floats) -> "LineLimits":
+        """Only those that no overload can make good, within these bounds on the columns."""
+
+        def hard(wiring: Wiring) -> Wiring:
+            is_soft = (wiring.overload != NO_COLUMN) & np.isinf(upper[wiring.overload])
+            lifted = np.where(is_soft, np.inf, 0)
+            return replace(
+                wiring, normal=wiring.normal + lifted, emergency=wiring.emergency + lifted
+            )
+
+        return LineLimits([hard(wiring) for wiring in self.wirings])
+
+    def _keys(self, stage: int, limits: Limits) -> Indices:
+        digits = stage, limits.period, limits.line, (1 - limits.way) // 2, limits.outage - INTACT
+        return np.ravel_multi_index(digits, self._shape)
+
+    def _by_wiring(self, keys: Indices) -> Iterator[tuple[Wiring, Indices, Limits]]:
+        stages, t, line, way, outage = np.unravel_index(keys, self._shape)
+        for stage, wiring in enumerate(self.wirings):
+            own = np.flatnonzero(stages == stage)
+            yield wiring, own, Limits(line[own], outage[own] + INTACT, 1 - 2 * way[own], t[own])
+
+    def _worst(self, keys: Indices, amounts: Floats) -> Loaded:
+        """One for each line and period."""
+        cell = keys // np.prod(self._shape[3:])
+        order = np.lexsort([-amounts, cell])
+        first = order[np.unique(cell[order], return_index=True)[1]]
+        return Loaded(keys[first], amounts[first])
+
+
+def line_limits_of(program: Program) -> LineLimits | None:
+    """Those that this program must keep, which may be fewer than its model's."""
+    return None if program.lazy is None else cast(LineLimits, program.lazy.source)

@@ -1,0 +1,103 @@
+"""Pyomo components whose members are made when they are first asked for.
+
+To Pyomo they are whole, so any writer or solver sees every member. Ours ask only for those that
+the user has changed, and work out the rest from the grid.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.base.constraint import IndexedConstraint
+from pyomo.core.base.expression import IndexedExpression
+
+from ucmodel.core import limits
+from ucmodel.core.errors import UnsupportedModelError
+
+
+class OnDemand:
+    """It comes before an indexed component among the bases."""
+
+    as_made: dict[Any, Any]  # the expression of each member that was asked for
+    _data: dict[Any, Any]
+
+    def construct(self: Any, data: Any = None) -> None:
+        if not self._constructed:
+            self._constructed, self.as_made = True, {}
+            for each in self._anonymous_sets or ():
+                each.construct()
+
+    def __len__(self: Any) -> int:
+        return len(self.index_set())
+
+    def __contains__(self: Any, index: Any) -> bool:
+        return index in self.index_set()
+
+    def keys(self: Any, *_: Any, **__: Any) -> Iterator[Any]:
+        if len(self) > limits.ROWS_WRITTEN:
+            raise UnsupportedModelError(
+                f"{self.name} has {len(self):,} members, and at most {limits.ROWS_WRITTEN:,} can "
+                "be written out; give fewer contingencies or periods, or use ucmodel's own solvers"
+            )
+        return iter(self.index_set())
+
+    def changed(self: Any) -> dict[Any, Any]:
+        """The members that no longer read as they were made, or that are switched off."""
+        return {
+            index: member
+            for index, member in self._data.items()
+            if member.expr is not self.as_made.get(index) or not member.active
+        }
+
+    def _getitem_when_not_present(self: Any, index: Any) -> Any:
+        member = self._setitem_when_not_present(index, self._rule(self.parent_block(), index))
+        self.as_made[index] = member.expr
+        return member
+
+
+class LazyExpression(OnDemand, IndexedExpression):
+    pass
+
+
+class LazyConstraint(OnDemand, IndexedConstraint):
+    holds_the_rest = True  # whether the members that are not yet made are active
+
+    def activate(self) -> None:
+        self._active = self.holds_the_rest = True
+        for member in self._data.values():
+            member.activate()
+
+    def deactivate(self) -> None:
+        self._active = self.holds_the_rest = False
+        for member in self._data.values():
+            member.deactivate()
+
+    def clear(self) -> None:
+        self.deactivate()
+
+    def __delitem__(self, index: Any) -> None:
+        self[index].deactivate()
+
+    def _getitem_when_not_present(self, index: Any) -> Any:
+        member = super()._getitem_when_not_present(index)
+        if not self.holds_the_rest:
+            member.deactivate()
+        return member
+
+
+def stated_rows(model: Any) -> list[Any]:
+    """The active constraints, without those that a `LazyConstraint` stands for."""
+    components = list(model.component_objects(pyo.Constraint, active=True))
+    if not any(isinstance(component, LazyConstraint) for component in components):
+        return list(model.component_data_objects(pyo.Constraint, active=True))
+    rows: dict[int, Any] = {}  # by identity, since a Pyomo Reference lists rows again
+    for component in components:
+        members = (
+            component.values() if not isinstance(component, LazyConstraint) else _own(component)
+        )
+        rows |= {id(row): row for row in members if row.active}
+    return list(rows.values())
+
+
+def _own(family: LazyConstraint) -> Any:
+    return (family.changed() if family.holds_the_rest else family._data).values()
