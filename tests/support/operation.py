@@ -5,6 +5,7 @@ and its minimum times compare clock times.
 """
 
 import math
+from collections import defaultdict
 
 import numpy as np
 import pyomo.environ as pyo
@@ -102,16 +103,16 @@ def at(figure, t):
 
 def optimum(case):
     """None if it is infeasible."""
-    return _Plain(case).optimum()
+    return PlainModel(case).optimum()
 
 
-class _Plain:
+class PlainModel:
     def __init__(self, case):
         self.case, self.hours = case, case["period_minutes"] / 60
         self.periods, self.cost = range(case["time_periods"]), 0
         self.m = pyo.ConcreteModel()
         self.m.x, self.m.rows = pyo.VarList(), pyo.ConstraintList()
-        self.supply = [0] * len(self.periods)
+        self.supply = defaultdict(int)  # by bus and period
         base = {"requirement": case["reserves"], "shortfall_price": case["reserve_shortfall_price"]}
         self.products = [base | {"units": None}, *case["reserve_products"].values()]
         self.offered = [[0] * len(self.periods) for _ in self.products]
@@ -133,17 +134,23 @@ class _Plain:
         for store in case["stores"].values():
             self.add_store(store)
         for t in self.periods:
-            supply, wind = self.supply[t], case["renewable_generators"]["W"]
+            wind = case["renewable_generators"]["W"]
             ends = wind["power_output_minimum"][t], wind["power_output_maximum"][t]
-            supply += self.new(*ends, wind["cost"][t])
+            self.supply[wind.get("bus"), t] += self.new(*ends, wind["cost"][t])
             for load in case["flexible_loads"].values():
-                supply -= self.new(0, load["demand"], -load["value"][t])
-            supply += self.soft(case["lost_load_price"], t, case["demand"][t])
-            need(supply - self.soft(case["surplus_price"], t) == case["demand"][t])
+                self.supply[load.get("bus"), t] -= self.new(0, load["demand"], -load["value"][t])
+            self.add_balance(t)
             for product, offered in zip(self.products, self.offered, strict=True):
                 short = self.soft(product["shortfall_price"], t)
                 need(offered[t] + short >= product["requirement"][t])
         return reference.minimum(self.m, self.cost)
+
+    def add_balance(self, t):
+        self.m.rows.add(self.net_supply(None, t, self.case["demand"][t]) == 0)
+
+    def net_supply(self, bus, t, load):
+        shed = self.soft(self.case["lost_load_price"], t, max(0, load))
+        return self.supply[bus, t] + shed - self.soft(self.case["surplus_price"], t) - load
 
     def add_store(self, store):
         need, level = self.m.rows.add, store["level_t0"]
@@ -157,7 +164,7 @@ class _Plain:
             change = taken * store["charge_efficiency"] - given / store["discharge_efficiency"]
             kept, level = level * (1 - store["loss_per_hour"]) ** self.hours, self.new(0, 40)
             need(level == kept + self.hours * change)
-            self.supply[t] += given - taken
+            self.supply[store.get("bus"), t] += given - taken
         need(level >= (store["final_level_minimum"] or 0))
 
     def add_unit(self, name, unit):
@@ -198,7 +205,7 @@ class _Plain:
                 need(held <= unit["ramp_shutdown_limit"] + 99 * on[t])
             if (status := at(own.get("commitment"), t)) is not None:
                 need(on[t] == int(status))
-            self.supply[t] += mw
+            self.supply[unit.get("bus"), t] += mw
             was_on, held, excess = on[t], mw + offer, mw - lows[t] * on[t]
             widest = max(0, highs[t] - lows[t])
 

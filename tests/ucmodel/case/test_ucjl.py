@@ -15,6 +15,7 @@ from ucmodel.io.export import as_json
 
 FOLDER = Path(__file__).parents[2] / "ucjl"
 OPTIMA = {"bus-11": 69769.9949, "bus-13": 49777.5714, "bus-14": 32436.4587}
+OPTIMA |= {"grid-1": 13351.6359, "grid-9": 76552.2565}
 
 
 def without_a_version(**unit):
