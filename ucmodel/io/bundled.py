@@ -45,6 +45,8 @@ def bundled_cases() -> dict[str, BundledCase]:
 
 def read_bundled(name: str) -> dict[str, Any]:
     """The case in the JSON layout."""
+    if name == "grid6":
+        return dict(read_json(_FOLDER / "grid6.json"))
     system = _catalog()["systems"][name.removesuffix(_WIND)]
     stems = {"units": system["tables"], "load": system.get("load", system["tables"])}
     grids = {table: grids_of(_FOLDER / f"{stems[table]}_{table}.csv", table) for table in stems}

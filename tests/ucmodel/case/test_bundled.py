@@ -30,8 +30,18 @@ def test_a_system_has_its_known_optimum(name, optimum):
     assert result.bound - 0.01 <= optimum <= result.cost + 0.01
 
 
+def test_the_grid_costs_more_with_its_limits_and_more_again_with_its_contingencies():
+    secure = load_case("grid6")
+    assert set(secure.network.lines) - set(secure.network.outages) == {"town-village"}
+    intact = secure.network.model_copy(update={"contingencies": ()})
+    cases = [secure.model_copy(update={"network": n}) for n in (None, intact, secure.network)]
+    results = [solve_exact(build_model(case), gap=0) for case in cases]
+    assert [r.cost for r in results] == pytest.approx([190_765, 198_505.55, 210_696.25], abs=0.01)
+    assert len({str(r.to_dict()["commitment"]) for r in results}) == 3
+
+
 def test_stand_ins_are_marked():
     published = {name for name, case in bundled_cases().items() if not case.stand_ins}
     curved = {"ucp13", "sinha13-1800", "sinha13-2520", "sinha40", "kazarlis10-emissions"}
-    assert published == SIZES.keys() - {"ieee19"} | {"ieee54", "wood4"} | curved
+    assert published == SIZES.keys() - {"ieee19"} | {"ieee54", "wood4", "grid6"} | curved
     assert bundled_cases()["ieee19-wind"].stand_ins == ("units", "load", "wind farm")
