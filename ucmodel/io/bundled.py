@@ -45,17 +45,18 @@ def bundled_cases() -> dict[str, BundledCase]:
 
 def read_bundled(name: str) -> dict[str, Any]:
     """The case in the JSON layout."""
-    if name == "grid6":
-        return dict(read_json(_FOLDER / "grid6.json"))
     system = _catalog()["systems"][name.removesuffix(_WIND)]
     stems = {"units": system["tables"], "load": system.get("load", system["tables"])}
+    stems |= dict.fromkeys(("buses", "lines") if system["network"] else (), system["tables"])
     grids = {table: grids_of(_FOLDER / f"{stems[table]}_{table}.csv", table) for table in stems}
     layout = read_tables(grids, Habits(dispatch_only=system["dispatch_only"]))
     layout = always_on(layout) if system["dispatch_only"] else layout
-    units = list(layout["thermal_generators"].values()) * system["copies"]
+    units = layout["thermal_generators"]
+    if system["copies"] > 1:
+        units = {f"G{n}": unit for n, unit in enumerate([*units.values()] * system["copies"], 1)}
     demand = [mw * system["copies"] for mw in layout["demand"]]
     return layout | {
-        "thermal_generators": {f"G{number}": unit for number, unit in enumerate(units, 1)},
+        "thermal_generators": units,
         "demand": demand,
         "reserves": [mw * system["reserve"] for mw in demand] if system["reserve"] else None,
         "wind_farms": _catalog()["wind_farms"] if name.endswith(_WIND) else {},

@@ -1,4 +1,4 @@
-"""Cases from tables: the units, the load, and perhaps the wind, stores and outages."""
+"""Cases from tables: the units, the load, and perhaps the wind, stores, outages and network."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, TypeVar
@@ -6,8 +6,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ucmodel.core.errors import CaseError, raise_all
+from ucmodel.core.text import first_few
 from ucmodel.io import case_titles as titles
+from ucmodel.io.bus_load_table import demand_faults, read_bus_load, total_of
 from ucmodel.io.device_tables import read_outages, read_stores
+from ucmodel.io.matpower.grid import Wiring
+from ucmodel.io.network_tables import bus_names, network_layout, read_buses, read_lines
+from ucmodel.io.networks import placed
 from ucmodel.io.tables.figures import Figures, warn_of_name
 from ucmodel.io.tables.finding import find_table
 from ucmodel.io.tables.grids import Grid
@@ -24,11 +29,17 @@ from ucmodel.io.tables.time_columns import (
 from ucmodel.io.unit_table import NO_HABITS, Habits, read_units
 
 TABLES = ("units", "load", "wind", "stores", "outages")
+NETWORK_TABLES = ("buses", "lines", "bus_load")
 _Part = TypeVar("_Part")
 
 
-def read_tables(grids: Mapping[str, Iterable[Grid]], habits: Habits = NO_HABITS) -> dict[str, Any]:
-    """The case in the JSON layout. The faults of all the tables come at once."""
+def read_tables(
+    grids: Mapping[str, Iterable[Grid]], habits: Habits = NO_HABITS, wiring: Wiring | None = None
+) -> dict[str, Any]:
+    """The case in the JSON layout. The faults of all the tables come at once.
+
+    A `wiring` takes the place of the table of lines.
+    """
     faults: list[str] = []
 
     def read(name: str, reader: Callable[[Iterable[Grid]], _Part]) -> _Part | None:
@@ -39,7 +50,17 @@ def read_tables(grids: Mapping[str, Iterable[Grid]], habits: Habits = NO_HABITS)
             return None
 
     units = read("units", lambda found: read_units(found, habits))
-    load = read("load", _load)
+    grid, before = wiring.network if wiring else None, len(faults)
+    buses = read("buses", lambda found: read_buses(found, grid.buses if grid else None))
+    lines = read("lines", lambda found: read_lines(found, buses.shares if buses else None))
+    names = bus_names(grid, buses, lines) if len(faults) == before else {}
+    load = read("load", lambda found: _load(found, "bus_load" not in grids))
+    loads = read("bus_load", lambda found: read_bus_load(found, names, load))
+    if loads and (load or "load" not in grids):
+        faults += demand_faults(loads, load, buses is not None and any(buses.shares.values()))
+        load = Series(
+            (load or loads).axis, {"demand": total_of(loads)} | (load.values if load else {})
+        )
     farms = read("wind", lambda found: _at_hours_of(load, _wind(found))) or {}
     if load and "wind" in load.values:
         if farms:
@@ -49,10 +70,16 @@ def read_tables(grids: Mapping[str, Iterable[Grid]], habits: Habits = NO_HABITS)
     outages = read("outages", lambda found: read_outages(found, units, load and load.axis)) or {}
     raise_all(faults)
     assert load is not None
+    bus_of = (wiring.bus_of if wiring else {}) | (buses.buses_of(farms) if buses else {})
     for name, events in outages.items():
         assert units is not None
         units[name] = units[name].model_copy(update={"outages": events})
-    return {
+    if (lines or wiring) and (loose := [name for name in farms if name not in bus_of]):
+        raise CaseError(
+            "on a network every renewable needs a bus; in the table buses, name each of these in "
+            f"the column renewables: {first_few(loose)}"
+        )
+    layout = {
         "thermal_generators": units,
         "time_periods": len(load.axis),
         "period_minutes": load.axis.period_minutes,
@@ -65,9 +92,12 @@ def read_tables(grids: Mapping[str, Iterable[Grid]], habits: Habits = NO_HABITS)
             for name, mw in farms.items()
         },
     }
+    if names or loads:
+        layout["network"] = network_layout(grid, buses, lines, loads.values if loads else {})
+    return placed(layout, bus_of)
 
 
-def _load(grids: Iterable[Grid]) -> Series:
+def _load(grids: Iterable[Grid], needs_demand: bool) -> Series:
     def knows(title: str) -> bool:
         is_field = titles.field_of(title, titles.LOAD) is not None
         return is_time_title(title) or (is_field and not POWER.factor(title))  # MW marks no header
@@ -75,7 +105,9 @@ def _load(grids: Iterable[Grid]) -> Series:
     table = find_table(grids, knows, f"the columns: hour, {', '.join(titles.LOAD)}")
     times, faults = find_time_columns(table), list[str]()
     columns = titles.find_columns(table, titles.LOAD, value_columns(table, times), faults)
-    faults += [f"{table.source}: column demand is missing"] * ("demand" not in columns)
+    faults += [f"{table.source}: column demand is missing"] * (
+        needs_demand and "demand" not in columns
+    )
     return _megawatts(table, times, columns, faults)
 
 

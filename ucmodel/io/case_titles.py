@@ -3,10 +3,11 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
 
 from ucmodel.io.messages import once
+from ucmodel.io.place_names import bus_name
 from ucmodel.io.tables.figures import measure_of
 from ucmodel.io.tables.measures import split_suffix
 from ucmodel.io.tables.table import Table, is_remark, split_measure, split_title
@@ -24,6 +25,9 @@ _MEASURES = {
     "$/MWh": rf"{_MONEY}/(mw(hr?)?|hr?/?mw|mw/hr?)",
     "$/h": rf"{_MONEY}(/hr?)?",
     "rad/MW": r"(rad(ians?)?|1)/mw|mw1",
+    "MW or MVA": r"mw|mva",
+    "per unit": r"pu|perunit",
+    "degrees": r"deg(rees?)?|°",
     "mass/MW²h": _EMITTED,
     "mass/MWh": _EMITTED,
     "": ".*",
@@ -35,8 +39,18 @@ class Title(NamedTuple):
 
     measure: str
     others: str = ""  # its other names, without spaces or underscores
+    read: Callable[[str], Any] | None = None  # for cells that are not numbers
 
 
+def _yes_or_no(cell: str) -> bool:
+    if (word := re.sub(r"[.,]0+$", "", cell.casefold())) in ("yes", "y", "true", "1", "x"):
+        return True
+    if word in ("no", "n", "false", "0"):
+        return False
+    raise ValueError(f"must be yes or no, not {cell[:40]!r}")
+
+
+_BUS = Title("", "busno busid busname busnumber busi node", bus_name)
 UNITS = {
     "unit": Title("", "units name unitname unitno generator gen genno id no parameter parameters"),
     "p_min": Title("MW", "min pgmin pimin minpower minoutput minimumoutput poweroutputminimum"),
@@ -68,6 +82,7 @@ UNITS = {
     "emission_quadratic": Title("mass/MW²h", "emissionsquadratic"),
     "emission_linear": Title("mass/MWh", "emissionslinear"),
     "emission_constant": Title("", "emissionsconstant"),
+    "bus": _BUS,
 }
 LOAD = {
     "demand": Title("MW", "load pd loaddemand powerdemand systemload mw"),
@@ -88,13 +103,37 @@ STORES = {
         for way in ("charge", "discharge")
     },
     **{f"final_level_{end}": Title("MWh") for end in ("minimum", "maximum")},
-    **dict.fromkeys(["loss_per_hour", "simultaneous"], Title("")),
+    "loss_per_hour": Title(""),
+    "simultaneous": Title("", read=str),
+    "bus": _BUS,
 }
 OUTAGES = {
     "unit": UNITS["unit"],
     "first": Title("", "firsthour firstperiod"),
     "last": Title("", "lasthour lastperiod"),
     "available": Title("MW"),
+}
+BUSES = {
+    "bus": Title("", f"{_BUS.others} buses name id no", bus_name),
+    "load_share": Title("", "share load pd demand loadfactor weight"),
+    "reference": Title("", "ref slack referencebus slackbus", _yes_or_no),
+    "renewables": Title("", "renewable wind farm farms windfarm windfarms", str),
+}
+LINES = {
+    "line": Title("", "lines name id no uid lineno lineid linename branch branchno branchid"),
+    "from_bus": Title("", "from fbus busfrom fromnode source sourcebus bus0", bus_name),
+    "to_bus": Title("", "to tbus busto tonode target targetbus bus1", bus_name),
+    "reactance": Title("per unit", "x xpu brx"),
+    "limit": Title(
+        "MW or MVA", "rating ratea capacity flowlimit normallimit normalrating contrating snom"
+    ),
+    "emergency_limit": Title("MW or MVA", "emergency emergencyrating ratec sterating"),
+    "overload_price": Title("$/MWh", "penalty overloadpenalty overloadcost"),
+    "phase_shift": Title("degrees", "shift"),
+    "contingency": Title("", "contingencies n1", _yes_or_no),
+    # Tables of lines often have these two, which play no part in a DC flow.
+    "resistance": Title("", "r rpu brr", str),
+    "charging": Title("", "b bpu brb linecharging", str),
 }
 _LETTERS = {
     name: letter
@@ -127,6 +166,9 @@ _TABLES = {
     "wind": "winds winddata windpower windfarms windoutput windforecast renewables",
     "stores": "store storage storageunits batteries",
     "outages": "outage",
+    "buses": "bus busdata nodes",
+    "lines": "line linedata branch branches branchdata",
+    "bus_load": "busload busloads busdemand nodalload",
 }
 
 

@@ -1,28 +1,20 @@
 """Reads the tables of stores and of outages, which have a row for each."""
 
-import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Collection, Iterable
 
 from ucmodel.case.changes import Outage
 from ucmodel.case.devices import Store
 from ucmodel.case.faults import validate
-from ucmodel.core import limits
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.io import case_titles as titles
-from ucmodel.io.tables.figures import measure_of
-from ucmodel.io.tables.finding import find_table
+from ucmodel.io.named_rows import named_rows
 from ucmodel.io.tables.grids import Grid
-from ucmodel.io.tables.numbers import is_blank
-from ucmodel.io.tables.table import as_typed, is_remark
 from ucmodel.io.tables.time_axis import TimeAxis
-
-_SECONDS = re.compile(r"(?<=\d:\d\d):00")
 
 
 def read_stores(grids: Iterable[Grid]) -> dict[str, Store]:
     stores, faults = {}, list[str]()
-    for name, place, values in _rows(grids, titles.STORES, faults):
+    for name, place, values in named_rows(grids, titles.STORES, faults):
         faults += [f"{place}: is listed more than once"] * (name in stores)
         try:
             stores[name] = validate(Store, values, place)
@@ -39,7 +31,7 @@ def read_outages(
     numbers = {label: t for t, label in enumerate((axis and axis.labels) or (), 1)}
     outages: dict[str, list[Outage]] = {}
     faults: list[str] = []
-    for name, place, values in _rows(grids, titles.OUTAGES, faults, numbers):
+    for name, place, values in named_rows(grids, titles.OUTAGES, faults, numbers):
         faults += [f"{place}: is not among the units"] * (units is not None and name not in units)
         try:
             outages.setdefault(name, []).append(validate(Outage, values, place))
@@ -47,50 +39,3 @@ def read_outages(
             faults += error.faults
     raise_all(faults)
     return outages
-
-
-def _rows(
-    grids: Iterable[Grid],
-    known: Mapping[str, titles.Title],
-    faults: list[str],
-    words: Mapping[str, int] | None = None,
-) -> Iterator[tuple[str, str, dict[str, Any]]]:
-    """The name, the place and the figures of each row. The first title is that of the name."""
-    kind, wanted = next(iter(known)), f"the columns: {', '.join([*known][:4])}"
-    table = find_table(grids, lambda title: titles.field_of(title, known), wanted)
-    limits.hold(table.source, "rows", len(table.rows), limits.UNITS)
-    used = [
-        c for c, title in enumerate(table.header) if not (is_remark(title) or table.is_spare(c))
-    ]
-    columns, in_percent = titles.find_columns(table, known, used, faults), set()
-    for field, column in columns.items():
-        measure, needed = measure_of(title := table.header[column]), known[field].measure
-        in_percent |= {field} if measure == "%" and not needed else set()
-        if measure and not titles.is_in(measure, needed):
-            faults.append(f"{table.source}: column {title!r} must be in {needed}")
-    if (key := columns.pop(kind, None)) is None:
-        raise CaseError(*faults, f"{table.source}: column {kind} is missing")
-    table = table.without_totals(key, names=True).whole_rows([key, *columns.values()][:2], faults)
-    number = table.numbers(columns.values())
-
-    def figure(field: str, cell: str) -> Any:
-        if field == "simultaneous":
-            return cell
-        if words and (label := _SECONDS.sub("", cell.replace("T", " "))) in words:
-            return words[label]
-        is_percent = not known[field].measure and (cell.endswith("%") or field in in_percent)
-        return number(cell.removesuffix("%").strip()) / 100 if is_percent else number(cell)
-
-    for line, cells in table.rows:
-        name, values = as_typed(cells[key]), {}
-        place = f"{table.source}: {kind} {name}" if name else f"{table.source}: {line}"
-        before = len(faults)
-        faults += [f"{place} names no {kind}"] * (not name)
-        for field, column in columns.items():
-            try:
-                if column < len(cells) and not is_blank(cells[column]):
-                    values[field] = figure(field, cells[column])
-            except ValueError as error:
-                faults.append(f"{place}: {field}: {error}")
-        if len(faults) == before:
-            yield name, place, values

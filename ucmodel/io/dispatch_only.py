@@ -5,7 +5,7 @@ from typing import Any
 
 from ucmodel.case.unit import ThermalUnit
 
-_ALWAYS_ON = {
+ALWAYS_ON: dict[str, Any] = {
     "must_run": True,
     "unit_on_t0": True,
     "time_up_t0": 1,
@@ -21,7 +21,7 @@ def always_on(layout: Mapping[str, Any]) -> dict[str, Any]:
 
     def running(unit: Any) -> Any:
         fields = unit.model_dump() if isinstance(unit, ThermalUnit) else unit
-        return {**fields, **_ALWAYS_ON} if isinstance(fields, Mapping) else unit
+        return {**fields, **ALWAYS_ON} if isinstance(fields, Mapping) else unit
 
     if not isinstance(units := layout.get("thermal_generators"), Mapping):
         return dict(layout)

@@ -6,18 +6,21 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from ucmodel.case.faults import PLACES, validate
 from ucmodel.case.fields import Record, series_of
 from ucmodel.case.system import FORMAT_VERSION, Case
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.core.errors import CaseError
 from ucmodel.io.case_tables import read_tables
 from ucmodel.io.files import csv_text, for_spreadsheets
+from ucmodel.io.network_export import beyond_network_tables, network_rows, own_loads
 from ucmodel.io.tables.figures import measure_of
 from ucmodel.io.tables.grids import file_grids
 from ucmodel.io.tables.measures import POWER
 from ucmodel.io.tables.table import as_text
 from ucmodel.io.unit_row import UnitRow
 
+Cell: TypeAlias = float | str | None
 Rows: TypeAlias = list[list[Any]]
 CASE_FILES = (
     "case.json",
@@ -27,6 +30,10 @@ CASE_FILES = (
     "wind.csv",
     "stores.csv",
     "outages.csv",
+    "buses.csv",
+    "lines.csv",
+    "bus_load.csv",
+    "network.m",
 )
 
 
@@ -86,12 +93,17 @@ def _tables(case: Case) -> dict[str, Rows]:
         tables["stores"] = _by_name("store", case.stores.items())
     if outages := [(g, o) for g, unit in case.thermal_generators.items() for o in unit.outages]:
         tables["outages"] = _by_name("unit", outages)
+    for table, rows in network_rows(case).items():
+        tables[table] = _rows(PLACES[table], [*rows.items()], _exact)
+    if loads := own_loads(case):
+        tables["bus_load"] = _hourly(case, loads, _exact)
     if not _names_survive(case, tables):
         raise CaseError(f"{case.name}: tables cannot hold the names as typed; write it as json")
     return tables
 
 
 def _beyond_tables(case: Case) -> Iterator[str]:
+    yield from beyond_network_tables(case)
     if case.emission_cap is not None or case.emission_price:
         yield "a cap or a price on emissions"
     for field in ("lost_load_price", "surplus_price", "reserve_shortfall_price"):
@@ -122,6 +134,8 @@ def _names_survive(case: Case, tables: dict[str, Rows]) -> bool:
     grids = {name: file_grids(Path(name), _csv(rows), name) for name, rows in tables.items()}
     try:
         layout = read_tables(grids)
+        if _places(case) and _places(validate(Case, layout, "")) != _places(case):
+            return False
     except CaseError:
         return False
     is_scaled = any(POWER.factor(measure_of(name)) not in (None, 1) for name in case.renewables)
@@ -133,7 +147,15 @@ def _names_survive(case: Case, tables: dict[str, Rows]) -> bool:
     ] == names
     is_same &= layout["period_minutes"] == case.period_minutes
     is_same &= tuple(layout["timestamps"] or ()) == (case.timestamps or ())
+    names += [*case.network.buses, *case.network.lines] if case.network else []
     return is_same and not is_scaled and all(name.isprintable() for name in names)
+
+
+def _places(case: Case) -> list[Any]:
+    """All that the tables say of the network, and of where the devices are on it."""
+    devices = case.thermal_generators | case.stores
+    buses = {name: device.bus for name, device in devices.items() if device.bus is not None}
+    return [part for part in (buses, network_rows(case), own_loads(case)) if part]
 
 
 def _csv(rows: Rows) -> bytes:
@@ -164,6 +186,7 @@ def _unit_row(unit: ThermalUnit) -> dict[str, Any]:
         shutdown_cost=unit.shutdown_cost,
         must_run=unit.must_run,
         prohibited_zones=unit.prohibited_zones,
+        bus=unit.bus,
         **{
             f"{kind}_{name}": value for kind, curve in curves.items() for name, value in curve or ()
         },
@@ -179,24 +202,31 @@ def _cold_start_hours(unit: ThermalUnit) -> float:
     return unit.startup[-1].lag - unit.time_down_minimum - 1 if len(unit.startup) > 1 else 0
 
 
-def _hourly(case: Case, series: dict[str, Any]) -> Rows:
+def _plain(value: Cell) -> Cell:
+    """Without the noise in the last digit."""
+    return _exact(value if value is None or isinstance(value, str) else float(f"{value:.15g}"))
+
+
+def _exact(value: Cell) -> Cell:
+    """Whole numbers without a point, and text that no spreadsheet takes for a formula."""
+    if isinstance(value, str):
+        return as_text(value)
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _hourly(case: Case, series: dict[str, Any], cell: Callable[[Cell], Cell] = _plain) -> Rows:
     labels = map(as_text, case.timestamps) if case.timestamps else range(1, case.time_periods + 1)
-    rows = ([t, *map(_plain, row)] for t, *row in zip(labels, *series.values(), strict=True))
+    rows = ([t, *map(cell, row)] for t, *row in zip(labels, *series.values(), strict=True))
     return [["time" if case.timestamps else "hour", *map(as_text, series)], *rows]
 
 
 def _by_name(kind: str, records: Iterable[tuple[str, Record]]) -> Rows:
-    rows = [(name, record.model_dump(exclude_defaults=True)) for name, record in records]
+    return _rows(kind, [(name, r.model_dump(exclude_defaults=True)) for name, r in records], _plain)
+
+
+def _rows(kind: str, rows: list[tuple[str, dict[str, Any]]], cell: Callable[[Cell], Cell]) -> Rows:
     used = list(dict.fromkeys(field for _, row in rows for field in row))
     return [
         [kind, *used],
-        *([as_text(name), *(_plain(row.get(f)) for f in used)] for name, row in rows),
+        *([as_text(name), *(cell(row.get(f)) for f in used)] for name, row in rows),
     ]
-
-
-def _plain(value: float | str | None) -> float | str | None:
-    """Without the noise in the last digit, and whole numbers without a point."""
-    if value is None or isinstance(value, str):
-        return value
-    value = float(f"{value:.15g}")
-    return int(value) if value.is_integer() else value

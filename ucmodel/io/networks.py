@@ -1,13 +1,16 @@
 """Joins a network to the rest of a case."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ucmodel.case.faults import validate
 from ucmodel.case.fields import Horizon, Record, series_of
 from ucmodel.case.network import Network, own_demands
+from ucmodel.case.system import DEVICES
 from ucmodel.core import limits
 from ucmodel.core.errors import CaseError, raise_all
+from ucmodel.core.text import first_few
+from ucmodel.io.matpower.grid import Wiring
 
 
 class _Frame(Record):
@@ -34,3 +37,57 @@ def with_total_demand(layout: Mapping[str, Any], source: str, word: str) -> Mapp
     )
     total = own_demands(frame.network, periods).sum(axis=0).round(9) + 0.0
     return {**layout, "network": frame.network, "demand": total.tolist()}
+
+
+def placed(layout: Mapping[str, Any], bus_of: Mapping[str, str]) -> dict[str, Any]:
+    """Devices without a bus get one by name. What is malformed is left for the case to name."""
+
+    def at_bus(name: str, device: Any) -> Any:
+        if name not in bus_of or not _lacks_bus(device):
+            return device
+        bus = {"bus": bus_of[name]}
+        return device.model_copy(update=bus) if isinstance(device, Record) else {**device, **bus}
+
+    return dict(layout) | {
+        kind: {name: at_bus(name, device) for name, device in devices.items()}
+        for kind, devices in _devices(layout).items()
+    }
+
+
+def on_network(layout: Mapping[str, Any], wiring: Wiring, source: str) -> dict[str, Any]:
+    """The case on a network from another file, in place of any that it has."""
+    layout = placed(layout, wiring.bus_of)
+    if loose := [n for kind in _devices(layout).values() for n, d in kind.items() if _lacks_bus(d)]:
+        raise CaseError.at(
+            source,
+            f"these have no bus, and {wiring.source} has no gen_name that places them: "
+            f"{first_few([str(name) for name in loose])}. Give each a bus",
+        )
+    return layout | {"network": wiring.network}
+
+
+def with_contingencies(
+    layout: Mapping[str, Any], lost: str | Iterable[str], source: str
+) -> Mapping[str, Any]:
+    """They are `all`, `none`, or lines in a list or between commas."""
+    if not isinstance(lost, Iterable):
+        raise CaseError(f"the contingencies are all, none or a list of lines, not {lost!r}")
+    if not isinstance(lost, str):
+        lost = list(lost)
+    elif (word := lost.strip().lower()) in ("all", "none"):
+        lost = word if word == "all" else []
+    elif not (lost := [name.strip() for name in lost.split(",") if name.strip()]):
+        raise CaseError("the contingencies are all, none or a list of lines, not an empty text")
+    if (network := layout.get("network")) is None and lost:
+        raise CaseError.at(source, "has no network, so it can have no contingencies")
+    if not isinstance(network, Mapping | Network):
+        return layout
+    return {**layout, "network": dict(network) | {"contingencies": lost}}
+
+
+def _devices(layout: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
+    return {kind: layout[kind] for kind in DEVICES if isinstance(layout.get(kind), Mapping)}
+
+
+def _lacks_bus(device: Any) -> bool:
+    return isinstance(device, Mapping | Record) and dict(device).get("bus") is None

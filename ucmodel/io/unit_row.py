@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from ucmodel.case.fields import Cost, Hours, Megawatts, NonNegative, Record
+from ucmodel.case.fields import Cost, Hours, Label, Megawatts, NonNegative, Record
 
 FUEL = "cost_quadratic", "cost_linear", "cost_constant"
 VALVE = "valve_amplitude", "valve_frequency"
@@ -43,6 +43,7 @@ class UnitRow(Record):
     emission_quadratic: Cost | None = None
     emission_linear: Cost | None = None
     emission_constant: Cost | None = None
+    bus: Label | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -85,4 +86,5 @@ class UnitRow(Record):
             "time_up_t0": max(0, self.initial_status),
             "time_down_t0": max(0, -self.initial_status),
             "power_output_t0": self.initial_power,
+            "bus": self.bus,
         }

@@ -9,6 +9,7 @@ from ucmodel.core import limits
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.io import case_titles as titles
 from ucmodel.io.messages import warn
+from ucmodel.io.place_names import bus_name
 from ucmodel.io.tables.figures import by_cause, caption_measures
 from ucmodel.io.tables.finding import find_table
 from ucmodel.io.tables.grids import Grid
@@ -35,6 +36,15 @@ NO_HABITS = Habits()
 def _required(given: Collection[str], habits: Habits) -> list[str]:
     spared = FUEL * ("cost_points" in given) + COMMITMENT * habits.dispatch_only
     return [field for field in _USUAL if field not in spared]
+
+
+def names_buses(grids: Iterable[Grid]) -> bool:
+    """Whether the units have a column of buses. Any fault is left for their reader to name."""
+    try:
+        table = find_table(grids, lambda title: titles.field_of(title, titles.UNITS), "")
+    except CaseError:
+        return True
+    return any(titles.field_of(title, titles.UNITS) == "bus" for title in table.header)
 
 
 def read_units(grids: Iterable[Grid], habits: Habits) -> dict[str, ThermalUnit]:
@@ -81,7 +91,8 @@ def _unit_rows(
     table: Table, key: int, columns: Mapping[str, int], habits: Habits, faults: list[str]
 ) -> dict[str, ThermalUnit | None]:
     of_pairs = {column for field, column in columns.items() if field in _PAIRS}
-    number = table.numbers(set(columns.values()) - of_pairs, of_pairs)
+    figured = {column for field, column in columns.items() if field != "bus"}
+    number = table.numbers(figured - of_pairs, of_pairs)
     units: dict[str, ThermalUnit | None] = {}
     unread, first = [], len(faults)
     for line, cells in table.rows:
@@ -102,6 +113,8 @@ def _unit_rows(
             try:
                 if field in _PAIRS:
                     values[field] = pairs_in(cell, number, like=_PAIRS[field])
+                elif field == "bus":
+                    values[field] = bus_name(cell)
                 else:
                     figure = _without_measure(cell, field)
                     values[field] = cell if field == "must_run" else number(figure)

@@ -11,7 +11,7 @@ _HEURISTICS = (
     "hho-igwo, hho-igwo-ls, hho, gwo, igwo, bmfo-sig, hgwo-res, random, priority-list, "
     "or your own module:function. After a name, +ls adds the improvement"
 )
-_A_CASE = "A bundled name, a JSON file, a workbook, or a folder of units.csv and load.csv."
+_A_CASE = "A bundled name, a JSON or .m file, a workbook, or a folder of units.csv and load.csv."
 _A_SCHEDULE = "A result's JSON, or MW or 0 and 1 as a table, a bare matrix, .mat or .npy."
 
 
@@ -69,6 +69,8 @@ READING = (
     _option("emission_price", float, "X", "What each unit of emissions adds to the cost."),
     _option("surplus_price", float, "X", "Allow supply above the demand, at this price per MWh."),
     _option("reserve_shortfall_price", float, "X", "Allow less reserve, at this price per MWh."),
+    _option("network", Path, "FILE", "Put the case on this network: a MATPOWER .m file, or JSON."),
+    _option("contingencies", str, "LINES", "Withstand the loss of these: all, none, or as l1,l2."),
 )
 SAMPLING = (
     _option(

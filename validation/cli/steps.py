@@ -41,7 +41,7 @@ def prove_output(given: Options, files: Iterable[str] = ()) -> None:
 def inputs(given: Options) -> list[Path]:
     """The files that the run reads."""
     cases = [*given.among("case").values(), *given.get("cases", ())]
-    tables = given.among("schedule", "speeds", "scenario_table", "claims").values()
+    tables = given.among("schedule", "speeds", "scenario_table", "claims", "network").values()
     return [*(Path(case) for case in cases if case not in bundled_cases()), *tables]
 
 

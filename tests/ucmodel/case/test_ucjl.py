@@ -33,6 +33,21 @@ def without_a_version(**unit):
     }
 
 
+def with_a_line(line=None, lost=None):
+    usual = {"Source bus": "b", "Target bus": "c", "Susceptance (S)": 10}
+    return {
+        "Buses": {"b": {"Load (MW)": 1}, "c": {"Load (MW)": [2, 3]}},
+        "Transmission lines": {"l": usual | (line or {})},
+        "Contingencies": {"c1": lost} if lost else {},
+    }
+
+
+def test_several_buses_make_a_network_whose_contingencies_can_be_replaced():
+    layout = without_a_version() | with_a_line(lost={"Affected generators": ["g"]})
+    case = load_case(layout, contingencies="none")
+    assert (case.demand, case.network.lines["l"].reactance) == ((3, 4), 0.1)
+
+
 @pytest.mark.parametrize("name", OPTIMA)
 def test_the_optimum_is_proven_and_found(name, tmp_path):
     (packed := tmp_path / "day.json.gz").write_bytes(
@@ -66,7 +81,14 @@ def test_costs_are_for_each_period_and_every_unit_offers_the_old_reserve():
     ("change", "cause"),
     [
         ({"Reserves": {"r": {"Type": "flexiramp", "Amount (MW)": 5}}}, "reserve r: a flexiramp"),
-        ({"Buses": {"b": {"Load (MW)": 1}, "c": {"Load (MW)": 1}}}, "2 buses"),
+        ({"Buses": {"b": {"Load (MW)": 1}, "c": {"Load (MW)": 1}}}, "2 islands.*rest: c"),
+        (with_a_line({"Target bus": "z"}), "line l: there is no bus z"),
+        (with_a_line({"Susceptance (S)": 0}), "lines: l: has a susceptance of 0"),
+        (with_a_line({"Susceptance (S)": 1e12}), "line l: has no reactance"),
+        (with_a_line(lost={"Affected generators": ["g"]}), "c1: the loss of a generator"),
+        (with_a_line(lost={"Affected units": ["g"]}), "c1: the loss of a generator"),
+        (with_a_line(lost={"Affected lines": ["l", "m"]}), "c1: the loss of several lines"),
+        (with_a_line(lost={"Affected lines": ["m"]}), "contingencies: there is no line m"),
         ({"Buses": {"b": {"Load (MW)": [1, "x"]}}}, r"Buses: b: Load \(MW\): period 2: must be a"),
         ({"Buses": {"b": {"Load (MW)": [1]}}}, "needs a value for each of 2 periods"),
         ({"Parameters": {"Time (h)": 1, "Version": "0.5"}}, "version 0.5"),

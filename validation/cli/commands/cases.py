@@ -9,6 +9,7 @@ from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.io.bundled import BundledCase, bundled_cases
 from ucmodel.io.export import CASE_FILES, FORMATS, as_csv, as_json
 from ucmodel.io.load import load_case
+from ucmodel.io.network_export import is_respelt_by_tables
 from validation.cli import steps
 from validation.cli.options import Options
 from validation.common.disk import write_whole
@@ -65,7 +66,8 @@ def _files(case: Case, form: str | None) -> dict[str, bytes]:
     if form is None:
         try:
             has_points = any(unit.piecewise_production for unit in case.thermal_generators.values())
-            return as_json(case) if case.wind_farms or has_points else as_csv(case)
+            is_respelt = case.network is not None and is_respelt_by_tables(case.network)
+            return as_json(case) if case.wind_farms or has_points or is_respelt else as_csv(case)
         except CaseError:
             return as_json(case)
     if form.lower() not in FORMATS:

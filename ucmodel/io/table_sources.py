@@ -1,0 +1,132 @@
+"""Finds a case's tables in a folder, a workbook or a dict of frames."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ucmodel.core.errors import CaseError, raise_all
+from ucmodel.io.case_tables import NETWORK_TABLES, TABLES, read_tables
+from ucmodel.io.case_titles import table_of
+from ucmodel.io.matpower.grid import Wiring, wiring_of
+from ucmodel.io.matpower.parse import Struct
+from ucmodel.io.messages import warn
+from ucmodel.io.tables.grids import Grid, grids_of, read_workbook
+from ucmodel.io.unit_table import Habits, names_buses
+
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+_GRID_FILE = "network.m"
+
+
+def whole_case_in(folder: Path) -> Path | None:
+    """The one file that `ucmodel cases` writes in place of tables, if the folder has no tables."""
+    whole = [file for file in _files(folder) if file.name in ("case.json", "case.xlsx")]
+    tables = _table_files(folder)
+    if len(whole) != 1 or _by_table(folder, tables, TABLES).keys() & TABLES[:2]:
+        return None
+    beside = [*_named_for(tables, NETWORK_TABLES), *_grid_files(folder)]
+    _warn_unread(folder, beside, f"the case is {whole[0].name}")
+    return whole[0]
+
+
+def read_folder(folder: Path, habits: Habits) -> dict[str, Any]:
+    """The case in the JSON layout."""
+
+    def grids(name: str, table: str) -> Iterable[Grid]:
+        return grids_of(folder / name, table)
+
+    files = _table_files(folder)
+    named = {"units": "units.csv"} | _by_table(folder, files, TABLES)
+    has_buses = names_buses(grids(named["units"], "units"))
+    wiring = _own_wiring(folder, has_buses)
+    named |= _network_tables(folder, files, has_buses or wiring is not None)
+    if wiring and "lines" in named:
+        raise CaseError(f"{folder}: holds {named['lines']} and {_GRID_FILE}; keep one")
+    if "bus_load" not in named:
+        named.setdefault("load", "load.csv")
+    return read_tables({table: grids(name, table) for table, name in named.items()}, habits, wiring)
+
+
+def read_sheets(path: Path, raw: bytes, habits: Habits) -> dict[str, Any]:
+    """The case in the JSON layout."""
+    sheets = read_workbook(path, raw)
+    named = _by_table(path, sheets, TABLES)
+    if "units" in named:  # a sheet can be read only once, so the look at its header has its own
+        has_network = bool(_named_for(sheets, NETWORK_TABLES))
+        has_buses = has_network and names_buses([read_workbook(path, raw)[named["units"]]])
+        named |= _network_tables(path, sheets, has_buses)
+    raise_all(
+        f"{path}: needs a sheet called {name}; it has {', '.join(sheets)}"
+        for name in TABLES[: 1 if "bus_load" in named else 2]
+        if name not in named
+    )
+    return read_tables({table: [sheets[name]] for table, name in named.items()}, habits)
+
+
+def read_frames(source: Mapping[str, Any], habits: Habits) -> dict[str, Any]:
+    """The case in the JSON layout."""
+    tables = *TABLES, *NETWORK_TABLES
+    if not source.keys() & {"load", "bus_load"} or not source.keys() <= {*tables, "name"}:
+        raise CaseError(
+            f"case: give the frames units and load, and perhaps {', '.join(tables[2:])} and a "
+            f"name, not {', '.join(map(str, source))}"
+        )
+    grids = {name: grids_of(source[name], name) for name in tables if name in source}
+    return read_tables(grids, habits) | {"name": source.get("name")}
+
+
+def _files(folder: Path) -> list[Path]:
+    try:
+        return sorted(folder.iterdir())
+    except OSError as error:
+        raise CaseError(f"{folder}: cannot be read: {error.strerror}") from None
+
+
+def _table_files(folder: Path) -> list[str]:
+    return [file.name for file in _files(folder) if file.suffix.lower() in _SUFFIXES]
+
+
+def _grid_files(folder: Path) -> list[str]:
+    return [file.name for file in _files(folder) if file.name.lower() == _GRID_FILE]
+
+
+def _named_for(names: Iterable[str], tables: tuple[str, ...]) -> list[str]:
+    return [name for name in names if table_of(Path(name).stem) in tables]
+
+
+def _by_table(place: Path, names: Iterable[str], tables: tuple[str, ...]) -> dict[str, str]:
+    """The file or the sheet of each of the tables."""
+    found: dict[str | None, str] = {}
+    for name in _named_for(names, tables):
+        if found.setdefault(table := table_of(Path(name).stem), name) != name:
+            raise CaseError(f"{place}: holds {found[table]} and {name}; keep one")
+    return {table: found[table] for table in tables if table in found}
+
+
+def _network_tables(place: Path, names: Iterable[str], has_buses: bool) -> dict[str, str]:
+    """Beside units that have no buses, tables with such names may be about anything."""
+    if has_buses:
+        return _by_table(place, names, NETWORK_TABLES)
+    _warn_unread(place, _named_for(names, NETWORK_TABLES), "the units have no column bus")
+    return {}
+
+
+def _own_wiring(folder: Path, has_buses: bool) -> Wiring | None:
+    """The same holds for the grid's file, unless it names generators."""
+    if not (names := _grid_files(folder)):
+        return None
+    try:
+        struct = Struct(folder / names[0])
+    except CaseError as error:
+        if has_buses:
+            raise
+        _warn_unread(folder, names, f"the units have no column bus, and {error}")
+        return None
+    if has_buses or "gen_name" in struct.fields:
+        return wiring_of(struct)
+    _warn_unread(folder, names, "the units have no column bus, and it has no gen_name")
+    return None
+
+
+def _warn_unread(place: Path, names: list[str], cause: str) -> None:
+    if names:
+        warn(f"{place}: {' and '.join(names)} {'are' if names[1:] else 'is'} not read: {cause}")
