@@ -56,7 +56,7 @@ def read_tables(
     names = bus_names(grid, buses, lines) if len(faults) == before else {}
     load = read("load", lambda found: _load(found, "bus_load" not in grids))
     loads = read("bus_load", lambda found: read_bus_load(found, names, load))
-    if loads and (load or "load" not in grids):
+    if loads and len(faults) == before:
         faults += demand_faults(loads, load, buses is not None and any(buses.shares.values()))
         load = Series(
             (load or loads).axis, {"demand": total_of(loads)} | (load.values if load else {})

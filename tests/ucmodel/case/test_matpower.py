@@ -171,10 +171,10 @@ def test_what_is_left_out_is_warned_of(pair):
 
 
 def test_too_many_rows_or_cells_are_refused(pair, monkeypatch):
-    with pytest.raises(CaseError, match="20,002 rows of bus are more than the limit"):
+    with pytest.raises(CaseError, match="bus has more rows than the limit of 20,000"):
         load_case(pair(LAST_BUS, LAST_BUS * (limits.BUSES + 1)))
     monkeypatch.setattr(limits, "TABLE_CELLS", 100)
-    with pytest.raises(CaseError, match="cells are more than the limit"):
+    with pytest.raises(CaseError, match="has more than the limit of 100 cells"):
         load_case(pair(FIRST, FIRST + " 0" * 100))
 
 

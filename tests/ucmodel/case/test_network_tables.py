@@ -78,6 +78,12 @@ def test_the_loads_of_the_buses_need_no_other(read):
     assert (case.demand, case.network.buses["1"].demand) == ((80,), (-20,))
 
 
+def test_a_header_names_a_bus_in_any_letter_case(tmp_path):
+    tables = {"lines": "from,to,x\n1,2,1\n2,City,1\n", "bus_load": "hour,CITY (kW)\n1,500\n"}
+    case = load_case(written(tmp_path, tables | {"units": UNITS}), dispatch_only=True)
+    assert case.network.buses["City"].demand == (0.5,)
+
+
 @pytest.mark.parametrize(
     ("lines", "cause"),
     [

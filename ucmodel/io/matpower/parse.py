@@ -55,18 +55,18 @@ class Struct:
         text = re.sub(r"\r\n?", "\n", decode(path, read_bytes(path)))
         marks = sum(map(text.count, "\n;,'\"[]{}()"))
         limits.hold(self.source, "separators and brackets", marks, limits.TABLE_CELLS)
+        if len(text.split(maxsplit=limits.TABLE_CELLS)) > limits.TABLE_CELLS:
+            raise CaseError.at(path, f"has more than the limit of {limits.TABLE_CELLS:,} cells")
         self.fields = _fields(self.source, list(_statements(self.source, _without_remarks(text))))
 
     def table(self, field: str) -> list[Row]:
         """Return the rows of a table of numbers, or none if the file lacks it."""
         if field not in self.fields:
             return []
-        (needed, most), count = _SHAPES[field], 0
-        found, rows, faults = self._rows(field), list[Row](), list[str]()
-        limits.hold(self.source, f"rows of {field}", len(found), most)
-        for line, text in found:
-            cells = text.replace(",", " ").split(maxsplit=limits.TABLE_CELLS)
-            limits.hold(self.source, "cells", count := count + len(cells), limits.TABLE_CELLS)
+        needed, most = _SHAPES[field]
+        rows, faults = list[Row](), list[str]()
+        for line, text in self._rows(field, most):
+            cells = text.replace(",", " ").split()
             place = f"{self.source}: line {line}: {field}"
             # Curves differ in length, and say how long they are.
             width = len(rows[0].figures) if rows and field != "gencost" else len(cells)
@@ -85,14 +85,14 @@ class Struct:
         """Return the names of so many things: the first text of each row, or one row of them."""
         if field not in self.fields:
             return []
-        rows = [re.findall(_TEXT, row.text) for row in self._rows(field)]
+        rows = [re.findall(_TEXT, row.text) for row in self._rows(field, limits.UNITS)]
         texts = rows[0] if len(rows) == 1 < count else [row[0] for row in rows if row]
         if len(texts) != count:
             place = f"{self.source}: line {self.fields[field].line}"
             raise CaseError.at(place, f"{field} needs {count:,} names, and has {len(texts):,}")
         return [text[1:-1].replace("''", "'").strip() for text in texts]
 
-    def _rows(self, field: str) -> list[Statement]:
+    def _rows(self, field: str, most: int) -> list[Statement]:
         line, text = self.fields[field]
         body = text[1:-1] if text[:1] + text[-1:] in ("[]", "{}") else text
         rows, start = [], 0
@@ -100,6 +100,8 @@ class Struct:
             line, start = line + _line_ends(body[start : row.start()]), row.start()
             if row[0].strip():
                 rows.append(Statement(line, row[0]))
+            if len(rows) > most:
+                raise CaseError.at(self.source, f"{field} has more rows than the limit of {most:,}")
         return rows
 
 
