@@ -14,6 +14,8 @@ from ucmodel.display.schedule_text import concessions, output_text
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ucmodel.display.network_state import HasNetwork
+
 FORMAT_VERSION = 1
 
 _BY_BUS = "nodal", "congestion"
@@ -633,10 +635,57 @@ class Result:
         cost = "" if self.cost is None else f", cost {self.cost:z,.2f}"
         return self.schedule.plot(f"{self.method}: {self.status}{cost}")
 
+    def plot_network(self, case: "HasNetwork", period: int | None = None) -> "Figure":
+        """Draw a small grid in one period, with its flows, its full lines and each bus's price.
+
+        Parameters
+        ----------
+        case : Case
+            The case that was solved. Its network may have up to 40 buses.
+        period : int, optional
+            From 1. By default it is the most congested: that in which the binding limits, each
+            times its price, add up to most, or else that with the fullest line.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A figure one column wide. A notebook shows it, and so does ``plt.show()``.
+
+        Raises
+        ------
+        CaseError
+            If the result has no schedule or no such period, or if the case has no network, a
+            larger one, or another than the result's.
+
+        Examples
+        --------
+        >>> import ucmodel
+        >>> case = ucmodel.load_case("grid6")
+        >>> result = ucmodel.solve_exact(ucmodel.build_model(case), gap=0.01)
+        >>> result.plot_network(case, period=18).get_suptitle()
+        'The grid in hour 18'
+        """
+        from ucmodel.display.network_drawing import network_drawing, period_to_draw  # slow to load
+        from ucmodel.display.network_state import network_state
+        from ucmodel.display.shown import shown_figure
+
+        if self.schedule is None:
+            raise CaseError(f"there is no schedule to plot: the result's status is {self.status}")
+        if (network := getattr(case, "network", None)) is None:
+            raise CaseError("there is no network to plot: give a case that has one")
+        state = network_state(network, self.schedule, self)
+        period = period_to_draw(state, period)
+        return network_drawing(state, period, "The grid", shown_figure())
+
     def _repr_html_(self) -> str:
         parts = [markup.paragraphs(str(self).split("\n"))]
         if costs := [(part, f"{c:z,.2f}") for part, c in (self.breakdown or {}).items() if c]:
             parts.append(markup.table("The parts of the cost", ["part", "cost"], costs, "<>"))
+        if self.schedule and self.nodal_prices is not None:
+            from ucmodel.display.network_text import congestion_html  # only a network needs it
+
+            minutes = self.schedule.period_minutes
+            parts.append(congestion_html(self.nodal_prices, self.binding, minutes))
         return markup.fragment(*parts, self.schedule._repr_html_() if self.schedule else "")
 
     def __str__(self) -> str:

@@ -89,7 +89,7 @@ def by_hour(axes: Axes, hours: int, minutes: int = 60) -> None:
 
 def name_rows(axes: Axes, names: list[str]) -> None:
     """Rows 1, 2 and so on, from the top. Each needs a height of `ROW`."""
-    labels = [_ends(name, 18) for name in names]
+    labels = [ends_of(name, 18) for name in names]
     axes.set_yticks(range(1, len(names) + 1), labels, size=SMALL, parse_math=False)
     axes.set_ylim(len(names) + 0.5, 0.5)
 
@@ -97,7 +97,7 @@ def name_rows(axes: Axes, names: list[str]) -> None:
 def legend(figure: Figure, keys: Iterable[tuple[Any, str]]) -> None:
     """Add a legend below the panels, from pairs of an artist and its label. The figure grows."""
     handles, names = zip(*keys, strict=True)
-    labels = [_ends(name, 50) for name in names]
+    labels = [ends_of(name, 50) for name in names]
     columns = min(len(labels), max(1, _LETTERS // (max(map(len, labels)) + 7)))
     box = figure.legend(
         handles,
@@ -135,7 +135,7 @@ def short(name: str, most: int = 44) -> str:
     return name if len(name) <= most else f"{name[: most - 1]}…"
 
 
-def _ends(name: str, most: int) -> str:
+def ends_of(name: str, most: int) -> str:
     """Cut out the middle, since the names of a plant's units differ at the end."""
     name, half = printable(name), (most - 1) // 2
     return name if len(name) <= most else f"{name[: most - 1 - half]}…{name[-half:]}"

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 
 from ucmodel.case.doubts import doubts_in
+from ucmodel.case.network import Network
 from ucmodel.case.system import Case
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.compile.layout import qualified
 from ucmodel.compile.refusals import commitment_blocks
+from ucmodel.core.text import counted
 from ucmodel.io.bundled import bundled_cases
 from ucmodel.model.edits import is_edited
 from ucmodel.model.terms import Model
@@ -22,6 +24,7 @@ class Source(NamedTuple):
     name: str
     hash: str
     edited: bool = False  # whether the model had edits of the user's, which no hash covers
+    network: str | None = None  # in words
 
 
 class CaseSummary(NamedTuple):
@@ -32,6 +35,7 @@ class CaseSummary(NamedTuple):
     units: dict[str, ThermalUnit]
     remarks: tuple[str, ...] = ()
     sources: tuple[Source, ...] = ()
+    networks: tuple[tuple[str, Network], ...] = ()  # each after the prefix of its names in a result
 
 
 def summary_of(model: Model) -> CaseSummary:
@@ -46,18 +50,29 @@ def summary_of(model: Model) -> CaseSummary:
             for g, unit in block.case.units.items()
         },
         tuple(line for b in blocks for line in (*doubts_in(b.case), *remarks_on(b.case))),
-        tuple(
-            Source(b.case.name or "the case", model_hash(b.case, b.build_options), is_edited(b))
-            for b in blocks
-        ),
+        tuple(_source(b.case, b.build_options, is_edited(b)) for b in blocks),
+        tuple((qualified("", b, blocks), b.case.network) for b in blocks if b.case.network),
     )
 
 
 def summary_of_case(case: Case, **options: Any) -> CaseSummary:
     """Summarise a case with these arguments of `build_model`, without remarks."""
-    name, has_own_parts = case.name or "the case", bool(own_parts(options))
-    source = Source(name, model_hash(case, options), has_own_parts)
-    return CaseSummary(name, case.demand, case.units, sources=(source,))
+    source = _source(case, options, bool(own_parts(options)))
+    networks = (("", case.network),) if case.network else ()
+    return CaseSummary(source.name, case.demand, case.units, (), (source,), networks)
+
+
+def network_in_words(network: Network) -> str:
+    """Its size, and the contingencies that the model holds."""
+    buses, lost = len(network.buses), len(network.outages)
+    size = f"{buses:,} bus{'es' * (buses > 1)} and {counted(len(network.lines), 'line')}"
+    security = f"{lost:,} single-line contingenc{'ies' if lost > 1 else 'y'}"
+    return f"a DC network of {size}, with {security if lost else 'no contingencies'}"
+
+
+def _source(case: Case, options: dict[str, Any], is_changed: bool) -> Source:
+    network = network_in_words(case.network) if case.network else None
+    return Source(case.name or "the case", model_hash(case, options), is_changed, network)
 
 
 def remarks_on(case: Case) -> Iterator[str]:

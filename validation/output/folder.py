@@ -154,6 +154,7 @@ def write_result(
         course = Picture(
             "convergence", "", convergence_picture([result], result.cost, summary.name)
         )
-        for picture in (*pictures.of_schedule(summary, result.schedule, whose), course):
+        grids = pictures.of_networks(summary, result.schedule, whose, result)
+        for picture in (*pictures.of_schedule(summary, result.schedule, whose), *grids, course):
             files |= picture.files()
     write_run(folder, files, "result", inputs)

@@ -17,6 +17,7 @@ from validation.experiments.comparison import Comparison
 from validation.experiments.formulations import FormulationStudy
 from validation.experiments.front import Front
 from validation.experiments.outside import OutsideTrial
+from validation.output.provenance import stored_networks
 from validation.risk.simulation import Simulation
 from validation.risk.study import RiskStudy
 
@@ -47,7 +48,9 @@ def of_campaign(campaign: Campaign) -> str:
         across = ", and over the cases by Friedman's test" * (campaign.friedman().p is not None)
         clauses.append(f"the methods were compared on each case {_TESTS}{across}")
     rules = ", under rules of our own" * any(trial.parts_hash for trial in campaign.trials)
-    cases = f"{'each of ' * (len(comparisons) > 1)}{_listed(campaign.comparisons)}{rules}"
+    networks = stored_networks(campaign)
+    names = _listed(_on_networks(name, [networks.get(name)]) for name in campaign.comparisons)
+    cases = f"{'each of ' * (len(comparisons) > 1)}{names}{rules}"
     return f"On {cases}, with {ucmodel}, {'; '.join(clauses)}."
 
 
@@ -75,8 +78,9 @@ def of_audit(audit: Audit) -> str:
 
 
 def of_claims(audit: ClaimsAudit) -> str:
+    names = (_on_networks(name, _networks(audit.outlines.get(name))) for name in audit.solves)
     return (
-        f"With {_UCMODEL}, {_listed(audit.solves)} {'were' if len(audit.solves) > 1 else 'was'} "
+        f"With {_UCMODEL}, {_listed(names)} {'were' if len(audit.solves) > 1 else 'was'} "
         f"solved by {_highs()}{_widest_gap(list(audit.solves.values()))}, and a claimed cost was "
         "called impossible if every cost that prints as it lies below the proven bound."
     )
@@ -101,7 +105,8 @@ def of_risk(study: RiskStudy) -> str:
     if method == "exact":
         how = f"{_highs()}{_widest_gap([plan.result for plan in study.plans])}"
     plans = _listed(plan.name for plan in study.plans)
-    text = f"With {_UCMODEL}, {study.case} was planned by {how} for {plans}"
+    case = _on_networks(study.case, _networks(study.outline))
+    text = f"With {_UCMODEL}, {case} was planned by {how} for {plans}"
     if replay := next(iter(study.replays.values()), None):
         text += f"; each commitment that was found was {_replayed(replay)}"
     return f"{text}."
@@ -225,7 +230,17 @@ def _replayed(found: Simulation) -> str:
 def _case(summary: CaseSummary | None) -> str:
     if summary is None:
         return "the case"
-    return summary.name + " (with our own edits)" * any(each.edited for each in summary.sources)
+    edits = " (with our own edits)" * any(each.edited for each in summary.sources)
+    return _on_networks(summary.name, _networks(summary)) + edits
+
+
+def _networks(summary: CaseSummary | None) -> list[str | None]:
+    return [source.network for source in summary.sources] if summary else []
+
+
+def _on_networks(name: str, networks: Iterable[str | None]) -> str:
+    described = ", and on ".join(filter(None, networks))
+    return f"{name} (on {described})" if described else name
 
 
 def _highs() -> str:

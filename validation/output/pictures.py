@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from ucmodel.display.schedule_pictures import Marks
-from ucmodel.result import Schedule
+from ucmodel.result import Result, Schedule
 from validation.campaigns.campaign import Campaign
 from validation.campaigns.profile import cost_ratios
 from validation.common.case_summary import CaseSummary
@@ -53,6 +53,20 @@ def of_schedule(
         yield Picture(name, captions[name], figure)
 
 
+def of_networks(
+    summary: CaseSummary, schedule: Schedule, whose: str, result: Result | None = None
+) -> Iterator[Picture]:
+    """Those of a second block's network are called NAME-2, and so on."""
+    if not summary.networks or schedule.flows is None:
+        return
+    from validation.output.network_pictures import network_pictures  # only a network needs it
+
+    for n, (prefix, network) in enumerate(summary.networks):
+        title = f"{prefix[:-1]} in {whose}" if prefix else whose
+        for picture in network_pictures(network, prefix, schedule, result, title):
+            yield picture._replace(name=f"{picture.name}-{n + 1}") if n else picture
+
+
 def of_comparison(comparison: Comparison, summary: CaseSummary) -> Iterator[Picture]:
     best, exact, name = comparison.best, comparison.exact, summary.name
     if best is None or best.cost is None:
@@ -70,7 +84,8 @@ def of_comparison(comparison: Comparison, summary: CaseSummary) -> Iterator[Pict
     if comparison.leader is not None:
         yield from _spread({name: comparison})
     if best.schedule is not None:
-        yield from of_schedule(summary, best.schedule, f"{name} by {best.method}")
+        yield from of_schedule(summary, best.schedule, whose := f"{name} by {best.method}")
+        yield from of_networks(summary, best.schedule, whose, best)
     bests = (method.best_trial for method in comparison.methods)
     found = {trial.method: trial.schedule for trial in bests if trial and trial.schedule}
     if (optimal := exact.schedule) is not None:

@@ -10,6 +10,7 @@ from validation.campaigns.campaign import Campaign
 from validation.campaigns.jobs import versions
 from validation.common.case_summary import CaseSummary, Source
 from validation.common.disk import digest
+from validation.common.text import counted
 
 
 class Provenance(NamedTuple):
@@ -23,7 +24,8 @@ class Provenance(NamedTuple):
     method: str
 
     def to_dict(self) -> dict[str, Any]:
-        return self._asdict() | {"cases": [case._asdict() for case in self.cases]}
+        cases = [{k: v for k, v in c._asdict().items() if v is not None} for c in self.cases]
+        return self._asdict() | {"cases": cases}
 
 
 def provenance_of(
@@ -41,9 +43,22 @@ def provenance_of(
     return Provenance(command, None, present, earlier, _sources(answer), method)
 
 
+def stored_networks(campaign: Campaign) -> dict[str, str]:
+    """In words, by case. A stored trial shows a network only by its flows."""
+    return {
+        trial.case: f"a DC network of {counted(len(flows), 'line')}, with any contingencies"
+        for trial in campaign.trials
+        if (flows := (trial.result or {}).get("flows"))
+    }
+
+
 def _sources(answer: Any) -> Sequence[Source]:
     if isinstance(answer, Campaign):
-        each = (Source(t.case, t.case_hash, t.parts_hash is not None) for t in answer.trials)
+        networks = stored_networks(answer)
+        each = (
+            Source(t.case, t.case_hash, t.parts_hash is not None, networks.get(t.case))
+            for t in answer.trials
+        )
         return list(dict.fromkeys(source for source in each if source.hash))
     if isinstance(answer, ClaimsAudit):
         return [source for outline in answer.outlines.values() for source in outline.sources]

@@ -1,8 +1,9 @@
 """What each kind of report says, and in which order."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from itertools import count
+from typing import Any
 
 from ucmodel.core.errors import CaseError
 from ucmodel.result import Result
@@ -56,7 +57,12 @@ def comparison_report(comparison: Comparison) -> Report:
             *outside_remarks(comparison.methods),
             *_notes(summary),
         ],
-        [comparison.cost_table(), comparison.success_table(), comparison.test_table()],
+        [
+            comparison.cost_table(),
+            comparison.success_table(),
+            comparison.test_table(),
+            *_binding_tables(comparison.best),
+        ],
         list(drawn.of_comparison(comparison, summary)),
         list(_trial_tables({summary.name: comparison})),
     )
@@ -68,6 +74,7 @@ def audit_report(audit: Audit) -> Report:
         whose = "the audited schedule" if audit.cost is not None else "the exact solve's schedule"
         marks = [(v.unit, v.hour) for v in audit.violations if v.hour is not None]
         pictures += drawn.of_schedule(summary, schedule, whose, marks)
+        pictures += drawn.of_networks(summary, schedule, whose)
     return Report(
         f"Audit on {summary.name}",
         audit.verdict[0].upper() + audit.verdict[1:],
@@ -190,7 +197,31 @@ def _concessions(result: Result | None) -> list[str]:
 
 
 def _notes(summary: CaseSummary) -> list[str]:
-    return [f"Note: {remark}" for remark in summary.remarks]
+    networks = [f"the model holds {each.network}." for each in summary.sources if each.network]
+    skipped = [note for _, network in summary.networks for note in network.notes]
+    return [*(f"Note: {remark}" for remark in (*summary.remarks, *networks)), *skipped]
+
+
+def _binding_tables(result: Result | None) -> Iterator[Table]:
+    if result is None or result.schedule is None or not result.binding:
+        return
+    from ucmodel.display import network_text as text  # only a network needs it
+
+    keys: dict[str, Callable[[Any], str]] = {
+        "line": str,
+        "contingency": str,
+        "periods": str,
+        "highest_price": money,
+    }
+    headings = text.binding_headings(result.schedule.period_minutes)
+    columns = [Column(*pair, name) for pair, name in zip(keys.items(), headings, strict=True)]
+    note = (
+        f"In the best schedule, which is by {result.method}. A price is what one more MW of the "
+        "limit would save in an hour, for this commitment. binding.csv has every period."
+    )
+    yield Table(
+        "binding-lines", text.BINDING_TITLE, columns, text.binding_rows(result.binding), note
+    )
 
 
 def _significance(comparison: Comparison, leader: str) -> Iterator[str]:

@@ -15,6 +15,8 @@ from validation.experiments.comparison import Comparison
 from validation.output.ownership import write_run
 
 RESULT_FILES = ("result.json", "schedule.csv", "commitment.csv", "prices.csv", "operation.csv")
+NETWORK_FILES = ("flows.csv", "nodal_prices.csv", "congestion_prices.csv", "binding.csv")
+_BY_BUS_OR_LINE = "unserved", "surplus", "overload"
 
 
 def write_tables(answer: Result | Comparison, folder: Path, inputs: Sequence[Path]) -> None:
@@ -36,6 +38,7 @@ def result_files(result: Result, **more: Any) -> dict[str, bytes]:
         files["commitment.csv"] = _hourly(result.schedule.commitment, result.schedule).csv_bytes()
         if tables := _operation(result.schedule):
             files["operation.csv"] = _hourly(pd.concat(tables, axis=1), result.schedule).csv_bytes()
+        files |= _network_files(result, result.schedule)
     return files
 
 
@@ -65,10 +68,34 @@ def schedule_table(schedule: Schedule) -> Table:
 
 def _operation(schedule: Schedule) -> list[pd.DataFrame]:
     """With titles such as `battery charge`, and plain `unserved`."""
-    return [
-        frame.set_axis([f"{name} {quantity}".removeprefix("system ") for name in frame], axis=1)
-        for quantity, frame in schedule.operation.items()
-    ]
+    tables = []
+    for quantity, frame in schedule.operation.items():
+        if schedule.flows is None or quantity not in _BY_BUS_OR_LINE:
+            titles = [f"{name} {quantity}".removeprefix("system ") for name in frame]
+            tables.append(frame.set_axis(titles, axis=1))
+        else:  # of thousands of buses and lines, few ever give way
+            used = frame.loc[:, frame.round(9).any()].add_suffix(f" {quantity}")
+            tables += [frame.sum(axis=1).to_frame(quantity), used]
+    return tables
+
+
+def _network_files(result: Result, schedule: Schedule) -> dict[str, bytes]:
+    frames = schedule.flows, result.nodal_prices, result.congestion_prices
+    tables = [None if frame is None else _hourly(frame, schedule) for frame in frames]
+    tables.append(None if result.nodal_prices is None else _binding(result, schedule))
+    named = zip(NETWORK_FILES, tables, strict=True)
+    return {name: table.csv_bytes() for name, table in named if table is not None}
+
+
+def _binding(result: Result, schedule: Schedule) -> Table:
+    """A row for each limit in each period. With no rows, it says that none binds."""
+    keys = ["line", "contingency", "period", "way", "limit", "price"]
+    keys += ["scenario"] * bool(schedule.scenarios)
+    word = period_word(schedule.period_minutes)
+    columns = [Column(key, heading=word if key == "period" else key) for key in keys]
+    limits = sorted(result.binding, key=lambda limit: (limit.period, -limit.price))
+    rows = [limit._replace(price=round(limit.price, 9))[: len(keys)] for limit in limits]
+    return Table("binding", "", columns, rows)
 
 
 def _hourly(frame: pd.DataFrame, schedule: Schedule | None) -> Table:

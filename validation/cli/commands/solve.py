@@ -18,7 +18,7 @@ from validation.common.case_summary import summary_of_case
 from validation.common.progress import working
 from validation.common.text import duration, money, table
 from validation.experiments.solving import Solve
-from validation.output.results import RESULT_FILES
+from validation.output.results import NETWORK_FILES, RESULT_FILES
 from validation.risk.values import scenario_values
 
 _FOR_A_PROOF = {"gap", "warm_start", "plain"}
@@ -39,7 +39,7 @@ def run(given: Options) -> bool:
     reading_time = clock.elapsed
     if "step" in given and "window" not in given:
         raise CaseError("--step needs --window")
-    steps.prove_output(given, RESULT_FILES)
+    steps.prove_output(given, RESULT_FILES + NETWORK_FILES * bool(case.network))
     steps.introduce(given, case)
     with rescuing(given), steps.own_output(given):
         if "window" in given:
@@ -52,7 +52,7 @@ def run(given: Options) -> bool:
 
 
 def _present(given: Options, case: Case, options: dict[str, Any], result: Result) -> None:
-    text, more = f"{result}{_details(result)}{_schedule(given, result)}", {}
+    text, more = f"{result}{_details(result)}{_network(case, result)}{_schedule(given, result)}", {}
     if given["values"] and result.schedule is not None:
         values = scenario_values(case, plan=result, **options, **given.among("gap", "time_limit"))
         text, more = f"{text}\n\n{values}", {"values": values.to_dict()}
@@ -65,6 +65,14 @@ def _present(given: Options, case: Case, options: dict[str, Any], result: Result
         with working("Writing the files"):
             summary = summary_of_case(case, **options)
             write_result(result, summary, given["out"], steps.inputs(given), ARGUMENTS.get())
+
+
+def _network(case: Case, result: Result) -> str:
+    if case.network is None or result.schedule is None:
+        return ""
+    from validation.cli.network_view import network_view  # only a network needs it
+
+    return f"\n\n{network_view(case.network, result, result.schedule.period_minutes)}"
 
 
 def _schedule(given: Options, result: Result) -> str:
