@@ -24,7 +24,7 @@ MOST_BUSES = 40
 _LETTER, _LINE = 0.063, 0.115  # inches, of small type
 _BOW = 0.24  # inches between parallel lines
 _SHADES = LinearSegmentedColormap.from_list("price", ["white", "#f0b24a"])  # under black type
-_FREE, _FULL, _SECURED, _OVER = "flow in MW", "full", "full after a contingency", "overloaded"
+_FREE, _FULL, _SECURED, _OVER = "flow in MW", "full", "binds in a contingency", "overloaded"
 _STYLES: dict[str, dict[str, Any]] = {
     _FREE: {"color": "#7d8794", "linewidth": 0.8},
     _FULL: {"color": RED, "linewidth": 2.4},
@@ -83,17 +83,14 @@ def network_drawing(
 
 def _kinds(state: NetworkState, period: int) -> list[str]:
     """The style of each line. A line is full if it is so in any scenario."""
-    secured = {b.line for b in state.binding if b.period == period and b.contingency is not None}
-    return [
-        _OVER
-        if share > BEYOND
-        else _FULL
-        if share >= FULL
-        else _SECURED
-        if line in secured
-        else _FREE
-        for line, share in state.loading().loc[period].items()
-    ]
+    secured = [b.line for b in state.binding if b.period == period and b.contingency is not None]
+    shares = state.loading().loc[period]
+    tests = {
+        _OVER: (shares > BEYOND) | state.overloads.loc[period],
+        _FULL: shares >= FULL,
+        _SECURED: shares.index.isin(secured),
+    }
+    return np.select([np.asarray(t, bool) for t in tests.values()], list(tests), _FREE).tolist()
 
 
 def _curves(places: Floats, ends: list[tuple[int, int]], page: Floats) -> Iterator[Floats]:
@@ -115,7 +112,9 @@ def _curves(places: Floats, ends: list[tuple[int, int]], page: Floats) -> Iterat
 def _draw_bus(axes: Axes, place: Floats, box: Floats, label: list[str], shade: float) -> None:
     style: dict[str, Any] = {"fc": _SHADES(float(shade)), "ec": "black", "lw": 0.6, "zorder": 4}
     outline = "round,pad=0,rounding_size=0.04"
-    axes.add_patch(FancyBboxPatch(tuple(place - box / 2), box[0], box[1], boxstyle=outline, **style))
+    axes.add_patch(
+        FancyBboxPatch(tuple(place - box / 2), box[0], box[1], boxstyle=outline, **style)
+    )
     for row, text in enumerate(label):
         height = _LINE * ((len(label) - 1) / 2 - row)
         _write(axes, place + np.array([0, height]), text, style="italic" if row else "normal")
@@ -170,4 +169,6 @@ def _draw_arrow(axes: Axes, place: Floats, heading: Floats, size: float, colour:
 
 def _write(axes: Axes, place: Floats, text: str, **style: Any) -> None:
     centred: dict[str, Any] = {"ha": "center", "va": "center_baseline", "zorder": 5}
-    axes.text(place[0], place[1], text, size=SMALL, parse_math=False, in_layout=False, **centred, **style)
+    axes.text(
+        place[0], place[1], text, size=SMALL, parse_math=False, in_layout=False, **centred, **style
+    )

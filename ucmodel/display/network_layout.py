@@ -9,7 +9,7 @@ from ucmodel.core.arrays import Floats, Indices
 
 _STEP = 0.14  # between the places that a bus may take
 _SWEEPS = 4
-_STARTS = 4
+_STARTS, _ROUNDS = 4, 150
 _ROOM = 0.42  # that a line needs between two boxes, for its arrow and its figure
 
 
@@ -26,7 +26,8 @@ def bus_places(count: int, ends: Sequence[tuple[int, int]], page: Floats, box: F
         for a, b in zip(low, high, strict=True)
     )
     lattice = np.stack(np.meshgrid(*steps), axis=-1).reshape(-1, 2)
-    sketches = (low + (high - low) * _sketch(graph, seed, page) for seed in range(_STARTS))
+    hops = networkx.floyd_warshall_numpy(graph)
+    sketches = (low + (high - low) * _sketch(hops, seed, page) for seed in range(_STARTS))
     wanted = min(sketches, key=lambda places: _all_clutter(places, edges, box))
     places = wanted.copy()
     for _ in range(_SWEEPS):
@@ -41,10 +42,17 @@ def bus_places(count: int, ends: Sequence[tuple[int, int]], page: Floats, box: F
     return places
 
 
-def _sketch(graph: networkx.Graph, seed: int, page: Floats) -> Floats:
-    """Kamada and Kawai's layout in the unit square, with its long side along the page's."""
-    start = dict(enumerate(np.random.default_rng(seed).random((len(graph), 2))))
-    places = np.array(list(networkx.kamada_kawai_layout(graph, pos=start).values()))
+def _sketch(hops: Floats, seed: int, page: Floats) -> Floats:
+    """In the unit square, with distances like those in the graph, and lying along the page.
+
+    It majorises the stress. The solver behind networkx's layouts takes seconds on a busy machine.
+    """
+    places = np.random.default_rng(seed).random((len(hops), 2))
+    weights = np.maximum(hops, 1)[..., None] ** -2.0
+    for _ in range(_ROUNDS):
+        apart = places[:, None] - places
+        stretch = hops / np.maximum(np.hypot(apart[..., 0], apart[..., 1]), 1e-9)
+        places = (weights * (places + stretch[..., None] * apart)).sum(axis=1) / weights.sum(axis=1)
     places -= places.mean(axis=0)
     places = places @ np.linalg.svd(places)[2].T
     places = places[:, ::-1] if page[1] > page[0] else places

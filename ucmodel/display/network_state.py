@@ -11,6 +11,7 @@ from ucmodel.core.arrays import Floats
 from ucmodel.core.errors import CaseError
 
 FULL, BEYOND = 1 - 1e-5, 1 + 1e-4  # shares of a limit, with room for a solver's tolerance
+_NOISE = 1e-4  # MW
 
 
 class Wired(Protocol):
@@ -36,6 +37,7 @@ class NetworkState(NamedTuple):
     flows: pd.DataFrame  # with scenarios, their mean
     scenarios: Sequence[pd.DataFrame]  # the flows in each
     period_minutes: int
+    overloads: pd.DataFrame  # True where a soft limit gives way, if only after a contingency
     prices: pd.DataFrame | None = None
     binding: Sequence[Any] = ()
 
@@ -87,7 +89,10 @@ def network_state(
     for name, line in network.lines.items():
         if isinstance(line.limit, tuple) and len(line.limit) != len(flows):
             raise CaseError(f"the result and the limit of line {name} differ in their periods")
-    state = NetworkState(network, flows, scenarios, schedule.period_minutes)
+    overloads = schedule.operation.get("overload", flows[[]]) > _NOISE
+    overloads = overloads.reindex(columns=flows.add_prefix(prefix).columns, fill_value=False)
+    overloads.columns = flows.columns
+    state = NetworkState(network, flows, scenarios, schedule.period_minutes, overloads)
     if result is None or result.nodal_prices is None:
         return state
     lines = {prefix + name: name for name in network.lines}

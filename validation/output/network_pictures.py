@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import StrMethodFormatter
+from matplotlib.ticker import NullLocator, StrMethodFormatter
 
 from ucmodel.case.network import Network
+from ucmodel.core.arrays import Floats
 from ucmodel.display.axes import (
     ROW,
     by_hour,
@@ -30,6 +32,7 @@ from validation.output.line_loading import emergency_loading
 from validation.output.page import Picture
 
 _MOST_LINES = 12
+_SPIKE = 15  # times the median price
 _AT_LIMIT = "#3d0a06"  # far darker than the scale, so that it stands out in grey
 _SCALE = LinearSegmentedColormap.from_list("share", ["#eef4fa", "#b5d2ea", "#4a8fc7"])
 _CROSS: dict[str, Any] = {"marker": "X", "mfc": "white", "mec": _AT_LIMIT, "mew": 0.4, "ls": ""}
@@ -44,7 +47,7 @@ def network_pictures(
     caption = "The flow on the most loaded lines, as a share of the limit."
     if network.outages:
         panels["After the worst contingency"] = emergency_loading(network, state)
-        caption += " After the loss of the line that loads each most, it is the emergency limit."
+        caption += " After a contingency, that is the emergency limit."
     caption += " Each cell shows its worst scenario." * bool(state.scenarios)
     if rated := {title: each for title, each in panels.items() if each.notna().to_numpy().any()}:
         yield Picture("loading", caption, loading_picture(rated, whose, minutes))
@@ -96,13 +99,29 @@ def price_picture(prices: pd.DataFrame, energy: pd.Series, title: str, minutes: 
     bands = [("all buses", 0.0, "#cfe1f2"), ("middle half of the buses", 0.25, "#5b9bd0")]
     for label, tail, colour in bands[: 2 if prices.shape[1] > 4 else 1]:
         low, high = np.quantile(prices, [tail, 1 - tail], axis=1)
-        band = axes.stairs(high, edges, baseline=low, fill=True, color=colour, lw=0)
-        keys.append((band, label))
+        if np.any(high - low > 0.005):
+            band = axes.stairs(high, edges, baseline=low, fill=True, color=colour, lw=0)
+            keys.append((band, label))
     line = axes.stairs(energy, edges, baseline=None, color="black", lw=1)
     by_hour(axes, len(prices), minutes)
-    lowest, highest = prices.to_numpy().min(), prices.to_numpy().max()
-    margin = max(0.06 * (highest - lowest), 0.01 * abs(highest), 0.01)
-    axes.set(ylabel="Price per MWh", ylim=(lowest - margin, highest + margin))
+    axes.set_ylabel("Price per MWh")
+    _fit_prices(axes, prices.to_numpy())
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:z,.10g}"))
-    legend(figure, [(line, "energy (at the reference bus)"), *keys])
+    legend(figure, [(line, f"energy (at {'the reference' if keys else 'every'} bus)"), *keys])
     return figure
+
+
+def _fit_prices(axes: Axes, prices: Floats) -> None:
+    """One spike, as from lost load, would flatten all else on a linear scale."""
+    usual = np.median(np.abs(prices))
+    if usual > 0.01 and np.abs(prices).max() > _SPIKE * usual:
+        linear = 10 ** np.ceil(np.log10(usual))
+        axes.set_yscale("symlog", linthresh=linear, linscale=2)
+        axes.set_ylabel(f"Price per MWh\n(logarithmic beyond {linear:,.10g})")
+        axes.yaxis.set_minor_locator(NullLocator())
+        powers = np.outer([-linear, linear], [0.5, *10.0 ** np.arange(9)])
+        axes.set_yticks([0, *powers.flat])
+    scale = axes.yaxis.get_transform()
+    low, high = scale.transform(np.array([prices.min(), prices.max()]))
+    margin = max(0.06 * (high - low), 0.01 * abs(high), 0.01)
+    axes.set_ylim(*scale.inverted().transform(np.array([low - margin, high + margin])))
