@@ -239,8 +239,8 @@ def _networks(summary: CaseSummary | None) -> list[str | None]:
 
 
 def _on_networks(name: str, networks: Iterable[str | None]) -> str:
-    described = ", and on ".join(filter(None, networks))
-    return f"{name} (on {described})" if described else name
+    described = "; ".join(filter(None, networks))
+    return f"{name} ({described})" if described else name
 
 
 def _highs() -> str:

@@ -45,8 +45,9 @@ def provenance_of(
 
 def stored_networks(campaign: Campaign) -> dict[str, str]:
     """In words, by case. A stored trial shows a network only by its flows."""
+    security = "with whatever contingencies the case lists"
     return {
-        trial.case: f"a DC network of {counted(len(flows), 'line')}, with any contingencies"
+        trial.case: f"a DC network of {counted(len(flows), 'line')}, {security}"
         for trial in campaign.trials
         if (flows := (trial.result or {}).get("flows"))
     }

@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from itertools import combinations
+from types import SimpleNamespace
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -25,7 +26,7 @@ from validation.output import methods
 from validation.output.line_loading import emergency_loading
 from validation.output.network_pictures import price_picture
 from validation.output.pictures import of_networks
-from validation.output.provenance import provenance_of
+from validation.output.provenance import provenance_of, stored_networks
 from validation.output.reports import comparison_report
 from validation.output.results import NETWORK_FILES, result_files
 
@@ -291,3 +292,10 @@ def test_a_report_and_a_notebook_list_the_binding_lines_as_text(congested, monke
 def test_the_method_counts_the_contingencies(secured):
     case, result = secured
     assert "with 2 single-line contingencies)" in methods.of_result(result, summary_of_case(case))
+
+
+def test_a_campaign_knows_a_network_by_its_flows(secured):
+    results = {"grid": secured[1].to_dict(), "plain": {"cost": 1.0}, "failed": None}
+    trials = [SimpleNamespace(case=name, result=result) for name, result in results.items()]
+    [(name, words)] = stored_networks(SimpleNamespace(trials=trials)).items()
+    assert (name, words.split(",")[0]) == ("grid", "a DC network of 2 lines")
