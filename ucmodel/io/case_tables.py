@@ -46,7 +46,7 @@ def read_tables(grids: Mapping[str, Iterable[Grid]], habits: Habits = NO_HABITS)
             faults.append("the wind is given both in the load's table and in one of its own")
         farms = {"wind": load.values["wind"]}
     stores = read("stores", read_stores) or {}
-    outages = read("outages", lambda found: read_outages(found, units, load and load.axis)) or {}
+    outages = read("outages", lambda found: load and read_outages(found, units, load.axis)) or {}
     raise_all(faults)
     assert load is not None
     for name, events in outages.items():

@@ -1,7 +1,8 @@
 """Reads the tables of stores and of outages, which have a row for each."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 from ucmodel.case.changes import Outage
@@ -18,6 +19,7 @@ from ucmodel.io.tables.table import as_typed, is_remark
 from ucmodel.io.tables.time_axis import TimeAxis
 
 _SECONDS = re.compile(r"(?<=\d:\d\d):00")
+_LEADING_ZERO = re.compile(r"\b0(?=\d)")
 
 
 def read_stores(grids: Iterable[Grid]) -> dict[str, Store]:
@@ -33,13 +35,12 @@ def read_stores(grids: Iterable[Grid]) -> dict[str, Store]:
 
 
 def read_outages(
-    grids: Iterable[Grid], units: Collection[str] | None, axis: TimeAxis | None
+    grids: Iterable[Grid], units: Collection[str] | None, axis: TimeAxis
 ) -> dict[str, list[Outage]]:
-    """By unit. A period is its number, from 1, or its time as a result shows it."""
-    numbers = {label: t for t, label in enumerate((axis and axis.labels) or (), 1)}
+    """By unit. A period is its number, from 1, or its time as a result or the load has it."""
     outages: dict[str, list[Outage]] = {}
     faults: list[str] = []
-    for name, place, values in _rows(grids, titles.OUTAGES, faults, numbers):
+    for name, place, values in _rows(grids, titles.OUTAGES, faults, _periods(axis)):
         faults += [f"{place}: is not among the units"] * (units is not None and name not in units)
         try:
             outages.setdefault(name, []).append(validate(Outage, values, place))
@@ -49,11 +50,35 @@ def read_outages(
     return outages
 
 
+def _periods(axis: TimeAxis) -> Callable[[str], int]:
+    """From a time to the number of its period."""
+    labels = axis.labels or []
+    named = {(_plain(label), t) for each in axis.spellings for t, label in enumerate(each, 1)}
+    numbers, counts = dict(named), Counter(time for time, _ in named)
+
+    def period_at(cell: str) -> int:
+        if counts[time := _plain(cell)] == 1:
+            return numbers[time]
+        if counts[time]:
+            cause = "is the time of several periods"
+        elif labels:
+            cause = f"is none of the load's times, which run from {labels[0]} to {labels[-1]}"
+        else:
+            cause = "is a time, but the load's periods have none"
+        raise ValueError(f"{cell!r} {cause}; you may give the period's number")
+
+    return period_at
+
+
+def _plain(time: str) -> str:
+    return _LEADING_ZERO.sub("", _SECONDS.sub("", time.replace("T", " ")))
+
+
 def _rows(
     grids: Iterable[Grid],
     known: Mapping[str, titles.Title],
     faults: list[str],
-    words: Mapping[str, int] | None = None,
+    period_at: Callable[[str], int] | None = None,
 ) -> Iterator[tuple[str, str, dict[str, Any]]]:
     """The name, the place and the figures of each row. The first title is that of the name."""
     kind, wanted = next(iter(known)), f"the columns: {', '.join([*known][:4])}"
@@ -76,8 +101,8 @@ def _rows(
     def figure(field: str, cell: str) -> Any:
         if field == "simultaneous":
             return cell
-        if words and (label := _SECONDS.sub("", cell.replace("T", " "))) in words:
-            return words[label]
+        if period_at and field in ("first", "last") and ":" in cell:
+            return period_at(cell)
         is_percent = not known[field].measure and (cell.endswith("%") or field in in_percent)
         return number(cell.removesuffix("%").strip()) / 100 if is_percent else number(cell)
 

@@ -93,6 +93,56 @@ def test_a_fault_is_named(folder, table, cause):
         load_case(folder(**table))
 
 
+def dated(date, *times):
+    return "time,demand\n" + "".join(f"{date} {time},60\n" for time in times)
+
+
+@pytest.mark.parametrize("form", FORMATS)
+def test_a_date_in_doubt_is_kept_as_it_is_written(folder, tmp_path, form):
+    day = folder(load=dated("3/1/2026", "08:00", "08:15"), outages="unit,first,last\nA,1,1\n")
+    run("cases", day, "--out", tmp_path / "copy", "--format", form)
+    for place in (day, tmp_path / "copy"):
+        assert load_case(place).timestamps == ("3/1/2026 08:00", "3/1/2026 08:15")
+
+
+@pytest.mark.parametrize("date", ["3/1/2026", "3/21/2026", "01.03.2026", "1 Mar 2026"])
+def test_an_outage_may_be_dated_as_the_load_is(folder, date):
+    load = dated(date, "8:00", "8:15", "8:30")
+    case = load_case(folder(load=load, outages=f"unit,first,last\nA,{date} 8:15,{date} 08:30\n"))
+    assert [(o.first, o.last) for o in case.thermal_generators["A"].outages] == [(2, 3)]
+
+
+@pytest.mark.parametrize("date", ["3/1/2026", "01/03/2026"])
+def test_an_outage_may_name_either_reading_of_a_date_in_doubt(folder, date):
+    case = load_case(folder(load=dated(date, "8:00", "8:15", "8:30")))
+    assert case.thermal_generators["A"].outages[0].first == 3
+
+
+def test_an_outage_may_end_at_a_midnight_that_is_written_as_24(folder):
+    rows = (f"2026-03-0{day} {hour:02}:00,60\n" for day in (1, 2) for hour in range(1, 25))
+    outages = "unit,first,last\nA,1,2026-03-02 00:00\n"
+    case = load_case(folder(load="time,demand\n" + "".join(rows), outages=outages))
+    assert case.thermal_generators["A"].outages[0].last == 24
+
+
+def test_an_outage_at_a_time_that_comes_twice_is_refused(folder):
+    load = "time,demand\n" + "".join(f"{hour % 24:02}:00,60\n" for hour in range(48))
+    with pytest.raises(CaseError, match="first: '08:00' is the time of several periods"):
+        load_case(folder(load=load, outages="unit,first,last\nA,08:00,40\n"))
+
+
+def test_an_outage_between_two_periods_is_shown_the_times(folder):
+    with pytest.raises(CaseError, match="run from 2026-03-01 08:00 to 2026-03-01 08:30"):
+        load_case(folder(outages="unit,first,last\nA,2026-03-01 08:10,3\n"))
+
+
+def test_a_fault_of_the_load_is_not_blamed_on_the_outages(folder):
+    outages = "unit,first,last\nA,2,2026-03-01 08:30\n"
+    with pytest.raises(CaseError) as caught:
+        load_case(folder(load=TABLES["load"].replace("120", "x"), outages=outages))
+    assert len(caught.value.faults) == 1
+
+
 def test_a_day_of_48_numbered_periods_is_one_of_half_hours(folder):
     load = "date,period,demand\n" + "".join(f"2026-03-01,{n},50\n" for n in range(1, 49))
     case = load_case(folder(load=load, outages="unit,first,last\nA,1,2\n"))

@@ -13,7 +13,7 @@ from ucmodel.core.text import period_word
 from ucmodel.io.messages import warn
 from ucmodel.io.tables.row_times import RowTimes, read_row_times, titles_of_time
 from ucmodel.io.tables.table import Table
-from ucmodel.io.tables.time_columns import TimeColumns
+from ucmodel.io.tables.time_columns import TimeColumns, row_labels
 from ucmodel.io.tables.zones import DAY, HOUR, Minutes, zone_like
 
 if TYPE_CHECKING:
@@ -32,11 +32,14 @@ class TimeAxis:
         The times under each format of dates that fits. They agree on all but the dates.
     unread_zone : str
         What seems to name a zone, where the times have none.
+    dates : tuple of str
+        Each row's date as it is written.
     """
 
     source: str
     readings: dict[str, RowTimes]
     unread_zone: str = ""
+    dates: tuple[str, ...] = ()
 
     @property
     def times(self) -> RowTimes:
@@ -67,7 +70,30 @@ class TimeAxis:
     @property
     def labels(self) -> list[str] | None:
         """Each period's time as the table has it, in one notation. None for bare numbers."""
-        times = self.times
+        labels = self._labels(self.times)
+        if not labels or len(self.readings) == 1 or not self.times.notation.is_dated:
+            return labels
+        # 3/1/2026 may be in March or in January, and a label must not say which.
+        days, clocks = zip(*(label.split(" ") for label in labels), strict=True)
+        return self._labels_as_dated() if len(set(days)) == 1 else list(clocks)
+
+    @property
+    def spellings(self) -> list[list[str]]:
+        """The lists of labels by which another table may name the periods."""
+        under_each = map(self._labels, self.readings.values())
+        return [each for each in (self.labels, self._labels_as_dated(), *under_each) if each]
+
+    def _labels_as_dated(self) -> list[str]:
+        """The labels with each date as it is written, unless the row has run past its midnight."""
+        days, found = dict[str, str](), []
+        for row, label in zip(self.rows, self._labels(self.times) or (), strict=False):
+            day, _, clock = label.rpartition(" ")
+            is_on_its_day = days.setdefault(self.dates[row], day) == day
+            found.append(f"{self.dates[row]} {clock}".strip() if is_on_its_day else label)
+        return found
+
+    @staticmethod
+    def _labels(times: RowTimes) -> list[str] | None:
         if times.notation.is_counted and not times.notation.is_dated:
             return None
         if not times.notation.is_counted:
@@ -106,6 +132,7 @@ def read_time_axis(table: Table, columns: TimeColumns) -> TimeAxis:
         If a time cannot be read, is missing, comes twice or is out of step.
     """
     axis = TimeAxis(table.source, read_row_times(table, columns))
+    axis = replace(axis, dates=tuple(label.date for label in row_labels(table, columns)))
     if not axis.times.is_zoned:
         texts = titles_of_time(table, columns) + [table.column(c)[0] for c in sorted(columns.every)]
         axis = replace(axis, unread_zone=zone_like("\n".join(texts)))
