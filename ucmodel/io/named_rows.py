@@ -1,6 +1,5 @@
 """Reads a table that has a row for each thing, such as a store or a line."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
@@ -14,14 +13,12 @@ from ucmodel.io.tables.measures import split_cell
 from ucmodel.io.tables.numbers import is_blank
 from ucmodel.io.tables.table import Table, as_typed, is_remark
 
-_SECONDS = re.compile(r"(?<=\d:\d\d):00")
-
 
 def named_rows(
     grids: Iterable[Grid],
     known: Mapping[str, titles.Title],
     faults: list[str],
-    words: Mapping[str, int] | None = None,
+    period_at: Callable[[str], int] | None = None,
     *,
     most: int = limits.UNITS,
     required: Iterable[str] = (),
@@ -29,7 +26,7 @@ def named_rows(
 ) -> Iterator[tuple[str, str, dict[str, Any]]]:
     """The name, the place and the figures of each row. The first title is that of the name.
 
-    `words` stand for numbers. `name_from` names a row by its cells, if no column does.
+    `period_at` numbers a time. `name_from` names a row by its cells, if no column does.
     """
     kind, wanted = next(iter(known)), f"the columns: {', '.join([*known][:4])}"
     table = find_table(grids, lambda title: titles.field_of(title, known), wanted)
@@ -47,8 +44,8 @@ def named_rows(
     def figure(field: str, cell: str) -> Any:
         if read := known[field].read:
             return read(cell)
-        if words and (label := _SECONDS.sub("", cell.replace("T", " "))) in words:
-            return words[label]
+        if period_at and field in ("first", "last") and ":" in cell:
+            return period_at(cell)
         bare, measure = split_cell(cell)
         if known[field].measure and titles.is_in(measure, known[field].measure):
             return number(bare)
