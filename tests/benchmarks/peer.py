@@ -31,6 +31,45 @@ def egret(path, gap, limit):
     return Run(cost, bound, seconds, history, setup=history[0][0] if history else limit)
 
 
+def egret_on_a_grid(path, layout, gap, limit):
+    """Its own loop over lazy shift factors, on the day in the file and the layout's network."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            return pool.apply_async(_solve_lazily, (path, layout, gap)).get(limit)
+        except multiprocessing.TimeoutError:
+            return Run(None, None, limit, [], 0.0)
+
+
+def _solve_lazily(path, layout, gap):
+    from egret.models.unit_commitment import solve_unit_commitment
+    from egret.parsers.pglib_uc_parser import create_ModelData
+
+    logging.disable(logging.WARNING)
+    began, data, network = time.perf_counter(), create_ModelData(str(path)), layout["network"]
+    system, elements = data.data["system"], data.data["elements"]
+    system |= {"reference_bus": network["reference_bus"], "transmission_flow_violation_cost": 5000}
+    system["reserve_shortfall_cost"] = 10_000  # ours is hard
+    buses = layout["thermal_generators"] | layout["renewable_generators"]
+    for name, generator in elements["generator"].items():
+        generator["bus"] = buses[name[:-2]]["bus"]
+    total = sum(bus["load_share"] for bus in network["buses"].values())
+    elements["bus"], elements["load"] = {name: {} for name in network["buses"]}, {}
+    for name, bus in network["buses"].items():
+        mw = [bus["load_share"] / total * demand for demand in layout["demand"]]
+        series = {"data_type": "time_series", "values": mw}
+        elements["load"][name] = {"bus": name, "in_service": True, "p_load": series}
+    for name, line in network["lines"].items():
+        elements["branch"][name] = {
+            **{key: line[key] for key in ("from_bus", "to_bus", "reactance")},
+            **{"resistance": 0, "charging_susceptance": 0, "in_service": True},
+            **{"branch_type": "line", "rating_long_term": line["limit"]},
+        }
+    options = {"solver_tee": False, "solver_options": {"mip_rel_gap": gap}, "return_results": True}
+    solved, results = solve_unit_commitment(data, "highs", **options)
+    cost = solved.data["system"]["total_cost"]
+    return Run(cost, results.problem.lower_bound, time.perf_counter() - began, [], 0.0)
+
+
 def _solve(path, gap, steps):
     from egret.model_library.unit_commitment.uc_utils import SlackType
     from egret.models.unit_commitment import create_tight_unit_commitment_model

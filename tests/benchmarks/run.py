@@ -8,10 +8,10 @@ from pathlib import Path
 from statistics import mean, median
 
 from fresh import BARE_IMPORTS, overhead, python
-from peer import egret
+from peer import egret, egret_on_a_grid
 from picture import draw_race
-from runs import compiled_only, exact, from_tables, heuristic, isolated, simulation
-from systems import BEST_KNOWN, BOUNDS, OPTIMA, pglib_days, source
+from runs import compiled_only, exact, from_tables, heuristic, isolated, rolled, simulation
+from systems import BEST_KNOWN, BOUNDS, OPTIMA, UCJL, pglib_days, source
 
 from ucmodel.model.formulation import FORMULATIONS
 
@@ -186,6 +186,64 @@ def awkward():
             row(case, left, seconds([proof]), gap(runs, proof.cost), seconds(runs))
 
 
+def instances():
+    """UnitCommitment.jl's instances: a proof of 0.1 %, and the default heuristic."""
+    header("Case", "Exact: proven gap", "Time", "Heuristic: gap", "Proven gap", "Time", "Memory")
+    for case, best in UCJL.items():
+        [proof], runs = (
+            isolated(exact, [(case, {"limit": 600, "gap": 1e-3})]),
+            trials(case, 1, limit=180),
+        )
+        found = gap(runs, best), proven(runs), seconds(runs), f"{runs[0].gigabytes:.1f} GB"
+        row(case, proven([proof]), seconds([proof]), *found)
+
+
+def networks():
+    """RTS-GMLC on its lines, and PEGASE under other loads. The proofs are of 0.1 %."""
+    header(
+        "Case",
+        "Exact: cost",
+        "Proven gap",
+        "Time",
+        "Egret: cost",
+        "Time",
+        "Heuristic: above exact",
+        "Proven gap",
+        "Time",
+    )
+    cases = [f"{day} on {lines}" for lines in ("lines", "N-1") for day in list(BEST_KNOWN)[:2]]
+    for case in (*cases, "stressed-108-100", "stressed-93-85"):
+        limit, peer = 600 if case.startswith("stressed") else 240, ["", ""]
+        [proof], runs = (
+            isolated(exact, [(case, {"limit": limit, "gap": 1e-3})]),
+            trials(case, 1, limit=60),
+        )
+        if case.endswith("lines"):
+            run = egret_on_a_grid(source(case.split()[0]), source(case), 1e-3, limit)
+            peer = [ends(run)[0], seconds([run])]
+        found = gap(runs, proof.cost), proven(runs), seconds(runs)
+        row(case, ends(proof)[0], proven([proof]), seconds([proof]), *peer, *found)
+
+
+def rolling():
+    """A week of ten units against its optimum, and ever more days of 100 units."""
+    [whole] = isolated(exact, [("week", {"limit": 300, "gap": 1e-5})])
+    header("Look-ahead", "Exact", "Heuristic")
+    for window in (24, 36, 48):
+        jobs = [("week", {"window": window, "method": m}) for m in ("exact", "heuristic")]
+        row(
+            window - 24,
+            *(f"{gap([r], whole.bound)} in {seconds([r])}" for r in isolated(rolled, jobs)),
+        )
+    header("Days", "Time", "For each day", "Memory")
+    for count in map(int, os.environ.get("DAYS", "7 28 365").split()):
+        [run] = isolated(
+            rolled, [(f"varied-100-{24 * count}", {"window": 36, "method": "heuristic"})]
+        )
+        assert run.cost is not None
+        row(count, seconds([run]), f"{run.seconds / count:.1f} s", f"{run.gigabytes:.2f} GB")
+
+
 def startup():
     """What `ucmodel solve` takes beside the solve, against the import of Pyomo and pandas."""
     header("Case", "Method", "First run", "Later runs", "The import")
@@ -257,14 +315,20 @@ if __name__ == "__main__":
         size,
         curves,
         awkward,
+        instances,
+        networks,
+        rolling,
         startup,
     )
     sections = {section.__name__: section for section in every}
     if unknown := set(sys.argv[1:]) - set(sections):
         sys.exit(f"unknown section {', '.join(unknown)}; use {', '.join(sections)}")
-    needy = {"ablation", "days", "endless", "real", "formulations"} & set(sys.argv[1:] or sections)
-    if needy and "PGLIB_UC" not in os.environ:
-        sys.exit(f"PGLIB_UC must name the folder of pglib-uc, for {', '.join(sorted(needy))}")
+    for folder, users in (
+        ("PGLIB_UC", {"ablation", "days", "endless", "real", "formulations", "networks"}),
+        ("GRIDS", {"instances", "networks"}),
+    ):
+        if (needy := users & set(sys.argv[1:] or sections)) and folder not in os.environ:
+            sys.exit(f"{folder} must name its folder of cases, for {', '.join(sorted(needy))}")
     for name in sys.argv[1:] or sections:
         print(f"\n## {name}\n\n{sections[name].__doc__}")
         sections[name]()

@@ -1,6 +1,7 @@
 """The cases that the benchmarks run on."""
 
 import os
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -33,6 +34,14 @@ BEST_KNOWN = {
     "rts_gmlc/2020-03-05": 2_509_713.53,
     "rts_gmlc/2020-01-27": 1_230_475.37,
 }
+# Instances of UnitCommitment.jl: the best known cost, from long runs of a separate model on HiGHS.
+UCJL = {
+    "orlib-10": 1_931_171.62,
+    "orlib-100": 17_084_711.06,
+    "tejada-168h-36": 5_049_475.36,
+    "matpower-case118": 5_765_774.99,
+    "matpower-case1354pegase": 19_109_063.36,
+}
 
 
 def pglib_days():
@@ -43,11 +52,48 @@ def pglib_days():
 
 def source(name):
     """What `load_case` takes for a name here: a function below and its numbers, as `ramped-1`."""
+    if name in UCJL:
+        return Path(os.environ["GRIDS"], "ucjl", f"{name}.json.gz")
+    if " on " in name:
+        return on_its_grid(*name.split(" on "))
     kind, *numbers = name.split("-")
-    if kind in (makers := {f.__name__: f for f in (varied, ramped, hours, cap, awkward)}):
+    if kind in (
+        makers := {f.__name__: f for f in (varied, ramped, hours, cap, awkward, week, stressed)}
+    ):
         return makers[kind](*map(int, numbers))
     path = Path(os.environ.get("PGLIB_UC", ""), f"{name}.json")
     return path if path.is_file() else name
+
+
+def on_its_grid(day, lines):
+    """A day of RTS-GMLC on its 120 lines, with the prices that UnitCommitment.jl's files have."""
+    network = Path(os.environ["GRIDS"], "rts", "RTS_GMLC.m")
+    with warnings.catch_warnings(action="ignore"):  # about its DC line
+        case = ucmodel.load_case(
+            source(day), network=network, contingencies={"lines": "none", "N-1": "all"}[lines]
+        )
+    layout = case.model_dump() | {"lost_load_price": 10_000}
+    for line in layout["network"]["lines"].values():
+        line["overload_price"] = 5000
+    return layout
+
+
+def stressed(load, limits):
+    """PEGASE, with its loads and its lines' limits at so many per cent."""
+    layout = ucmodel.load_case(source("matpower-case1354pegase")).model_dump(exclude={"demand"})
+    for bus in layout["network"]["buses"].values():
+        bus["demand"] = bus["demand"] and [mw * load / 100 for mw in bus["demand"]]
+    for line in layout["network"]["lines"].values():
+        for name in ("limit", "emergency_limit"):
+            line[name] = line[name] and line[name] * limits / 100
+    return layout
+
+
+def week():
+    """The ten units, with each day's load a share of the standard day's."""
+    case = ucmodel.load_case("kazarlis10")
+    demand = np.outer([1, 0.97, 0.99, 0.96, 0.93, 0.8, 0.76], case.demand).ravel()
+    return _case(case.model_dump()["thermal_generators"], demand, reserve=0.1)
 
 
 def hours(count):

@@ -48,6 +48,10 @@ def test_the_examples_print_what_the_page_shows(name, capsys, tmp_path, monkeypa
             assert without_times(printed) == without_times(shown), code
 
 
+def test_no_example_has_an_empty_output():
+    assert [name for name in pages_with_examples() if "```text\n```" in page(name)] == []
+
+
 def without_times(text):
     return re.sub(r"[\d.]+ s\b| +$", "", text, flags=re.M)  # pandas pads its lines
 
@@ -63,7 +67,7 @@ def test_the_page_and_the_model_name_the_same_constraints():
     }
     declared, system = set(), constraints_of(build("kazarlis10-wind", wind_confidence=0.9))
     system |= constraints_of(build(random_layout(0) | {"emission_cap": 1}, linear=True))
-    system |= constraints_of(build(real_operation()))
+    system |= constraints_of(build(real_operation())) | constraints_of(build("grid6"))
     for role, parts in PARTS.items():
         for part, declare in parts.items():
             model = build(

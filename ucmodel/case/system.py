@@ -276,7 +276,7 @@ class Case(Record):
     def _consistent(self) -> Self:
         word = period_word(self.period_minutes)
         names = Counter(name for kind in DEVICES for name in getattr(self, kind))
-        faults = [f"more than one generator is called {name}" for name in names if names[name] > 1]
+        faults = [f"more than one device is called {name}" for name in names if names[name] > 1]
         faults += [
             f"{label} needs a value for each of {self.time_periods} {word}s, and has {len(series)}"
             for label, series in self._every_series()

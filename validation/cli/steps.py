@@ -57,6 +57,9 @@ def introduce(given: Options, case: Case) -> None:
     if case.renewables:
         size.append(counted(len(case.renewables), "renewable"))
         size[-1] += f" ({printable(', '.join(case.renewables))})" * (len(case.renewables) <= 5)
+    if (grid := case.network) is not None:
+        size.append(f"{len(grid.buses):,} {'bus' if len(grid.buses) == 1 else 'buses'}")
+        size.append(counted(len(grid.lines), "line"))
     size.append(counted(case.time_periods, period_word(case.period_minutes)))
     size[-1] += f" of {case.period_minutes} minutes" * (case.period_minutes != 60)
     print(f"{printable(case.name or given['case'])}: {', '.join(size)}\n{notes}", flush=True)

@@ -107,7 +107,7 @@ def test_an_initial_output_must_be_one_that_the_unit_can_give(faults_of, layout)
 
 def test_generators_of_different_kinds_cannot_share_a_name(faults_of, layout):
     layout["wind_farms"]["A"] = layout["wind_farms"].pop("W")
-    assert faults_of(layout) == ["case: more than one generator is called A"]
+    assert faults_of(layout) == ["case: more than one device is called A"]
 
 
 def test_the_faults_of_a_file_come_at_once_under_its_name(faults_of, layout, tmp_path):

@@ -10,7 +10,7 @@ from validation.cli.options import Options, flag_of
 from validation.cli.rescue import rescuing
 from validation.experiments.experiment import Experiment, first_searches
 from validation.experiments.outside import Outside
-from validation.output.results import RESULT_FILES
+from validation.output.results import NETWORK_FILES, RESULT_FILES
 
 
 def run(given: Options) -> bool:
@@ -18,7 +18,7 @@ def run(given: Options) -> bool:
         experiment = planned(given)
     case = steps.read_case(given)
     options = model_options(given, case)
-    steps.prove_output(given, RESULT_FILES)
+    steps.prove_output(given, RESULT_FILES + NETWORK_FILES * bool(case.network))
     steps.introduce(given, case)
     with rescuing(given), steps.own_output(given):
         comparison = experiment.run(steps.build(case, **options), given["stop_at_bound"])
