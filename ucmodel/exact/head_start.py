@@ -4,6 +4,7 @@ On a real system, HiGHS alone takes minutes for its first good schedule, or even
 """
 
 import contextlib
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,6 +16,7 @@ from ucmodel.decomposition.bound import DualBound, lagrangian_bound
 from ucmodel.decomposition.column_generation import LagrangianSolution, generate_columns
 from ucmodel.decomposition.self_schedule import load_kernel
 from ucmodel.decomposition.subproblems import Decomposition, decompose
+from ucmodel.exact.branching import rising_bounds
 from ucmodel.exact.milp import MilpJob, solve_milp
 from ucmodel.exact.proof import Proof
 from ucmodel.exact.unit_by_unit import UnitByUnit
@@ -26,6 +28,8 @@ from ucmodel.lp.program import Solution
 
 _NODES = 20  # of the restricted MILP
 _FEW_SWITCHES = 200
+_ROUNDING = 1e-6  # of a cost: what a curve's slopes differ by when they are meant to be equal
+_BRANCHES = 6  # that must gain a fifth of what is still needed
 _HUGE = 1_500_000  # non-zeros
 
 
@@ -44,6 +48,7 @@ def head_start(compiled: Compiled, proof: Proof, clock: Clock) -> "HeadStart | N
         (start.bound, 0.6),
         (start.first_schedule, 0.3),
         (start.bound_by_whole_units, 0.3),
+        (start.bound_by_branching, 0.4),
         (start.improve, 0.7),
         (start.fix_by_reduced_costs, 0.3),
     ):
@@ -61,6 +66,7 @@ class HeadStart:
         self._search = LargeNeighbourhoodSearch(parts, prices, clock, np.random.default_rng(0))
         self._relaxed: DualBound | None = None
         self._units: UnitByUnit | None = None
+        self._doubt = Conditioner(parts.guide).doubt(1.0)
         self._doubted = 0  # the number of switches that were last tried
         self._clock, self.beside_highs = clock, self._searching()
 
@@ -82,10 +88,26 @@ class HeadStart:
 
     def bound_by_whole_units(self, clock: Clock) -> None:
         """Unlike the LPs' bound, this one trusts HiGHS. So no cost may be too faint for it."""
-        if self._relaxed is not None and not Conditioner(self._parts.guide).doubt(1.0):
+        if self._relaxed is not None and self._doubt <= _ROUNDING:
             self._units = UnitByUnit(self._relaxed)
+            self._units.bound -= self._doubt
             self._units.make_whole(clock)
             self._proof.raise_bound(self._units.bound)
+
+    def bound_by_branching(self, clock: Clock) -> None:
+        """Only where the whole LP has been solved in time, and for as long as it gains quickly."""
+        parts, proof, layout = self._parts, self._proof, self._parts.layout
+        if parts.first_duals is None or proof.best is None or self._doubt > _ROUNDING:
+            return
+        earlier = deque[float](maxlen=_BRANCHES)
+        for bound in rising_bounds(parts.linear, layout.on, layout.limit("p_max"), clock):
+            proof.raise_bound(bound - self._doubt)
+            is_slow = len(earlier) == _BRANCHES and bound - earlier[0] < 0.2 * (
+                proof.enough - bound
+            )
+            if proof.is_closed or is_slow:
+                return
+            earlier.append(bound)
 
     def improve(self, clock: Clock) -> None:
         """On a huge model HiGHS has nothing to show for minutes, so the search goes first."""
