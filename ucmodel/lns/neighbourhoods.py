@@ -25,6 +25,7 @@ _FEW_INTEGERS = 100  # of the user's, so few that all of them are always free
 _BLOCK = -1  # in place of a kind of window
 _BLOCK_CELLS, _BLOCK_PATHS = (4, 16), 12
 _FEW_CELLS = 50
+_TINY = 60  # cells
 
 
 class Neighbourhoods:
@@ -63,10 +64,12 @@ class Neighbourhoods:
         reluctance = self._reluctance(best.on)
         if partner is not None:
             reluctance[widened(partner != best.on, 1)] *= 1e-3
-        free = _least(
-            np.where(window, reluctance, np.inf),
-            int(self._sizes[self._kind] * self._rng.uniform(0.4, 1.3)),
-        )
+        count = int(self._sizes[self._kind] * self._rng.uniform(0.4, 1.3))
+        if best.is_feasible and reluctance.size <= _TINY and self._rng.random() < 0.5:
+            # Every step would free all cells, and follow the same weak LP to the same end.
+            reluctance = self._rng.random(self._shape)
+            count = int(self._rng.integers(2, 3 + reluctance[:, window].size // 2))
+        free = _least(np.where(window, reluctance, np.inf), count)
         kept = np.append(self._settled_outputs(best, free, window), self._far_integers(free))
         pieces, cells = self._parts.pieces
         if best.is_feasible:
