@@ -43,7 +43,11 @@ def egret_on_a_grid(path, layout, gap, limit):
 def _solve_lazily(path, layout, gap):
     from egret.models.unit_commitment import solve_unit_commitment
     from egret.parsers.pglib_uc_parser import create_ModelData
+    from pyomo.environ import SolverFactory
 
+    # This interface takes Egret's warm starts. It lacks two members that Egret asks for.
+    interface = type(SolverFactory("appsi_highs"))
+    interface.reset, interface.name = lambda _: None, "highs"
     logging.disable(logging.WARNING)
     began, data, network = time.perf_counter(), create_ModelData(str(path)), layout["network"]
     system, elements = data.data["system"], data.data["elements"]
@@ -65,7 +69,7 @@ def _solve_lazily(path, layout, gap):
             **{"branch_type": "line", "rating_long_term": line["limit"]},
         }
     options = {"solver_tee": False, "solver_options": {"mip_rel_gap": gap}, "return_results": True}
-    solved, results = solve_unit_commitment(data, "highs", **options)
+    solved, results = solve_unit_commitment(data, "appsi_highs", **options)
     cost = solved.data["system"]["total_cost"]
     return Run(cost, results.problem.lower_bound, time.perf_counter() - began, [], 0.0)
 
