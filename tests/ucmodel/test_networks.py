@@ -133,6 +133,20 @@ def test_an_edit_of_the_limits_is_obeyed_here_and_in_a_copy(edit, cost):
         assert result.cost == close_to(cost)
 
 
+@pytest.mark.parametrize(("built", "edited"), [(20, -20), (-20, 90), (0, 90)])
+def test_what_a_bus_may_shed_follows_an_edit_of_its_load(built, edited, solve):
+    def model_with(load):
+        units = {"A": unit(0, 50, 10, bus="b")}
+        layout = grid({"a": load, "b": 100}, {"ab": line("ab", limit=30)}, units)
+        return build(layout | {"lost_load_price": 1000})
+
+    model = model_with(built)
+    model.bus_demand["a", 1] = edited
+    result = solve(model.clone())
+    assert result.cost == close_to(500 + 1000 * (50 + edited))
+    assert result.nodal_prices.loc[1, "a"] == close_to(1000)
+
+
 @pytest.mark.parametrize(
     ("edit", "advice"),
     [

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from pyomo.core.expr import identify_mutable_parameters, replace_expressions
+from pyomo.core.expr.numeric_expr import NPV_MaxExpression
 from scipy import sparse
 
 from ucmodel.compile.expressions import ParametricTerm, Reader
@@ -134,6 +135,12 @@ def _priced_buses(blocks: list[Model], series: list[list[Any]]) -> Iterator[Pric
 def _slopes(term: ParametricTerm, watched: dict[int, int]) -> Iterator[tuple[Any, Expr]]:
     """Each watched parameter in the term's factor, with the term's slope in it."""
     weight, factor, rest = term
+    if factor.__class__ is NPV_MaxExpression and id(factor.args[0]) in watched:
+        load, *floors = factor.args  # as in the most that a bus may shed
+        if all(isinstance(floor, int | float) for floor in floors):
+            if load.value < max(floors):
+                return
+            factor = load
     if id(factor) in watched:
         yield factor, weight * rest
         return

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 import pyomo.environ as pyo
+from pyomo.core.expr.numeric_expr import NPV_MaxExpression
 
 from ucmodel.case.fields import in_period
 from ucmodel.model.description import Quantity
@@ -29,8 +30,9 @@ def _unserved_range(d: Model, t: int) -> tuple[float, Expr | None]:
 
 
 def _unserved_range_at_a_bus(d: Model, b: str, t: int) -> tuple[float, Expr]:
-    may_shed = d.bus_demand[b, t].value > 0 and price_of_lost_load(d, t) < math.inf
-    return 0, d.bus_demand[b, t] if may_shed else 0
+    """The user may yet change the sign of the load."""
+    may_shed = price_of_lost_load(d, t) < math.inf
+    return 0, NPV_MaxExpression((d.bus_demand[b, t], 0)) if may_shed else 0
 
 
 def _shortfall_range(d: Model, t: int) -> tuple[float, Expr]:
