@@ -147,6 +147,17 @@ def test_what_a_bus_may_shed_follows_an_edit_of_its_load(built, edited, solve):
     assert result.nodal_prices.loc[1, "a"] == close_to(1000)
 
 
+def test_a_supply_that_holds_its_own_flow_is_refused_and_a_variable_serves(solve):
+    model = build(triangle())
+    model.bus_supply["3", 1] = -0.1 * model.flow["13", 1]
+    with pytest.raises(UnsupportedModelError, match=r"in terms of itself .*bus_supply\[.*3.*,1\]"):
+        solve(model)
+    model.lost = pyo.Var(bounds=(0, 20))
+    model.bus_supply["3", 1] = -model.lost
+    model.loss = pyo.Constraint(expr=model.lost == 0.1 * model.flow["13", 1])
+    assert solve_exact(model).cost == close_to(82 * 10 + 76 * 30)
+
+
 @pytest.mark.parametrize(
     ("edit", "advice"),
     [
@@ -322,3 +333,10 @@ def changed(path, value):
 def test_a_bad_network_is_refused_by_name(path, value, fault):
     with pytest.raises(CaseError, match=fault):
         build(changed(path, value))
+
+
+def test_a_cost_that_holds_itself_is_refused():
+    model = build(triangle())
+    model.extra_cost = model.extra_cost + model.flow["13", 1]
+    with pytest.raises(UnsupportedModelError, match=r"^extra_cost is defined in terms of itself"):
+        solve_exact(model)

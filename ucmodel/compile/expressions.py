@@ -13,6 +13,7 @@ from pyomo.core.base.var import VarData
 from pyomo.core.expr import numeric_expr as nodes
 from pyomo.repn import generate_standard_repn
 
+from ucmodel.core.errors import UnsupportedModelError
 from ucmodel.model.terms import Expr
 
 _PLAIN = (float, int)
@@ -171,18 +172,31 @@ class Reader:
 
 def _parents_first(roots: list[Expr]) -> list[tuple[Expr, Any]]:
     """Each node below the roots with its parts, after every node that holds it."""
-    finished, seen = [], set()
+    finished = []
+    is_open: dict[int, bool] = {}  # for each node that was met, whether it is on the path
     path: list[Any] = [(None, None, iter(roots))]
     while path:
         for node in path[-1][2]:
-            if id(node) not in seen:
-                seen.add(id(node))
+            if id(node) not in is_open:
+                is_open[id(node)] = True
                 parts = _parts(node)
                 path.append((node, parts, iter(_nested_in(parts[1]) if parts else ())))
                 break
+            if is_open[id(node)]:
+                raise _circular(node, [step[0] for step in path])
         else:
             finished.append(path.pop()[:2])
+            is_open[id(finished[-1][0])] = False
     return finished[-2::-1]
+
+
+def _circular(node: Expr, path: list[Expr]) -> UnsupportedModelError:
+    first = next(place for place, step in enumerate(path) if step is node)
+    names = [step.name for step in path[first:] if _is_named(step)]
+    return UnsupportedModelError(
+        f"{names[0]} is defined in terms of itself ({' holds '.join([*names, names[0]])}); "
+        "add to an expression with +=, or put a variable in it and tie that by a constraint"
+    )
 
 
 def _nested_in(terms: Iterable[Expr]) -> list[Expr]:

@@ -72,6 +72,8 @@ def _read_rows(
             ) from None
         except RecursionError:
             raise UnsupportedModelError(f"constraint {constraint.name} {_TOO_DEEP}") from None
+        except UnsupportedModelError:
+            raise
         except _BAD_NUMBERS as cause:
             raise CaseError(f"constraint {constraint.name} has no value: {cause}") from None
         ends.append(len(reader.columns))
@@ -122,6 +124,8 @@ def _read_objective(reader: Reader, objective: Any) -> tuple[Floats, Floats, flo
         ) from None
     except RecursionError:
         raise UnsupportedModelError(f"objective {objective.name} {_TOO_DEEP}") from None
+    except UnsupportedModelError:
+        raise
     except _BAD_NUMBERS as cause:
         raise CaseError(f"objective {objective.name} has no value: {cause}") from None
     cost, curvature = collected(reader)

@@ -125,6 +125,8 @@ def _read_injection(injection: Model, reader: Reader) -> float:
         raise UnsupportedModelError(
             f"{injection.name} {cause}; a bus's supply must be linear"
         ) from None
+    except UnsupportedModelError:
+        raise
     except (ValueError, TypeError, ArithmeticError) as cause:
         raise CaseError(f"{injection.name} has no value: {cause}") from None
     if not np.isfinite(constant):
