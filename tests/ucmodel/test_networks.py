@@ -158,6 +158,16 @@ def test_a_supply_that_holds_its_own_flow_is_refused_and_a_variable_serves(solve
     assert solve_exact(model).cost == close_to(82 * 10 + 76 * 30)
 
 
+def test_check_blames_a_users_limit_on_a_flow_and_not_the_balance():
+    lines = {"ab": line("ab"), "bc": line("bc")}
+    units = {"A": unit(0, 200, 10, bus="a")}
+    layout = grid({"a": 0, "b": 0, "c": 100}, lines, units, reference_bus="a")
+    result = solve_exact(model := build(layout | {"lost_load_price": 1000}))
+    model.most = pyo.Constraint(model.lines, rule=lambda m, name: m.flow[name, 1] <= 90)
+    violations = validation.check(model, result).violations
+    assert [*map(str, violations)] == ["most[ab] is broken by 10", "most[bc] is broken by 10"]
+
+
 @pytest.mark.parametrize(
     ("edit", "advice"),
     [

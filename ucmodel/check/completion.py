@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucmodel.check.reading.given import GivenSchedule
-from ucmodel.compile.layout import NO_OWNER, Layout
+from ucmodel.compile.layout import NO_OWNER, NO_ROW, Layout
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.exact.milp import MilpJob, solve_milp
@@ -120,6 +120,8 @@ def _with_the_rest(program: Program, layout: Layout) -> Floats:
     program = program.widened(units_alone.row_excess(x))
     kinds = layout.reserve_rows, layout.rows_for("budget"), layout.line_rows
     penalty = np.select(kinds, [1.0, 1e-3, 30.0], 1e3)
+    if layout.networks:  # An imbalance lands on the reference bus, and could hide a user's limit.
+        penalty[layout.balance[layout.balance != NO_ROW]] = 3e4
     x = closest(program, np.where(shared, penalty, np.inf))
     cheapest = minimise(program.widened(program.row_excess(x)), Clock())
     return x if cheapest is None else cheapest.x
