@@ -133,6 +133,41 @@ def test_an_edit_of_the_limits_is_obeyed_here_and_in_a_copy(edit, cost):
         assert result.cost == close_to(cost)
 
 
+@pytest.mark.parametrize(("built", "edited"), [(20, -20), (-20, 90), (0, 90)])
+def test_what_a_bus_may_shed_follows_an_edit_of_its_load(built, edited, solve):
+    def model_with(load):
+        units = {"A": unit(0, 50, 10, bus="b")}
+        layout = grid({"a": load, "b": 100}, {"ab": line("ab", limit=30)}, units)
+        return build(layout | {"lost_load_price": 1000})
+
+    model = model_with(built)
+    model.bus_demand["a", 1] = edited
+    result = solve(model.clone())
+    assert result.cost == close_to(500 + 1000 * (50 + edited))
+    assert result.nodal_prices.loc[1, "a"] == close_to(1000)
+
+
+def test_a_supply_that_holds_its_own_flow_is_refused_and_a_variable_serves(solve):
+    model = build(triangle())
+    model.bus_supply["3", 1] = -0.1 * model.flow["13", 1]
+    with pytest.raises(UnsupportedModelError, match=r"in terms of itself .*bus_supply\[.*3.*,1\]"):
+        solve(model)
+    model.lost = pyo.Var(bounds=(0, 20))
+    model.bus_supply["3", 1] = -model.lost
+    model.loss = pyo.Constraint(expr=model.lost == 0.1 * model.flow["13", 1])
+    assert solve_exact(model).cost == close_to(82 * 10 + 76 * 30)
+
+
+def test_check_blames_a_users_limit_on_a_flow_and_not_the_balance():
+    lines = {"ab": line("ab"), "bc": line("bc")}
+    units = {"A": unit(0, 200, 10, bus="a")}
+    layout = grid({"a": 0, "b": 0, "c": 100}, lines, units, reference_bus="a")
+    result = solve_exact(model := build(layout | {"lost_load_price": 1000}))
+    model.most = pyo.Constraint(model.lines, rule=lambda m, name: m.flow[name, 1] <= 90)
+    violations = validation.check(model, result).violations
+    assert [*map(str, violations)] == ["most[ab] is broken by 10", "most[bc] is broken by 10"]
+
+
 @pytest.mark.parametrize(
     ("edit", "advice"),
     [
@@ -308,3 +343,10 @@ def changed(path, value):
 def test_a_bad_network_is_refused_by_name(path, value, fault):
     with pytest.raises(CaseError, match=fault):
         build(changed(path, value))
+
+
+def test_a_cost_that_holds_itself_is_refused():
+    model = build(triangle())
+    model.extra_cost = model.extra_cost + model.flow["13", 1]
+    with pytest.raises(UnsupportedModelError, match=r"^extra_cost is defined in terms of itself"):
+        solve_exact(model)
