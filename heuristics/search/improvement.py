@@ -23,6 +23,10 @@ from ucmodel.core.arrays import Floats
 from ucmodel.lns.fix_and_dive import Candidate
 from ucmodel.lns.search import Elite, LargeNeighbourhoodSearch
 
+_SMALL = 300  # cells
+_WEAK = 0.02  # as a proven gap
+_MORE_WORK = 3.5
+
 
 class GroupSearch(Stage):
     """Breeds schedules, which beam search improves and crosses."""
@@ -136,6 +140,8 @@ class NeighbourhoodSearch(Stage):
         def search(own: LargeNeighbourhoodSearch) -> Iterator[Candidate | None]:
             for effort in _efforts(state):
                 yield from _improved(state.instance, own, effort, lambda: elite)
+                if _has_a_weak_relaxation(state):
+                    yield from own.improved(_MORE_WORK * effort * own.usual_work, lambda: elite)
 
         searches = first, *map(first.sibling, _generators(state)[1:])
         with closing(side_by_side([search(own) for own in searches])) as finds:
@@ -164,6 +170,14 @@ def _improved(
         work /= 2
         yield from annealed(instance, search.diver, min(work, 10 * search.usual_work), search.rng)
     yield from search.improved(work, elite)
+
+
+def _has_a_weak_relaxation(state: SearchState) -> bool:
+    """Dives then need more tries, which a small model can afford."""
+    instance, value = state.instance, state.incumbent.value
+    if instance.fleet.cells.size > _SMALL or instance.curves is not None:
+        return False
+    return value - state.incumbent.bound > _WEAK * abs(value)
 
 
 def _efforts(state: SearchState) -> list[float]:

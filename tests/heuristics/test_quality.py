@@ -65,3 +65,7 @@ def test_the_large_neighbourhood_search(edited, optimum, limit):
 def test_a_real_system(real_system):
     best_known = 3_729_194.92
     assert mean_gap(build(real_system), best_known, 2, effort=0.1) < 2.4e-3
+
+
+def test_a_small_grid_with_a_weak_relaxation():
+    assert heuristics.solve(build("grid6"), seed=1).cost <= 1.003 * 210_696.25

@@ -25,7 +25,7 @@ _FEW_INTEGERS = 100  # of the user's, so few that all of them are always free
 _BLOCK = -1  # in place of a kind of window
 _BLOCK_CELLS, _BLOCK_PATHS = (4, 16), 12
 _FEW_CELLS = 50
-_TINY = 60  # cells
+_TINY = 200  # cells
 
 
 class Neighbourhoods:
@@ -65,16 +65,25 @@ class Neighbourhoods:
         if partner is not None:
             reluctance[widened(partner != best.on, 1)] *= 1e-3
         count = int(self._sizes[self._kind] * self._rng.uniform(0.4, 1.3))
-        if best.is_feasible and reluctance.size <= _TINY and self._rng.random() < 0.5:
-            # Every step would free all cells, and follow the same weak LP to the same end.
-            reluctance = self._rng.random(self._shape)
-            count = int(self._rng.integers(2, 3 + reluctance[:, window].size // 2))
         free = _least(np.where(window, reluctance, np.inf), count)
+        if best.is_feasible and free.size <= _TINY and self._rng.random() < 0.6:
+            free = self._few_units(best)
         kept = np.append(self._settled_outputs(best, free, window), self._far_integers(free))
         pieces, cells = self._parts.pieces
         if best.is_feasible:
             kept = np.append(kept, pieces[~window[cells % len(window)]])
         return Neighbourhood(free, kept)
+
+    def _few_units(self, best: Candidate) -> Mask:
+        """On a tiny model the usual step frees all cells, and a weak LP leads each dive astray."""
+        units, rng = self._shape[0], self._rng
+        chances = np.where(best.on.any(axis=1), 1.0, 0.3)
+        chosen = rng.choice(
+            units, min(units, int(rng.integers(2, 4))), False, chances / chances.sum()
+        )
+        return np.isin(np.arange(units), chosen)[:, None] & self._window(
+            best, int(rng.integers(2, 9))
+        )
 
     def _block(self, best: Candidate) -> Neighbourhood:
         """A few units over a few hours, since a dive among many pieces seldom ends well."""
