@@ -26,7 +26,8 @@ from ucmodel.infeasibility.conflict import linear_conflict
 from ucmodel.io.load import load_case
 from ucmodel.model.build import build_model
 from ucmodel.model.terms import Model
-from ucmodel.result import Result, Schedule, Status
+from ucmodel.result import Result, Status
+from ucmodel.schedule import Schedule
 
 
 def solve(

@@ -13,8 +13,9 @@ if TYPE_CHECKING:
     from ucmodel.model.build import build_model
     from ucmodel.model.description import Family
     from ucmodel.model.formulation import Formulation
-    from ucmodel.result import Result, Schedule
+    from ucmodel.result import Result
     from ucmodel.rolling.roll import roll
+    from ucmodel.schedule import Schedule
 
 __version__ = "0.2.0"  # raise it when a method changes: campaigns tell trials apart by it
 
@@ -45,7 +46,8 @@ __getattr__, __dir__ = on_first_use(
         "ucmodel.model.build": ["build_model"],
         "ucmodel.model.description": ["Family"],
         "ucmodel.model.formulation": ["Formulation"],
-        "ucmodel.result": ["Result", "Schedule"],
+        "ucmodel.result": ["Result"],
+        "ucmodel.schedule": ["Schedule"],
         "ucmodel.rolling.roll": ["roll"],
     },
 )

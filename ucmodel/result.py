@@ -9,14 +9,19 @@ import pandas as pd
 from ucmodel.core.errors import CaseError
 from ucmodel.core.text import amount
 from ucmodel.display import markup
-from ucmodel.display.schedule_text import concessions, output_text
+from ucmodel.schedule import Schedule
+from ucmodel.stored import (
+    FORMAT_VERSION,
+    plain_columns,
+    plain_tables,
+    read_frame_if_any,
+    without_blanks,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ucmodel.display.network_state import HasNetwork
-
-FORMAT_VERSION = 1
 
 _BY_BUS = "nodal", "congestion"
 
@@ -26,239 +31,6 @@ Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 def relative_gap(cost: float, bound: float) -> float:
     """The distance between the two, as a fraction of the cost."""
     return abs(cost - bound) / max(abs(cost), 1e-9)
-
-
-@dataclass(frozen=True, eq=False)
-class ScenarioDispatch:
-    """What happens in one scenario of wind. Each table has a row for each hour, from 1.
-
-    Attributes
-    ----------
-    weight : float
-        The probability of the scenario.
-    available : pandas.DataFrame
-        The MW that each renewable source could give.
-    dispatch : pandas.DataFrame
-        The MW that each thermal unit gives.
-    renewables : pandas.DataFrame
-        The MW that each renewable source gives.
-    unserved : pandas.Series
-        The MW of demand that is not met.
-    operation : dict of str to pandas.DataFrame
-        The other tables of `Schedule.operation`.
-    flows : pandas.DataFrame or None
-        The MW on each line, if the case has a network.
-
-    Examples
-    --------
-    >>> from ucmodel.result import ScenarioDispatch
-    >>> stored = {"weight": 0.5, "dispatch": {"G1": [80.0, 95.0]}, "unserved": [0.0, 0.0]}
-    >>> day = ScenarioDispatch.from_dict(stored)
-    >>> day.dispatch["G1"].tolist()
-    [80.0, 95.0]
-    """
-
-    weight: float
-    available: pd.DataFrame
-    dispatch: pd.DataFrame
-    renewables: pd.DataFrame
-    unserved: pd.Series
-    operation: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-    flows: pd.DataFrame | None = None
-
-    @classmethod
-    def from_dict(cls, stored: Any) -> "ScenarioDispatch":
-        """Read one entry of ``scenarios`` in a result's JSON.
-
-        Parameters
-        ----------
-        stored : mapping
-            The plain values that `to_dict` gave.
-
-        Returns
-        -------
-        ScenarioDispatch
-            The scenario, with its tables as frames.
-
-        Raises
-        ------
-        CaseError
-            If a table is malformed, or the unserved load is missing.
-
-        Examples
-        --------
-        >>> from ucmodel.result import ScenarioDispatch
-        >>> stored = {"weight": 0.5, "dispatch": {"G1": [80.0, 95.0]}, "unserved": [0.0, 0.0]}
-        >>> day = ScenarioDispatch.from_dict(stored)
-        >>> day.weight
-        0.5
-        """
-        if not (isinstance(stored, Mapping) and isinstance(stored.get("unserved"), list)):
-            raise CaseError("each scenario must have available, dispatch, renewables and unserved")
-        frames = {name: _frame(stored, name) for name in ("available", "dispatch", "renewables")}
-        unserved = _frame({"lost": {"unserved": stored["unserved"]}}, "lost")["unserved"]
-        more: dict[str, Any] = {"operation": _operation(stored), "flows": _if_any(stored, "flows")}
-        return cls(stored.get("weight", 0.0), unserved=unserved, **frames, **more)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Convert the scenario to plain values.
-
-        Returns
-        -------
-        dict
-            The weight, and each table as lists over the hours.
-
-        Examples
-        --------
-        >>> from ucmodel.result import ScenarioDispatch
-        >>> stored = {"weight": 0.5, "dispatch": {"G1": [80.0, 95.0]}, "unserved": [0.0, 0.0]}
-        >>> day = ScenarioDispatch.from_dict(stored)
-        >>> day.to_dict()["dispatch"]
-        {'G1': [80.0, 95.0]}
-        """
-        names = ("available", "dispatch", "renewables")
-        frames = {name: _columns(getattr(self, name)) for name in names}
-        more = _said({"operation": _tables(self.operation), "flows": _columns(self.flows)})
-        return {"weight": self.weight, **frames, "unserved": self.unserved.tolist(), **more}
-
-
-@dataclass(frozen=True, eq=False)
-class Schedule:
-    """Which units run in each hour, and what they give.
-
-    Each frame has a row for each period, from 1, and a column for each device. With scenarios,
-    the frames hold their weighted means.
-
-    Attributes
-    ----------
-    commitment : pandas.DataFrame
-        It holds 1 where a thermal unit is on, and 0 where it is off.
-    dispatch : pandas.DataFrame
-        The MW that each thermal unit gives.
-    renewables : pandas.DataFrame
-        The MW that each renewable source gives.
-    scenarios : tuple of ScenarioDispatch
-        The dispatch in each scenario, if the model has scenarios.
-    operation : dict of str to pandas.DataFrame
-        Those that the model has of: a store's ``charge`` and ``discharge`` in MW and its ``level``
-        in MWh; the MW ``served`` to flexible loads; and the MW of ``unserved`` load, ``surplus``,
-        ``reserve_shortfall``, ``product_shortfall`` and a line's ``overload``.
-    period_minutes : int
-        The length of a period.
-    timestamps : tuple of str or None
-        The case's label for each period.
-    flows : pandas.DataFrame or None
-        The MW on each line, from its ``from_bus`` to its ``to_bus``, if the case has a network.
-
-    Examples
-    --------
-    >>> import ucmodel
-    >>> model = ucmodel.build_model(ucmodel.load_case("kazarlis10"))
-    >>> schedule = ucmodel.solve_exact(model, gap=0.01).schedule
-    >>> schedule.commitment.shape
-    (24, 10)
-    >>> round(schedule.dispatch.loc[1].sum())
-    700
-    """
-
-    commitment: pd.DataFrame
-    dispatch: pd.DataFrame
-    renewables: pd.DataFrame
-    scenarios: tuple[ScenarioDispatch, ...] = ()
-    operation: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-    period_minutes: int = 60
-    timestamps: tuple[str, ...] | None = None
-    flows: pd.DataFrame | None = None
-
-    @classmethod
-    def from_dict(cls, result: Mapping[str, Any]) -> "Schedule | None":
-        """Read the schedule in a result's JSON.
-
-        Parameters
-        ----------
-        result : mapping
-            The plain values that `Result.to_dict` gave.
-
-        Returns
-        -------
-        Schedule or None
-            The schedule, or None if the result has none.
-
-        Raises
-        ------
-        CaseError
-            If the format's version is unknown, or a table is malformed.
-
-        Examples
-        --------
-        >>> from ucmodel import Schedule
-        >>> stored = {"commitment": {"G1": [1, 0]}, "dispatch": {"G1": [80.0, 0.0]}}
-        >>> Schedule.from_dict(stored).dispatch["G1"].tolist()
-        [80.0, 0.0]
-        """
-        check_version(result)
-        if result.get("commitment") is None or result.get("dispatch") is None:
-            return None
-        frames = {name: _frame(result, name) for name in ("commitment", "dispatch", "renewables")}
-        days = result.get("scenarios") or []
-        days = days if isinstance(days, list) else [None]
-        stamps = result.get("timestamps")
-        return cls(
-            **frames,
-            scenarios=tuple(map(ScenarioDispatch.from_dict, days)),
-            operation=_operation(result),
-            period_minutes=result.get("period_minutes", 60),
-            timestamps=tuple(stamps) if isinstance(stamps, list) else None,
-            flows=_if_any(result, "flows"),
-        )
-
-    def concessions(self) -> list[str]:
-        """Say which soft rules the schedule gives way on.
-
-        Returns
-        -------
-        list of str
-            A warning for any load that is unserved, any surplus, any reserve that is short,
-            and any overload.
-
-        Examples
-        --------
-        >>> from ucmodel import Schedule
-        >>> stored = {"commitment": {"G1": [1, 1]}, "dispatch": {"G1": [80.0, 80.0]}}
-        >>> stored["operation"] = {"unserved": {"system": [0.0, 15.0]}}
-        >>> Schedule.from_dict(stored).concessions()
-        ['Warning: 15 MWh of load is unserved in 1 hour, by up to 15 MW in hour 2.']
-        """
-        return concessions(self)
-
-    def plot(self, title: str = "") -> "Figure":
-        """Draw the output of each unit, stacked, above the hours in which it is on.
-
-        Parameters
-        ----------
-        title : str, optional
-            The title of the figure.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-            A figure one column wide. A notebook shows it, and so does ``plt.show()``.
-
-        Examples
-        --------
-        >>> from ucmodel import Schedule
-        >>> stored = {"commitment": {"G1": [1, 0]}, "dispatch": {"G1": [80.0, 0.0]}}
-        >>> Schedule.from_dict(stored).plot("A short day").get_suptitle()
-        'A short day'
-        """
-        from ucmodel.display.schedule_pictures import schedule_picture  # loads matplotlib
-        from ucmodel.display.shown import shown_figure
-
-        return schedule_picture(shown_figure(), self, title)
-
-    def _repr_html_(self) -> str:
-        means = ["The figures are means over the scenarios."] if self.scenarios else []
-        return markup.fragment(markup.output_table(output_text(self)), markup.paragraphs(means))
 
 
 class Progress(NamedTuple):
@@ -594,7 +366,7 @@ class Result:
         return {
             "format_version": FORMAT_VERSION,
             **{name: getattr(self, name) for name in names},
-            **{name: _columns(getattr(self.schedule, name, None)) for name in tables},
+            **{name: plain_columns(getattr(self.schedule, name, None)) for name in tables},
             "prices": None if self.prices is None else self._all_prices(self.prices),
             "conflict": self.conflict and str(self.conflict),
             "evaluations": self.evaluations,
@@ -602,12 +374,12 @@ class Result:
             **({"notes": list(self.notes)} if self.notes else {}),
             **({"scenarios": [day.to_dict() for day in days]} if days else {}),
             **(_beyond_the_units(self.schedule) if self.schedule else {}),
-            **_said({"binding": [limit._asdict() for limit in self.binding]}),
+            **without_blanks({"binding": [limit._asdict() for limit in self.binding]}),
         }
 
     def _all_prices(self, system: pd.DataFrame) -> dict[str, Any]:
-        by_bus = {key: _columns(getattr(self, f"{key}_prices")) for key in _BY_BUS}
-        return {**(_columns(system) or {}), **_said(by_bus)}
+        by_bus = {key: plain_columns(getattr(self, f"{key}_prices")) for key in _BY_BUS}
+        return {**(plain_columns(system) or {}), **without_blanks(by_bus)}
 
     def plot(self) -> "Figure":
         """Draw the schedule: the output of each unit, stacked, above the hours in which it is on.
@@ -704,63 +476,23 @@ class Result:
         return "\n".join([summary, *lines, *self.notes])
 
 
-def check_version(stored: Mapping[str, Any]) -> None:
-    """Refuse a stored document whose format this release cannot read."""
-    if (version := stored.get("format_version", 1)) != FORMAT_VERSION:
-        raise CaseError(f"format_version is {version!r}, but this release reads {FORMAT_VERSION}")
-
-
-def _frame(stored: Mapping[str, Any], name: str) -> pd.DataFrame:
-    columns = stored.get(name) or {}
-    if not (isinstance(columns, Mapping) and all(isinstance(c, list) for c in columns.values())):
-        raise CaseError(f"{name} must hold a list over the hours for each name")
-    longest = max(map(len, columns.values()), default=0)
-    for unit, values in columns.items():
-        if len(values) < longest:
-            raise CaseError(f"{name} has {len(values)} hours for {unit}, and {longest} for others")
-    return pd.DataFrame(columns, index=pd.RangeIndex(1, longest + 1, name="hour"))
-
-
-def _if_any(stored: Mapping[str, Any], name: str) -> pd.DataFrame | None:
-    return _frame(stored, name) if stored.get(name) else None
-
-
 def _read_prices(stored: Any) -> dict[str, Any]:
     if not isinstance(stored := stored or {}, Mapping):
         raise CaseError("prices must hold a list over the hours for each name")
     system = {name: each for name, each in stored.items() if name not in _BY_BUS}
-    by_bus = {f"{key}_prices": _if_any(stored, key) for key in _BY_BUS}
-    return {"prices": _if_any({"prices": system}, "prices"), **by_bus}
-
-
-def _operation(stored: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
-    if not isinstance(tables := stored.get("operation") or {}, Mapping):
-        raise CaseError("operation must hold a table for each quantity")
-    return {quantity: _frame(tables, quantity) for quantity in tables}
-
-
-def _tables(operation: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
-    return {quantity: _columns(frame) for quantity, frame in operation.items()}
+    by_bus = {f"{key}_prices": read_frame_if_any(stored, key) for key in _BY_BUS}
+    return {"prices": read_frame_if_any({"prices": system}, "prices"), **by_bus}
 
 
 def _beyond_the_units(schedule: Schedule) -> dict[str, Any]:
     found = {
-        "operation": _tables(schedule.operation),
+        "operation": plain_tables(schedule.operation),
         "warnings": schedule.concessions(),
         "period_minutes": schedule.period_minutes != 60 and schedule.period_minutes,
         "timestamps": list(schedule.timestamps or ()),
-        "flows": _columns(schedule.flows),
+        "flows": plain_columns(schedule.flows),
     }
-    return _said(found)
-
-
-def _said(found: Mapping[str, Any]) -> dict[str, Any]:
-    """Only the keys that say something."""
-    return {key: value for key, value in found.items() if value}
-
-
-def _columns(frame: pd.DataFrame | None) -> dict[str, list[float]] | None:
-    return None if frame is None else {name: frame[name].tolist() for name in frame}
+    return without_blanks(found)
 
 
 def _first_few(lines: Sequence[str], most: int = 12) -> list[str]:

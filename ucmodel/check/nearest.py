@@ -16,7 +16,7 @@ from ucmodel.exact.proof import Proof
 from ucmodel.lp.highs import Status
 from ucmodel.lp.program import SMALLEST_GAP
 from ucmodel.model.description import Family
-from ucmodel.result import Schedule
+from ucmodel.schedule import Schedule
 
 _NEAR = Family("near", "Few unit-hours differ", owner="system", by_period=False)
 _GAP = 1e-8  # so that the cost is right to the cent

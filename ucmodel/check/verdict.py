@@ -24,7 +24,8 @@ from ucmodel.core.errors import CaseError
 from ucmodel.infeasibility.violations import violations
 from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.terms import Model
-from ucmodel.result import Schedule, Violation, relative_gap
+from ucmodel.result import Violation, relative_gap
+from ucmodel.schedule import Schedule
 
 _CHOICES = {"charge": "stores", "served": "flexible loads"}
 _FAR_FEWER = 4  # times as many violations as under another order show a wrong reading

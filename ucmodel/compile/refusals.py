@@ -7,6 +7,7 @@ from pyomo.core.base.block import BlockData
 
 from ucmodel.core.errors import CaseError, UnsupportedModelError
 from ucmodel.model.declared import data_of, stages_of
+from ucmodel.model.on_demand import LazyExpression
 from ucmodel.model.terms import Model
 
 # Each of these is either read, or restricts nothing.
@@ -79,6 +80,7 @@ def refuse_replaced_components(block: Model) -> None:
     for name, declared in block.declared.items():
         advice = _IN_PLACE_OF_REPLACING.get(getattr(declared, "ctype", None))
         if advice and block.component(name) is not declared:
+            advice = "constrain it" if isinstance(declared, LazyExpression) else advice
             raise UnsupportedModelError(
                 f"{name} was replaced or deleted, but the model is built on the original; "
                 f"keep that one, and {advice}"

@@ -13,7 +13,8 @@ from ucmodel.compile.layout import Layout
 from ucmodel.core.arrays import Floats
 from ucmodel.core.errors import CaseError
 from ucmodel.lp.program import Solution, Step
-from ucmodel.result import BindingLimit, Progress, Result, ScenarioDispatch, Schedule
+from ucmodel.result import BindingLimit, Progress, Result
+from ucmodel.schedule import ScenarioDispatch, Schedule
 
 NO_PRICES = (
     "No prices are given, since with valve points a slope says little of the next MW's cost."

@@ -17,7 +17,8 @@ from ucmodel.exact.outer_approximation import OuterApproximation
 from ucmodel.exact.proof import Proof
 from ucmodel.model.parts.up_down import turn_on_off
 from ucmodel.model.terms import Model
-from ucmodel.result import Result, Schedule
+from ucmodel.result import Result
+from ucmodel.schedule import Schedule
 
 if TYPE_CHECKING:
     from ucmodel.exact.head_start import HeadStart

@@ -9,8 +9,9 @@ import pandas as pd
 from ucmodel.case.system import Case
 from ucmodel.check.verdict import check
 from ucmodel.model.terms import Model
-from ucmodel.result import Schedule, Violation
+from ucmodel.result import Violation
 from ucmodel.rolling.windows import AS_GIVEN, State, stretch_of
+from ucmodel.schedule import Schedule
 
 _CHECKED_AT_ONCE = 12_000  # unit-hours, which keeps the memory small
 _CAP_NOISE = 1e-6  # relative

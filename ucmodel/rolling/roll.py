@@ -17,9 +17,10 @@ from ucmodel.core.text import counted, period_word
 from ucmodel.exact.solve import solve_exact
 from ucmodel.model.build import build_model
 from ucmodel.model.terms import Model, is_out, unit_in
-from ucmodel.result import Conflict, Result, Schedule
+from ucmodel.result import Conflict, Result
 from ucmodel.rolling.joining import checked, joined, renumbered
 from ucmodel.rolling.windows import AS_GIVEN, State, Window, stretch_of
+from ucmodel.schedule import Schedule
 
 _PRICES = "prices", "nodal_prices", "congestion_prices"
 

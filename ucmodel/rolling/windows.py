@@ -9,7 +9,7 @@ from ucmodel.case.devices import Store
 from ucmodel.case.fields import Record, in_period, series_of
 from ucmodel.case.system import Case
 from ucmodel.case.unit import ThermalUnit
-from ucmodel.result import Schedule
+from ucmodel.schedule import Schedule
 
 R = TypeVar("R", bound=Record)
 

@@ -10,7 +10,7 @@ from ucmodel.case.faults import validate
 from ucmodel.case.system import Case
 from ucmodel.core.arrays import Floats
 from ucmodel.core.errors import CaseError
-from ucmodel.result import FORMAT_VERSION
+from ucmodel.stored import FORMAT_VERSION
 from ucmodel.wind.scenarios import need_farms
 from ucmodel.wind.speeds import Speeds, read_speeds
 

@@ -11,7 +11,7 @@ from ucmodel.case.system import Case
 from ucmodel.case.unit import StartTier, ThermalUnit
 from ucmodel.check.verdict import Verdict
 from ucmodel.compile.results import breakdown
-from ucmodel.result import Schedule
+from ucmodel.schedule import Schedule
 
 
 def _retimed(unit: ThermalUnit, hours: float) -> dict[str, Any]:

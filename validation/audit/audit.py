@@ -7,7 +7,9 @@ from typing import Any, Literal, NamedTuple
 from ucmodel.check.nearest import Nearest
 from ucmodel.check.remedies import Remedy
 from ucmodel.display import markup
-from ucmodel.result import FORMAT_VERSION, Result, Schedule, Violation
+from ucmodel.result import Result, Violation
+from ucmodel.schedule import Schedule
+from ucmodel.stored import FORMAT_VERSION
 from validation.audit import wording
 from validation.audit.claims import Claim
 from validation.common.case_summary import CaseSummary

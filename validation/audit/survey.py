@@ -14,7 +14,8 @@ from ucmodel.exact.solve import solve_exact
 from ucmodel.io.bundled import bundled_cases
 from ucmodel.io.load import load_case
 from ucmodel.model.build import build_model
-from ucmodel.result import FORMAT_VERSION, Result
+from ucmodel.result import Result
+from ucmodel.stored import FORMAT_VERSION
 from validation.audit.claims import PROOF_GAP, Claim, refutes
 from validation.audit.claims_table import read_claims
 from validation.common.case_summary import CaseSummary, summary_of

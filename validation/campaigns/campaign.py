@@ -9,7 +9,8 @@ from typing import Any
 
 from ucmodel import __version__
 from ucmodel.display import markup
-from ucmodel.result import FORMAT_VERSION, Result
+from ucmodel.result import Result
+from ucmodel.stored import FORMAT_VERSION
 from validation.campaigns.store import StoredTrial
 from validation.common.statistics import Friedman, friedman
 from validation.common.tabular import SEED, Column, Table, columns_of

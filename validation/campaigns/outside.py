@@ -8,7 +8,8 @@ from typing import Any
 
 from ucmodel.core.errors import CaseError
 from ucmodel.io.files import read_json
-from ucmodel.result import FORMAT_VERSION, Result, check_version
+from ucmodel.result import Result
+from ucmodel.stored import FORMAT_VERSION, check_version
 from validation.campaigns.jobs import Entry
 from validation.common.disk import file_name, json_bytes, write_whole
 from validation.experiments.outside import Outside, OutsideTrial

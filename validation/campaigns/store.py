@@ -13,7 +13,8 @@ from pydantic import BaseModel
 from ucmodel.case.faults import validate
 from ucmodel.core.errors import CaseError
 from ucmodel.io.files import read_json
-from ucmodel.result import FORMAT_VERSION, Progress, Result, check_version
+from ucmodel.result import Progress, Result
+from ucmodel.stored import FORMAT_VERSION, check_version
 from validation.common.disk import file_name, free_path, json_bytes, write_whole, writing_to
 
 Key: TypeAlias = tuple[str, str, int | None]

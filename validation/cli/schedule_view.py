@@ -1,7 +1,7 @@
 """A small schedule as a table for the terminal."""
 
 from ucmodel.display.schedule_text import output_text
-from ucmodel.result import Schedule
+from ucmodel.schedule import Schedule
 from validation.common.text import printable, table
 
 _MOST_NAMES, _MOST_HOURS = 24, 48

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ucmodel.display import markup
-from ucmodel.result import FORMAT_VERSION, Result
+from ucmodel.result import Result
+from ucmodel.stored import FORMAT_VERSION
 from validation.common.case_summary import CaseSummary
 from validation.common.reference import GapsTo, gap_to, is_optimum
 from validation.common.statistics import RankTest, rank_tests, same_cost_within, share_interval

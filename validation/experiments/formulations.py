@@ -23,7 +23,8 @@ from ucmodel.model.terms import Model
 from ucmodel.reformulation.capacity import switching_rows
 from ucmodel.reformulation.estimates import Estimates
 from ucmodel.reformulation.symmetry import unaggregated
-from ucmodel.result import FORMAT_VERSION, Result, relative_gap
+from ucmodel.result import Result, relative_gap
+from ucmodel.stored import FORMAT_VERSION
 from validation.common.case_summary import CaseSummary, summary_of_case
 from validation.common.progress import working
 from validation.common.tabular import Column, Table, columns_of

@@ -10,7 +10,8 @@ import numpy as np
 from ucmodel.case.curves import lower_hull
 from ucmodel.display import markup
 from ucmodel.lp.program import TOLERANCE
-from ucmodel.result import FORMAT_VERSION, Result
+from ucmodel.result import Result
+from ucmodel.stored import FORMAT_VERSION
 from validation.common.case_summary import CaseSummary
 from validation.common.tabular import Column, Table, columns_of
 from validation.common.text import duration, emitted, money, percent, yes_or_no

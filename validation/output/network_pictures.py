@@ -27,7 +27,8 @@ from ucmodel.display.axes import (
 from ucmodel.display.network_drawing import MOST_BUSES, network_drawing
 from ucmodel.display.network_state import BEYOND, FULL, network_state
 from ucmodel.display.schedule_pictures import unit_grid
-from ucmodel.result import Result, Schedule
+from ucmodel.result import Result
+from ucmodel.schedule import Schedule
 from validation.output.line_loading import emergency_loading
 from validation.output.page import Picture
 

@@ -6,7 +6,8 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from ucmodel.display.schedule_pictures import Marks
-from ucmodel.result import Result, Schedule
+from ucmodel.result import Result
+from ucmodel.schedule import Schedule
 from validation.campaigns.campaign import Campaign
 from validation.campaigns.profile import cost_ratios
 from validation.common.case_summary import CaseSummary

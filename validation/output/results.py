@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from ucmodel.core.text import period_word
-from ucmodel.result import Result, Schedule
+from ucmodel.result import Result
+from ucmodel.schedule import Schedule
 from validation.common.disk import file_name, json_bytes
 from validation.common.tabular import Column, Table
 from validation.experiments.comparison import Comparison

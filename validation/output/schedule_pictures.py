@@ -16,7 +16,7 @@ from ucmodel.display.schedule_pictures import (
     level_picture,
     unit_grid,
 )
-from ucmodel.result import Schedule
+from ucmodel.schedule import Schedule
 from validation.common.case_summary import CaseSummary
 from validation.common.text import counted
 

@@ -18,7 +18,7 @@ from ucmodel.core.seeds import chosen_seed
 from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.options import price_of_lost_load
 from ucmodel.model.terms import Model
-from ucmodel.result import FORMAT_VERSION
+from ucmodel.stored import FORMAT_VERSION
 from ucmodel.wind.scenarios import FARM_CORRELATION, HOUR_CORRELATION, draw_days, need_farms
 from validation.common.case_summary import CaseSummary, summary_of
 from validation.common.progress import working

@@ -18,7 +18,8 @@ from ucmodel.display.images import images
 from ucmodel.display.network_layout import bus_places
 from ucmodel.display.network_state import network_state
 from ucmodel.display.network_text import binding_rows, price_range
-from ucmodel.result import BindingLimit, ScenarioDispatch
+from ucmodel.result import BindingLimit
+from ucmodel.schedule import ScenarioDispatch
 from validation.cli.network_view import network_view
 from validation.common.case_summary import summary_of, summary_of_case
 from validation.experiments.comparison import Comparison

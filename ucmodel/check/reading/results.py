@@ -9,7 +9,8 @@ from ucmodel.check.reading.given import GivenSchedule, commitment_alone
 from ucmodel.compile.layout import Layout
 from ucmodel.compile.results import table_of
 from ucmodel.core.errors import CaseError
-from ucmodel.result import Result, ScenarioDispatch, Schedule
+from ucmodel.result import Result
+from ucmodel.schedule import ScenarioDispatch, Schedule
 
 _DECISIONS = "charge", "discharge", "served"  # from which the rest of an operation follows
 _NOTES = ("Read as a result, with its commitment and its dispatch.",)

@@ -26,7 +26,8 @@ from ucmodel.io.files import decode, parse_json, read_bytes
 from ucmodel.io.tables.grids import Grid, Line, file_grids, grids_of, is_binary, refuse_pdf
 from ucmodel.io.tables.markup import without_markup
 from ucmodel.io.tables.pasted import rejoined, without_page
-from ucmodel.result import Result, Schedule
+from ucmodel.result import Result
+from ucmodel.schedule import Schedule
 
 _UNNAMED = "schedule"  # stands in messages for what has no file
 

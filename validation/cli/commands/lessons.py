@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from ucmodel.core.errors import CaseError
-from ucmodel.result import FORMAT_VERSION
+from ucmodel.stored import FORMAT_VERSION
 from validation.cli import steps
 from validation.cli.options import Options
 from validation.common.disk import write_whole
