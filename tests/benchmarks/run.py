@@ -238,7 +238,13 @@ def rolling():
     header("Days", "Time", "For each day", "Memory")
     for count in map(int, os.environ.get("DAYS", "7 28 365").split()):
         [run] = isolated(
-            rolled, [(f"varied-100-{24 * count}", {"window": 36, "method": "heuristic"})]
+            rolled,
+            [
+                (
+                    f"varied-100-{24 * count}",
+                    {"window": 36, "method": "heuristic", "effort": 0.05, "iterations": 5},
+                )
+            ],
         )
         assert run.cost is not None
         row(count, seconds([run]), f"{run.seconds / count:.1f} s", f"{run.gigabytes:.2f} GB")

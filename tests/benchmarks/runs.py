@@ -57,12 +57,12 @@ def exact(source, limit, formulation=DEFAULT_FORMULATION, scenarios=None, **opti
     return _ours(source, limit, solve, formulation=formulation, scenarios=scenarios)
 
 
-def rolled(source, window, method):
+def rolled(source, window, method, **settings):
     import heuristics
     import ucmodel
 
     began = time.perf_counter()
-    solve = ucmodel.solve_exact if method == "exact" else heuristics.solve
+    solve = ucmodel.solve_exact if method == "exact" else partial(heuristics.solve, **settings)
     result = ucmodel.roll(ucmodel.load_case(source), window, 24, solve=solve)
     return Run(result.cost, None, time.perf_counter() - began, [], 0.0)
 
