@@ -1,6 +1,8 @@
 """The rolling horizon."""
 
+import gc
 import json
+import weakref
 
 import pytest
 
@@ -8,7 +10,7 @@ import validation
 from tests.support.models import SOLVERS, build, close_to
 from tests.support.tiny import case, unit
 from ucmodel import CaseError, Interrupted, load_case, roll, solve_exact
-from ucmodel.rolling import joining
+from ucmodel.rolling import building, joining
 from validation.cli import main
 
 BACKUP = unit(0, 200, 50)
@@ -61,7 +63,7 @@ def test_a_stop_does_not_take_back_reserve_that_the_last_window_counted_on():
 
 
 def test_a_long_case_is_checked_in_stretches(monkeypatch):
-    monkeypatch.setattr(joining, "_CHECKED_AT_ONCE", 40)
+    monkeypatch.setattr(joining, "SIZE_AT_ONCE", 40)
     result = roll(load_case("kazarlis10"), 8, 4, solve=SOLVERS["hho-igwo-ls"])
     audit = validation.check(build("kazarlis10"), result)
     assert (audit.feasible, audit.breakdown) == (True, close_to(result.breakdown))
@@ -128,3 +130,19 @@ def test_the_command_rolls(tmp_path, capsys):
         main(["solve", str(path), "--method", "exact", "--window", "2", "--step", "2", "--json"])
     printed = json.loads(capsys.readouterr().out)
     assert (printed["cost"], printed["bound"]) == (close_to(13_000), None)
+
+
+def test_the_models_of_finished_windows_are_freed(monkeypatch):
+    monkeypatch.setattr(building, "SIZE_AT_ONCE", 1)
+    models, alive = weakref.WeakSet(), []
+
+    def count(model, _):
+        models.add(model)
+        alive.append(len(models))
+
+    gc.disable()
+    try:
+        roll(load_case(case([50] * 5, A=unit(0, 100, 1))), 1, edit=count)
+    finally:
+        gc.enable()
+    assert alive == [1, 2, 2, 2, 2]

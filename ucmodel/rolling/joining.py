@@ -10,10 +10,10 @@ from ucmodel.case.system import Case
 from ucmodel.check.verdict import check
 from ucmodel.model.terms import Model
 from ucmodel.result import Violation
+from ucmodel.rolling.building import SIZE_AT_ONCE, size_of
 from ucmodel.rolling.windows import AS_GIVEN, State, stretch_of
 from ucmodel.schedule import Schedule
 
-_CHECKED_AT_ONCE = 12_000  # unit-hours, which keeps the memory small
 _CAP_NOISE = 1e-6  # relative
 
 
@@ -50,9 +50,7 @@ def checked(case: Case, schedule: Schedule, step: int, build: Callable[[Case], M
     """A long case is checked in stretches, each from the state that the schedule itself gives."""
     breakdown, emitted, violations = dict[str, float](), 0.0, list[Violation]()
     state, periods = AS_GIVEN, len(schedule.commitment)
-    for first, last in _stretches(
-        periods, step, (case.unit_hours + case.line_hours // 10) // case.time_periods
-    ):
+    for first, last in _stretches(periods, step, size_of(case) // case.time_periods):
         stretch, part = (
             stretch_of(case, first, last, state, None),
             joined([schedule], slice(first - 1, last)),
@@ -72,7 +70,7 @@ def checked(case: Case, schedule: Schedule, step: int, build: Callable[[Case], M
 
 def _stretches(periods: int, step: int, devices: int) -> Iterator[tuple[int, int]]:
     """They end within a window, so that each seam between two windows lies within a stretch."""
-    first, length = 1, max(1, _CHECKED_AT_ONCE // devices // step) * step
+    first, length = 1, max(1, SIZE_AT_ONCE // devices // step) * step
     for last in (*range(length + step // 2, periods, length), periods):
         yield first, last
         first = last + 1

@@ -15,9 +15,9 @@ from ucmodel.core.errors import CaseError
 from ucmodel.core.interrupts import Interrupted
 from ucmodel.core.text import counted, period_word
 from ucmodel.exact.solve import solve_exact
-from ucmodel.model.build import build_model
 from ucmodel.model.terms import Model, is_out, unit_in
 from ucmodel.result import Conflict, Result
+from ucmodel.rolling.building import Builder
 from ucmodel.rolling.joining import checked, joined, renumbered
 from ucmodel.rolling.windows import AS_GIVEN, State, Window, stretch_of
 from ucmodel.schedule import Schedule
@@ -129,7 +129,7 @@ class _Roller:
         options: dict[str, Any],
     ) -> None:
         self._case, self._windows, self._solve, self._edit = case, windows, solve, edit
-        self._options, self._clock = options, Clock()
+        self._options, self._clock, self._build = options, Clock(), Builder().build
         self._state, self._cap_left = AS_GIVEN, case.emission_cap
         self._stop_rule: tuple[dict[str, float], float] = {}, 0.0
         self._kept: list[Result] = []  # each cut to its step
@@ -139,7 +139,7 @@ class _Roller:
         for window in self._windows:
             for cap in self._caps(window):
                 stretch = stretch_of(self._case, window.first, window.last, self._state, cap)
-                result = self._solved(model := build_model(stretch, **self._options), window)
+                result = self._solved(model := self._build(stretch, **self._options), window)
                 if result.schedule is not None:
                     self._keep(window, model, result, result.schedule)
                     break
@@ -206,7 +206,7 @@ class _Roller:
         kept, first = self._kept, self._windows[0]
         schedule = joined([each.schedule for each in kept if each.schedule is not None])
         options = {name: value for name, value in self._options.items() if name != "rules"}
-        build = partial(build_model, **options)
+        build = partial(self._build, **options)
         found = checked(self._case, schedule, first.last_kept, build)
         prices = {name: [getattr(each, name) for each in kept] for name in _PRICES}
         result = Result(kept[0].method, "feasible", self._clock.elapsed, seed=kept[0].seed)
