@@ -24,7 +24,7 @@ from ucmodel.lns.fix_and_dive import Candidate
 from ucmodel.lns.search import Elite, LargeNeighbourhoodSearch
 
 _SMALL = 300  # cells
-_WEAK = 0.02  # as a proven gap
+_WEAK, _WEAK_ON_A_GRID = 0.02, 0.003  # as proven gaps
 _MORE_WORK = 3.5
 
 
@@ -173,11 +173,12 @@ def _improved(
 
 
 def _has_a_weak_relaxation(state: SearchState) -> bool:
-    """Dives then need more tries, which a small model can afford."""
+    """Dives then need more tries. A small model can afford them, and congestion repays them."""
     instance, value = state.instance, state.incumbent.value
-    if instance.fleet.cells.size > _SMALL or instance.curves is not None:
+    is_small = instance.fleet.cells.size <= _SMALL
+    if instance.curves is not None or not (is_small or instance.layout.line_rows.any()):
         return False
-    return value - state.incumbent.bound > _WEAK * abs(value)
+    return value - state.incumbent.bound > (_WEAK if is_small else _WEAK_ON_A_GRID) * abs(value)
 
 
 def _efforts(state: SearchState) -> list[float]:

@@ -213,13 +213,10 @@ def networks():
     )
     cases = [f"{day} on {lines}" for lines in ("lines", "N-1") for day in list(BEST_KNOWN)[:2]]
     for case in (*cases, "stressed-108-100", "stressed-93-85"):
-        limit, peer = 600 if case.startswith("stressed") else 240, ["", ""]
-        [proof], runs = (
-            isolated(exact, [(case, {"limit": limit, "gap": 1e-3})]),
-            trials(case, 1, limit=60),
-        )
+        [proof] = isolated(exact, [(case, {"limit": 600, "gap": 1e-3})])
+        runs, peer = trials(case, 1, limit=180 if case.startswith("stressed") else 60), ["", ""]
         if case.endswith("lines"):
-            run = egret_on_a_grid(source(case.split()[0]), source(case), 1e-3, limit)
+            run = egret_on_a_grid(source(case.split()[0]), source(case), 1e-3, 600)
             peer = [ends(run)[0], seconds([run])]
         found = gap(runs, proof.cost), proven(runs), seconds(runs)
         row(case, ends(proof)[0], proven([proof]), seconds([proof]), *peer, *found)
