@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ucmodel.rolling.roll import roll
     from ucmodel.schedule import Schedule
 
-__version__ = "0.2.0"  # raise it when a method changes: campaigns tell trials apart by it
+__version__ = "0.3.0"  # raise it when a method changes: campaigns tell trials apart by it
 
 __all__ = [
     "Case",

@@ -21,12 +21,26 @@ RESULTS = {
     "heuristic": "full.json --method hho-igwo --seed 3 --evaluations 4 --agents 2",
     "scenarios": "windy.json --method exact --scenarios 2",
     "infeasible": "short.json --method exact",
+    "grid": "grid.json --method exact",
+    "operated": "operated.json --method exact",
+    "rolled": "operated.json --method exact --window 1 --step 0.5",
+    "curved": "curved.json --method exact",
 }
 TRIALS = "--method gwo --evaluations 4 --agents 2 --workers 1 --trials 1"
 CAMPAIGNS = {
     "plain": f"full.json short.json --method random {TRIALS}",
     "options": f"windy.json --scenarios 2 --lost-load-price 900 --formulation compact {TRIALS}",
     "confidence": f"windy.json --wind-confidence 0.7 --reserve 5% {TRIALS}",
+    "grid": f"grid.json {TRIALS}",
+}
+CASES = {
+    "csv": ("tabular", "csv"),
+    "xlsx": ("tabular", "xlsx"),
+    "json": ("full", "json"),
+    "grid-csv": ("grid", "csv"),
+    "grid-xlsx": ("grid", "xlsx"),
+    "operated": ("operated", "json"),
+    "curved": ("curved", "json"),
 }
 
 
@@ -50,19 +64,19 @@ def store(stored, work):
     from tests.promises import samples, surface
 
     figures = {"cases": {}, "results": RESULTS, "campaigns": CAMPAIGNS}
-    for form, case in (("csv", "tabular"), ("xlsx", "tabular"), ("json", "full")):
-        samples.command(f"cases {case}.json --format {form} --out stored-{form}", work)
-        folder = shutil.copytree(work / f"stored-{form}", stored / "cases" / form)
-        figures["cases"][form] = ucmodel.load_case(folder).model_dump(mode="json")
+    for name, (case, form) in CASES.items():
+        samples.command(f"cases {case}.json --format {form} --out case-{name}", work)
+        folder = shutil.copytree(work / f"case-{name}", stored / "cases" / name)
+        figures["cases"][name] = ucmodel.load_case(folder).model_dump(mode="json")
     for name, line in RESULTS.items():
         samples.command(f"solve {line} --out stored-{name}", work)
-        pictures = shutil.ignore_patterns("*.png")
+        pictures = shutil.ignore_patterns("*.png", "*.svg", "*.pdf")
         shutil.copytree(work / f"stored-{name}", stored / "results" / name, ignore=pictures)
     for name, line in CAMPAIGNS.items():
-        samples.command(f"campaign {line} --out stored-{name}", work)
-        shutil.copytree(work / f"stored-{name}/trials", stored / "campaigns" / name / "trials")
+        samples.command(f"campaign {line} --out campaign-{name}", work)
+        shutil.copytree(work / f"campaign-{name}/trials", stored / "campaigns" / name / "trials")
     (stored / "inputs").mkdir()
-    for case in ("full", "short", "windy"):
+    for case in ("full", "short", "windy", "grid", "operated", "curved"):
         shutil.copy(work / f"{case}.json", stored / "inputs")
     samples.command(surface.RUNS["paper"], work)
     with zipfile.ZipFile(stored / "paper.zip", "w", zipfile.ZIP_DEFLATED) as archive:

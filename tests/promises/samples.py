@@ -80,6 +80,52 @@ FULL = TABULAR | {
     "wind_farms": {"W": FARM},
 }
 
+STORE = {"level_maximum": 60, "charge_maximum": 25, "discharge_maximum": 20, "level_t0": 10}
+STORE |= {"charge_efficiency": 0.9, "discharge_cost": 1.5, "final_level_minimum": 5}
+LINE = {"reactance": 0.1, "limit": 50, "emergency_limit": 65}
+# A network, a store and an outage, in the figures that tables can hold.
+GRID = {
+    "name": "grid",
+    "time_periods": 4,
+    "demand": [50, 120, 110, 60],
+    "thermal_generators": {
+        "A": unit(10, 100, 100, 10, **ON, bus="north"),
+        "B": unit(20, 80, 50, 20, bus="city", outages=[{"first": 3, "last": 3, "available": 40}]),
+    },
+    "stores": {"S": STORE | {"bus": "city"}},
+    "network": {
+        "buses": {"north": {}, "city": {"load_share": 1}},
+        "lines": {
+            "east": LINE | {"from_bus": "north", "to_bus": "city"},
+            "west": LINE | {"from_bus": "city", "to_bus": "north", "overload_price": 400},
+        },
+        "contingencies": ["east", "west"],
+    },
+}
+# And the rest of real operation.
+OPERATED = GRID | {
+    "name": "operated",
+    "period_minutes": 30,
+    "timestamps": [f"2025-01-01T{time}" for time in ("00:00", "00:30", "01:00", "01:30")],
+    "reserves": [5, 5, 30, 5],
+    "flexible_loads": {"F": {"demand": 15, "value": [30, 5, 5, 30], "bus": "north"}},
+    "reserve_products": {"fast": {"requirement": 8, "units": ["A"], "shortfall_price": 70}},
+    "lost_load_price": 900,
+    "surplus_price": 40,
+    "reserve_shortfall_price": 3,
+}
+RIPPLE = {"valve_point": {"amplitude": 30, "frequency": 0.06}}
+CURVED = PLAIN | {
+    "name": "curved",
+    "emission_cap": 400,
+    "emission_price": 2,
+    "thermal_generators": {
+        "A": unit(10, 100, 100, 10, **ON, **RIPPLE, emissions={"linear": 1.2}),
+        "B": unit(20, 80, 50, 20, prohibited_zones=[[45, 55]], emissions={"linear": 0.4}),
+    },
+}
+INPUTS = PLAIN, SHORT, WINDY, TABULAR, FULL, GRID, OPERATED, CURVED
+
 SPEEDS = pd.DataFrame(
     {
         "time": pd.date_range("2025-01-01", periods=24 * 30, freq="h"),
@@ -91,10 +137,11 @@ QUICK = {"evaluations": 4, "agents": 2, "workers": 1}
 
 
 def write_inputs(folder):
-    for case in (PLAIN, SHORT, WINDY, TABULAR, FULL):
+    for case in INPUTS:
         (folder / f"{case['name']}.json").write_text(json.dumps(case))
     SPEEDS.to_csv(folder / "speeds.csv", index=False)
     BROKEN.to_csv(folder / "broken.csv", index=False)
+    (folder / "claims.csv").write_text("case,method,cost\nplain.json,GA,3655\n")
     (folder / "on.csv").write_text("hour,A,B\n1,1,0\n2,1,1\n3,1,0\n")
 
 
@@ -143,6 +190,19 @@ def objects(stored, folder):
     def checked(schedule, claim):
         return validation.check(model_of(PLAIN), schedule, claimed_cost=claim)
 
+    def rolled_windows():
+        windows = []
+        ucmodel.roll(ucmodel.load_case(GRID), 2, progress=lambda window, _: windows.append(window))
+        return windows
+
+    def search_events():
+        events = []
+        heuristics.solve(model_of(PLAIN), "priority-list", callback=events.append)
+        return events
+
+    def judged_claims():
+        return validation.check_claims(pd.DataFrame({"method": ["GA"], "cost": [73_000]}), "wood4")
+
     makers = {
         "case": lambda: ucmodel.load_case(FULL),
         "piecewise_unit": lambda: ucmodel.load_case(FULL).thermal_generators["C"],
@@ -166,6 +226,15 @@ def objects(stored, folder):
             windy, confidences=[0.6], scenarios=2, samples=20, method="exact"
         ),
         "scenario_values": lambda: validation.scenario_values(windy, 2),
+        "operated_case": lambda: ucmodel.load_case(OPERATED),
+        "curved_case": lambda: ucmodel.load_case(CURVED),
+        "grid_result": lambda: solved(GRID),
+        "windows": rolled_windows,
+        "search_events": search_events,
+        "family": lambda: ucmodel.Family("one_start", "A unit starts once at most"),
+        "improved": lambda: heuristics.Improved("gwo"),
+        "front": lambda: validation.front(model_of(CURVED), 2),
+        "claims": judged_claims,
     }
     made = {name: cache(make) for name, make in makers.items()}
     return made

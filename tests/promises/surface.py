@@ -7,9 +7,12 @@ import json
 import re
 from collections import Counter, deque
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 
-from tests.promises.samples import FULL, command, model_of, unpack, with_a_failure
+from tests.promises.samples import CURVED, FULL, OPERATED, command, model_of, unpack, with_a_failure
+from ucmodel import CaseError
 
 PACKAGES = ("ucmodel", "ucmodel.wind", "heuristics", "validation")
 # What the lessons import. None means every function that the module defines.
@@ -79,8 +82,20 @@ def broken_calls(released, present):
             yield f"{name} is new and required"
 
 
+def imported_in_docstrings():
+    """Each as a module and a name."""
+    for package in PACKAGES:
+        for source in sorted(Path(import_module(package).__file__).parent.rglob("*.py")):
+            for path, listed in re.findall(r">>> from ([\w.]+) import (.+)", source.read_text()):
+                if path.split(".")[0] in PACKAGES:
+                    yield from ((path, name) for name in listed.split(", "))
+
+
 def names():
-    found = {}
+    found = {
+        f"{path}.{name}": signature(getattr(import_module(path), name))
+        for path, name in imported_in_docstrings()
+    }
     for path in (*PACKAGES, *TAUGHT):
         module = import_module(path)
         listed = module.__all__ if path in PACKAGES else TAUGHT[path]
@@ -151,7 +166,8 @@ def returned(objects):
             if parameters is None:
                 queue.append((f"{path}.{name}", getattr(thing, name)))
             elif all("=" in parameter for parameter in parameters):
-                queue.append((f"{path}.{name}()", getattr(thing, name)()))
+                with suppress(CaseError):  # such as the plot of a result without a schedule
+                    queue.append((f"{path}.{name}()", getattr(thing, name)()))
     return found
 
 
@@ -161,12 +177,14 @@ MODELS = {name: {"formulation": name} for name in FORMULATIONS}
 MODELS |= {f"{name} with scenarios": MODELS[name] | {"scenarios": 2} for name in FORMULATIONS}
 MODELS |= {"linear": {"linear": True}, "with a confidence": {"wind_confidence": 0.7}}
 MODELS |= {"with scenarios and a confidence": {"scenarios": 2, "wind_confidence": 0.7}}
+MODELS |= {"operated": {"case": OPERATED}, "curved": {"case": CURVED}}
 
 
 def components(name):
     """Each as `name: kind`, and again with the number of its indices if it has any rows."""
-    model = model_of(FULL, **MODELS[name])
-    found = ["case"] * (model.case.name == "full")
+    options = {"case": FULL} | MODELS[name]
+    model = model_of(**options)
+    found = ["case"] * (model.case.name == options["case"]["name"])
     for part in model.component_objects(descend_into=True):
         kind = part.ctype.__name__.replace("RangeSet", "Set")
         kind = f"mutable {kind}" if kind == "Param" and part.mutable else kind
@@ -190,6 +208,10 @@ RUNS = {
     "solve, heuristic": "solve plain.json --method hho-igwo --evaluations 4 --agents 2",
     "solve, infeasible": "solve short.json --method exact --out infeasible",
     "solve, scenarios": "solve windy.json --method exact --scenarios 2 --values",
+    "solve, grid": "solve operated.json --method exact --out grid",
+    "solve, rolled": "solve operated.json --method exact --window 1 --step 0.5 --out rolled",
+    "front": "front curved.json --points 2 --out front",
+    "check, claims": "check --claims claims.csv --out claims",
     "compare": f"compare plain.json --method gwo --method hho --trials 2 {QUICK} --out compare",
     "check": "check plain.json on.csv --claimed-cost 3655 --out check",
     "check, violation": "check plain.json broken.csv --out violation",
@@ -205,6 +227,7 @@ RUNS = {
     "cases, csv": "cases tabular.json --out csv",
     "cases, xlsx": "cases tabular.json --format xlsx --out xlsx",
     "cases, json": "cases full.json --out json",
+    "cases, grid": "cases grid.json --format csv --out grid-tables",
 }
 
 

@@ -53,7 +53,8 @@ def assert_whole(campaign, folder):
 
 
 def assert_same_result(result, document):
-    assert_holds(result.to_dict(), {k: v for k, v in document.items() if k != "format_version"})
+    of_the_file = "format_version", "provenance"  # they tell how it was written, not the result
+    assert_holds(result.to_dict(), {k: v for k, v in document.items() if k not in of_the_file})
 
 
 @stored("cases")
@@ -89,6 +90,17 @@ def test_a_stored_schedule_passes_the_check_at_its_cost(release, case, file, opt
     status, printed = samples.command(line, release / "stored")
     cost = read((release / "stored/results" / file).with_name("result.json"))["cost"]
     assert (status, json.loads(printed)["cost"]) == (0, pytest.approx(cost, rel=1e-6))
+
+
+@pytest.mark.parametrize("release", samples.RELEASES[1:], ids=lambda release: release.name)
+@pytest.mark.parametrize(
+    ("case", "name"), [("grid", "grid"), ("operated", "rolled"), ("curved", "curved")]
+)
+def test_a_stored_result_of_real_operation_passes_the_check(release, case, name):
+    document = read(release / "stored/results" / name / "result.json")
+    model = samples.model_of(release / "stored/inputs" / f"{case}.json")
+    audit = validation.check(model, document, diagnose=False)
+    assert (audit.violations, audit.cost) == ((), pytest.approx(document["cost"], rel=1e-6))
 
 
 @stored("campaigns")
