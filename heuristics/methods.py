@@ -94,6 +94,11 @@ def users_optimiser(method: str | Optimiser) -> Optimiser:
     return function
 
 
+def wants_estimate(optimiser: Optimiser) -> bool:
+    """Whether a user's optimiser asks for the kernels' fast estimate in place of the true cost."""
+    return getattr(optimiser, "wants_estimate", False) is True
+
+
 def failure(method: str | Optimiser, error: BaseException) -> CaseError:
     """What a user's code raised and where, on one line."""
     frames = traceback.extract_tb(error.__traceback__)[1:]

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from heuristics.instance.encoding import box, checked, judged, priced, realised, seems_feasible
+from heuristics.instance.encoding import box, checked, judged, priced
 from heuristics.instance.instance import read_instance
+from heuristics.instance.true_cost import TrueCosts, proposals
 from heuristics.methods import PAPERS_METHOD
 from heuristics.search.loading import load_encoding
 from heuristics.settings import Settings
@@ -79,14 +80,11 @@ class Problem:
         vector, instance = checked(x, self.lower), self._instance
         if instance is None:
             return np.inf
-        fleet, scale = instance.fleet, abs(instance.scale)
-        estimate = (leader := priced(fleet, instance.curves, vector)).estimate
         if instance.is_separable:
-            return scale * (estimate + instance.offset)
-        if solution := realised(instance, leader, Clock()):
-            return scale * solution.value
-        refusal = fleet.hours["penalty"][0] if seems_feasible(fleet, estimate) else 0
-        return float(scale * (estimate + refusal + instance.offset))
+            leader = priced(instance.fleet, instance.curves, vector)
+        else:
+            leader, _ = TrueCosts(instance).priced(vector, Clock())
+        return abs(instance.scale) * (leader.estimate + instance.offset)
 
     def result(self, x: Any) -> Result:
         """Have the model's rows judge a vector's repaired commitment, and load it into the model.
@@ -109,8 +107,7 @@ class Problem:
         vector = checked(x, self.lower)
         if self._instance is None:
             return Result("custom", "no_solution", 0.0)
-        instance = self._instance
-        result, solution = judged(instance, priced(instance.fleet, instance.curves, vector))
+        result, solution = judged(self._instance, proposals(self._instance, vector))
         if solution is not None:
             for_the_model(self._compiled, solution).load()
         return result

@@ -14,6 +14,7 @@ from heuristics.methods import (
     name_of,
     split,
     users_optimiser,
+    wants_estimate,
 )
 from ucmodel.core.clock import DEFAULT_TIME_LIMIT, Clock
 from ucmodel.core.errors import CaseError, need_whole
@@ -36,10 +37,12 @@ class Settings:
     weighted_leaders: bool = True  # or else the plain mean of Eq. 34
     bound: float | None = None  # on the optimum; the search stops once it is met
     gap: float | None = None  # to its own bound; the search goes on until it is proven
+    true_costs: bool | None = None  # even where they take an LP; by default, as the optimiser asks
 
     def __post_init__(self) -> None:
-        if self.is_users:
-            users_optimiser(self.optimiser)
+        asks_for_them = self.is_users and not wants_estimate(users_optimiser(self.optimiser))
+        if self.true_costs is None:
+            object.__setattr__(self, "true_costs", asks_for_them)
         object.__setattr__(self, "seed", chosen_seed(self.seed))
         need_whole("the number of agents", self.agents)
         if self.iterations is not None:

@@ -181,6 +181,7 @@ def _start(compiled: Compiled, warm: Schedule | bool) -> Start | None:
 def conclusion(compiled: Compiled, settings: Settings, outcome: Outcome) -> Result:
     result = Result(settings.name, "no_solution", outcome.seconds, seed=int(settings.seed))
     result = replace(result, evaluations=outcome.evaluations, stages=outcome.stages)
+    result = replace(result, costs_told=outcome.costs_told)
     bound, history = outcome.bound, outcome.history
     if math.isfinite(bound) and (notes := compiled.beyond_highs):
         bound, history = -math.inf, [step._replace(bound=-math.inf) for step in history]

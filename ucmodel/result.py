@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 _BY_BUS = "nodal", "congestion"
 
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
+CostsTold = Literal["true", "estimate"]
 
 
 def relative_gap(cost: float, bound: float) -> float:
@@ -258,7 +259,7 @@ class Result:
     convergence : tuple of tuple
         A pair of the count of evaluations and the cost, for each evaluation at which a heuristic's
         optimiser improved on the best schedule. It leaves out the stages after the optimiser, and
-        is empty where the optimiser only estimates costs, as with ramps.
+        is empty if the optimiser was told estimates.
     emissions : float or None
         What the schedule emits in all, if any unit has an emission curve.
     nodal_prices, congestion_prices : pandas.DataFrame or None
@@ -266,6 +267,9 @@ class Result:
         is the price at the reference bus.
     binding : tuple of BindingLimit
         The limits of lines that have a price.
+    costs_told : str or None
+        It is ``"true"`` if a heuristic's optimiser was told the true cost of each candidate, and
+        ``"estimate"`` if it was told a fast estimate. The result's own cost is true either way.
 
     Examples
     --------
@@ -296,6 +300,7 @@ class Result:
     nodal_prices: pd.DataFrame | None = field(default=None, repr=False)
     congestion_prices: pd.DataFrame | None = field(default=None, repr=False)
     binding: tuple[BindingLimit, ...] = field(default=(), repr=False)
+    costs_told: CostsTold | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -340,6 +345,7 @@ class Result:
             schedule=Schedule.from_dict(stored),
             history=history,
             emissions=stored.get("emissions"),
+            costs_told=stored.get("costs_told"),
             notes=tuple(stored.get("notes", ())),
             binding=tuple(BindingLimit(**each) for each in stored.get("binding", ())),
             **_read_prices(stored.get("prices")),
@@ -371,6 +377,7 @@ class Result:
             "conflict": self.conflict and str(self.conflict),
             "evaluations": self.evaluations,
             "emissions": self.emissions,
+            **without_blanks({"costs_told": self.costs_told}),
             **({"notes": list(self.notes)} if self.notes else {}),
             **({"scenarios": [day.to_dict() for day in days]} if days else {}),
             **(_beyond_the_units(self.schedule) if self.schedule else {}),

@@ -4,6 +4,7 @@ It has one number for each unit and hour, which gives the commitment. If a curve
 many numbers follow for the outputs.
 """
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,9 +76,11 @@ def realised(
     return instance.towards(leader.on, leader.mw, clock)
 
 
-def judged(instance: Instance, leader: Leader) -> tuple[Result, Solution | None]:
-    """A schedule, as the model's own rows judge it."""
+def judged(instance: Instance, leaders: Iterable[Leader]) -> tuple[Result, Solution | None]:
+    """The first of these schedules that the model's own rows accept."""
     clock = Clock()
-    if (solution := realised(instance, leader, clock)) is None:
-        return Result("custom", "no_solution", clock.elapsed), None
-    return with_solution(Result("custom", "feasible", clock.elapsed), instance, solution), solution
+    for leader in leaders:
+        if (solution := realised(instance, leader, clock)) is not None:
+            result = Result("custom", "feasible", clock.elapsed)
+            return with_solution(result, instance, solution), solution
+    return Result("custom", "no_solution", clock.elapsed), None

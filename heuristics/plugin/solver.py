@@ -23,7 +23,8 @@ from ucmodel.model.terms import Model
 
 Options: TypeAlias = Mapping[str, Any] | str | None
 
-_OPTIONS = (*(field.name for field in fields(Settings)), "time_limit", "callback")
+_SETTINGS = [field.name for field in fields(Settings) if field.name != "true_costs"]
+_OPTIONS = (*_SETTINGS, "time_limit", "callback")
 _SUFFIXES = "dual", "rc"
 # Pyomo's keywords for handing a model to another program. None of them can change an answer.
 _MOOT = (

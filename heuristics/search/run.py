@@ -17,7 +17,7 @@ from heuristics.settings import Settings
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.core.interrupts import LAST_DISPATCH, Interrupted, never_swallowed
 from ucmodel.lp.program import Solution, Step
-from ucmodel.result import StageReport
+from ucmodel.result import CostsTold, StageReport
 
 
 class Outcome(NamedTuple):
@@ -29,6 +29,7 @@ class Outcome(NamedTuple):
     evaluations: int = 0
     stages: tuple[StageReport, ...] = ()
     bound: float = -math.inf
+    costs_told: CostsTold | None = None
 
 
 def stages_for(instance: Instance, settings: Settings, start: s.Start | None) -> list[s.Stage]:
@@ -60,12 +61,12 @@ def search(
     if instance is None:
         return Outcome(None, [], clock.elapsed)
     state = SearchState(instance, settings, clock, callback)
+    told: CostsTold = "true" if settings.true_costs or instance.is_separable else "estimate"
 
     def outcome() -> Outcome:
         found = state.incumbent.solution, state.incumbent.true_history()
-        return Outcome(
-            *found, clock.elapsed, state.evaluations, state.reports(), state.incumbent.bound
-        )
+        work = clock.elapsed, state.evaluations, state.reports()
+        return Outcome(*found, *work, state.incumbent.bound, told)
 
     try:
         with never_swallowed():

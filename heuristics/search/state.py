@@ -107,9 +107,9 @@ class SearchState:
             self.accept(solution)
         return solution
 
-    def accept(self, solution: Solution) -> None:
+    def accept(self, solution: Solution, evaluation: int | None = None) -> None:
         self.incumbent.keep(solution)
-        self._record(solution.value)
+        self._record(solution.value, evaluation)
 
     def prove(self, found: DualBound | None) -> None:
         if found is not None and found.value > self.incumbent.proven.bound:

@@ -209,12 +209,6 @@ def test_only_true_stops_a_search_and_a_callbacks_error_is_its_own():
         heuristics.solve(build("kazarlis10"), lambda problem, seed: problem.upper, callback=fail)
 
 
-@pytest.mark.parametrize("answer", [5.0, ([0.0] * 240, 5.0)], ids=["a cost", "a pair"])
-def test_an_optimiser_is_told_what_to_return(answer):
-    with pytest.raises(CaseError, match="must return its best vector alone"):
-        heuristics.solve(build("kazarlis10"), lambda problem, seed: answer)
-
-
 @pytest.mark.parametrize("big_m", [2e4, 1e8])
 def test_a_fixed_charge_is_no_obstacle(big_m):
     """The peak needs every unit, so each charge is paid."""

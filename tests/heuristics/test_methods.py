@@ -103,7 +103,7 @@ def test_a_module_or_a_file_in_the_working_folder_is_found(name):
     [
         ("my_search:broken", r"ZeroDivisionError: division by zero \(.*my_search.py, line 4\)"),
         ("my_search:idle", "priced and returned no vector"),
-        ("my_search:short", r"must have the shape \(4,\)"),
+        ("my_search:short", r"no vector of the shape \(4,\)"),
         ("my_search:odd", r"must be a function of \(problem, seed\)"),
         ("my_search:absent", "my_search has no absent"),
         ("no_such_module:f", "No module named 'no_such_module'"),

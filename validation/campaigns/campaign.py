@@ -15,7 +15,7 @@ from validation.campaigns.store import StoredTrial
 from validation.common.statistics import Friedman, friedman
 from validation.common.tabular import SEED, Column, Table, columns_of
 from validation.common.text import duration, money, p_value, percent, share, whole
-from validation.experiments.comparison import DEFAULT_TARGET, Comparison
+from validation.experiments.comparison import DEFAULT_TARGET, Comparison, costs_told_remarks
 from validation.experiments.outside_findings import outside_remarks
 from validation.experiments.trials import MethodTrials
 
@@ -135,6 +135,7 @@ class Campaign:
                 yield f"{case} is infeasible."
             elif comparison.gaps_to != "optimum":
                 yield f"{case}: {comparison.yardstick}"
+            yield from (f"{case}: {remark}" for remark in costs_told_remarks(comparison))
             yield from outside_remarks(comparison.methods, case)
         ranked = self.friedman().mean_ranks
         methods = (each.method for found in self.comparisons.values() for each in found.methods)
@@ -156,7 +157,8 @@ class Campaign:
         for folder in self.earlier:
             yield (
                 f"{folder} keeps earlier trials, which do not count here: they rest on data that "
-                "has been corrected since, or on code of yours that could not be compared."
+                "has been corrected since, on code of yours that could not be compared, or on "
+                "another kind of costs than an optimiser that you added is told."
             )
         if len({tuple(trial.versions.items()) for trial in self.trials}) > 1:
             yield "The trials were not all made with the same versions; each file names its own."
@@ -308,5 +310,6 @@ def campaign_of(
             by_method.setdefault(other.method, []).append(other)
         [exact, *_] = by_method.pop("exact", [Result("exact", "no_solution", 0.0)])
         methods = tuple(MethodTrials.of(name, found) for name, found in by_method.items())
-        comparisons[case] = Comparison(exact, methods, target=target)
+        options = {"true_costs": any(trial.true_costs for trial in trials if trial.case == case)}
+        comparisons[case] = Comparison(exact, methods, target=target, options=options)
     return Campaign(comparisons, trials)

@@ -4,22 +4,28 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ucmodel.core.errors import raise_all
+from validation.campaigns.costs_told import told_alike
 from validation.campaigns.fingerprint import INTERPRETER
 from validation.campaigns.jobs import Job
 from validation.campaigns.store import Key, StoredTrial, by_key, put_away, stored_trials
 from validation.campaigns.users_code import file_hash
 
 
-def resume(folder: Path, jobs: Sequence[Job]) -> dict[Key, StoredTrial]:
-    """The trials that stand. One that can be neither trusted nor refused is put away."""
+def resume(folder: Path, jobs: Sequence[Job]) -> tuple[list[Job], dict[Key, StoredTrial]]:
+    """The jobs as they go on from the folder, and the trials that stand.
+
+    A trial that can be neither trusted nor refused is put away.
+    """
     stored = stored_trials(folder)
     asked = _Asked(jobs)
-    doubtful = [path for path, trial in stored.items() if asked.doubts(trial)]
-    trials = by_key(trial for path, trial in stored.items() if path not in doubtful)
+    standing = {path: trial for path, trial in stored.items() if not asked.doubts(trial)}
+    trials = by_key(standing.values())
     clashes = dict.fromkeys(clash for trial in trials.values() for clash in asked.clashes(trial))
     raise_all(f"{folder}: holds trials {clash}; use another folder" for clash in clashes)
-    put_away(folder, doubtful)
-    return trials
+    jobs, unlike = told_alike(jobs, standing)
+    standing = {path: trial for path, trial in standing.items() if path not in unlike}
+    put_away(folder, [path for path in stored if path not in standing])
+    return jobs, by_key(standing.values())
 
 
 def is_missing(job: Job, stored: StoredTrial | None, retry_failed: bool) -> bool:

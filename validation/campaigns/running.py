@@ -185,7 +185,7 @@ def run_entries(
     jobs = list(_jobs(experiment, entries, drawn_seed))
     prove_writable(folder)
     outside = audit_outside(experiment.outside, {job.blank.case: job.entry for job in jobs})
-    stored = resume(folder, jobs)
+    jobs, stored = resume(folder, jobs)
     save_outside(folder, outside)
     missing = [job for job in jobs if is_missing(job, stored.get(job.blank.key), retry_failed)]
     for case in {job.blank.case for job in missing}:
@@ -245,6 +245,7 @@ def _jobs(
                 rules_hash=hashes.get((name, "rules")),
                 interpreter=INTERPRETER,
                 drawn_seed=drawn_seed,
+                true_costs=bool(settings and settings.true_costs),
             )
             yield Job(blank, entry, settings)
 

@@ -46,6 +46,8 @@ class StoredTrial(BaseModel):
         The version of Python for which those hashes hold.
     drawn_seed : int or None
         The campaign's first seed, if it was given none.
+    true_costs : bool
+        Whether its optimiser was to be told true costs even where each takes an LP.
     versions : dict
         The versions of the software that ran it.
     result : dict or None
@@ -76,6 +78,7 @@ class StoredTrial(BaseModel):
     rules_hash: str | None = None
     interpreter: str | None = None  # that these hashes hold for; release 0.1.0 stored none
     drawn_seed: int | None = None  # the campaign's first seed, if it was given none
+    true_costs: bool = False
     versions: dict[str, str] = {}
     result: dict[str, Any] | None = None
     history: list[Progress] = []
@@ -110,7 +113,12 @@ class StoredTrial(BaseModel):
         if self.result is None:
             return Result(self.method, "no_solution", 0.0, seed=self.seed)
         result = Result.from_dict(self.result, tuple(self.history))
-        return replace(result, convergence=tuple(self.convergence))
+        told = result.costs_told
+        is_recorded = "convergence" in self.model_fields_set and result.cost is not None
+        if told is None and result.evaluations and is_recorded:
+            # Release 0.2.0 does not say, but it has a convergence only where its costs were true.
+            told = "true" if self.convergence else "estimate"
+        return replace(result, convergence=tuple(self.convergence), costs_told=told)
 
 
 def case_folder(folder: Path, case: str) -> Path:

@@ -6,19 +6,24 @@ import statistics
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from heuristics.methods import split
 from ucmodel.display import markup
-from ucmodel.result import Result
+from ucmodel.result import CostsTold, Result
 from ucmodel.stored import FORMAT_VERSION
 from validation.common.case_summary import CaseSummary
 from validation.common.reference import GapsTo, gap_to, is_optimum
 from validation.common.statistics import RankTest, rank_tests, same_cost_within, share_interval
 from validation.common.tabular import Column, Table, columns_of, reworded
-from validation.common.text import duration, money, p_value, percent, share, whole
+from validation.common.text import counted, duration, money, p_value, percent, share, whole, wrapped
 from validation.experiments.outside_findings import outside_remarks
 from validation.experiments.trials import MethodTrials, best_of
 
 DEFAULT_TARGET = 1e-3
 _STATISTICS = "best", "mean", "median", "worst", "spread"
+TOLD = {
+    "true": "the true cost of each candidate",
+    "estimate": "a fast estimate of each candidate's cost",
+}
 
 
 class Success(NamedTuple):
@@ -121,6 +126,12 @@ class Comparison:
     def trials(self) -> list[Result]:
         """The results of every trial of every method."""
         return [trial for method in self.methods for trial in method.trials]
+
+    @property
+    def costs_told(self) -> CostsTold | None:
+        """Whether the optimisers were told ``"true"`` costs or an ``"estimate"``, if known."""
+        kinds = {trial.costs_told for trial in self.trials if trial.costs_told}
+        return kinds.pop() if len(kinds) == 1 else None
 
     @property
     def best(self) -> Result | None:
@@ -364,6 +375,7 @@ class Comparison:
             "reference": self.reference,
             "bound_by": self.bound_by,
             "target": self.target,
+            "costs_told": self.costs_told,
             "exact": self.exact.to_dict(),
             "methods": [
                 {
@@ -385,7 +397,8 @@ class Comparison:
             return markup.fragment(markup.paragraphs(str(self).split("\n")))
         tables = self.cost_table(), self.success_table(), self.test_table()
         shown = (table._repr_html_() for table in tables if table.rows)
-        return markup.fragment(*shown, markup.paragraphs(outside_remarks(self.methods)))
+        remarks = [*costs_told_remarks(self), *outside_remarks(self.methods)]
+        return markup.fragment(*shown, markup.paragraphs(remarks))
 
     def __str__(self) -> str:
         if self.exact.status == "infeasible":
@@ -394,4 +407,21 @@ class Comparison:
         leader = self.leader and self.leader.method
         if tests := [test for test in self.rank_tests() if leader in (test.first, test.second)]:
             parts.append(replace(self.test_table(), rows=tests).with_note())
-        return "\n\n".join(filter(None, [*parts, "\n".join(outside_remarks(self.methods))]))
+        remarks = [*map(wrapped, costs_told_remarks(self)), *outside_remarks(self.methods)]
+        return "\n\n".join(filter(None, [*parts, "\n".join(remarks)]))
+
+
+def costs_told_remarks(comparison: Comparison) -> list[str]:
+    """What the optimisers were told, where one of the user's has decided that."""
+    has_users = any(":" in m.method and not m.is_outside for m in comparison.methods)
+    if comparison.costs_told is None or not (has_users or comparison.options.get("true_costs")):
+        return []
+    remarks = [f"Every optimiser was told {TOLD[comparison.costs_told]}."]
+    for each in comparison.methods if comparison.costs_told == "true" else ():
+        mended = sum(t.cost is not None and not t.convergence for t in each.trials)
+        if mended and not (each.is_outside or split(each.method)[1]):
+            remarks.append(
+                f"In {counted(mended, 'trial')} of {each.method}, the model refused every "
+                "candidate. The schedule there is ours, mended from the best candidate by LPs."
+            )
+    return remarks

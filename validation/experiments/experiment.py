@@ -119,7 +119,18 @@ def first_searches(methods: Methods, seed: int | None = 0, **settings: Any) -> t
     searches = tuple(Settings(method, shared_seed, **settings) for method in chosen)
     if len({name_of(method) for method in chosen}) < len(chosen):
         raise CaseError("two of the methods have one name; give each function its own __name__")
-    return searches
+    return _told_alike(searches)
+
+
+def _told_alike(searches: tuple[Settings, ...]) -> tuple[Settings, ...]:
+    """Our methods are told the same costs as the user's."""
+    users = {search.true_costs: search.name for search in searches if search.is_users}
+    if len(users) > 1:
+        raise CaseError(
+            f"{users[False]} wants the estimate and {users[True]} does not, so they would not be "
+            "told the same costs; set wants_estimate on both, or on neither"
+        )
+    return tuple(replace(search, true_costs=True in users) for search in searches)
 
 
 @dataclass(frozen=True)
@@ -170,6 +181,7 @@ class Experiment:
         trials: list[Result] = [*self.outside.audited(model)]
         options = {"gap": self.gap, "time_limit": self.time_limit, "stop_at_bound": stop_at_bound}
         options["agents"] = next((search.agents for search in self.searches), None)
+        options["true_costs"] = any(search.true_costs for search in self.searches)
 
         def compared(exact: Result) -> Comparison:
             methods = tuple(MethodTrials.of(name, trials, maximise) for name in self.method_names)

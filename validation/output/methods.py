@@ -1,5 +1,6 @@
 """The sentence of method that each report offers for quoting. It states only what was done."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -13,7 +14,7 @@ from validation.campaigns.campaign import Campaign
 from validation.campaigns.jobs import versions
 from validation.common.case_summary import CaseSummary
 from validation.common.text import counted
-from validation.experiments.comparison import Comparison
+from validation.experiments.comparison import TOLD, Comparison
 from validation.experiments.formulations import FormulationStudy
 from validation.experiments.front import Front
 from validation.experiments.outside import OutsideTrial
@@ -150,6 +151,10 @@ def _trials(comparisons: Sequence[Comparison], options: list[Any]) -> Iterator[s
         is_general = len(set(limits)) == 1 and len(limits) == len(options)
         limit = f", with a time limit of {max(limits):g} s a trial" if is_general else ""
         yield f"we ran {_listed(ran)}{limit}"
+    told = Counter(found.costs_told for found in comparisons if found.costs_told)
+    for kind, cases_told in told.items():
+        where = f" on {counted(cases_told, 'case')}" if cases_told < len(comparisons) else ""
+        yield f"each optimiser was told {TOLD[kind]}{where}"
     if outside:
         names = _listed(outside)
         yield f"the schedules of {names} were made elsewhere, and we checked and costed them"

@@ -76,10 +76,10 @@ def of_comparison(comparison: Comparison, summary: CaseSummary) -> Iterator[Pict
     caption = f"The best cost so far in each trial and solve, and dotted, its bound. {_SCALE}"
     ran = [trial for trial in comparison.trials if trial.evaluations and trial.cost is not None]
     if ran and not any(trial.convergence for trial in ran):
-        caption += (
-            " There is no picture against evaluations, since on this model the optimisers only "
-            "estimate a cost, which a later stage settles."
-        )
+        why = "on this model the optimisers only estimate a cost, which a later stage settles"
+        if comparison.costs_told == "true":
+            why = "the model accepted no optimiser's own schedule, and a later stage found one"
+        caption += f" There is no picture against evaluations, since {why}."
     yield Picture("convergence", caption, convergence)
     yield from _mean_convergence({name: comparison})
     if comparison.leader is not None:

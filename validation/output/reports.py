@@ -15,7 +15,7 @@ from validation.campaigns.paper import Reproduction
 from validation.common.case_summary import CaseSummary
 from validation.common.tabular import HOUR, SEED, Column, Table
 from validation.common.text import duration, money, percent
-from validation.experiments.comparison import Comparison
+from validation.experiments.comparison import Comparison, costs_told_remarks
 from validation.experiments.formulations import FormulationStudy
 from validation.experiments.front import Front
 from validation.experiments.outside_findings import outside_remarks, outside_table
@@ -53,6 +53,7 @@ def comparison_report(comparison: Comparison) -> Report:
         "bad" if leader is None else "good" if comparison.gaps_to == "optimum" else "open",
         [
             *remarks,
+            *costs_told_remarks(comparison),
             *_concessions(comparison.best),
             *outside_remarks(comparison.methods),
             *_notes(summary),
