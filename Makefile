@@ -1,10 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST ?= .venv-lowest
 
 # pip leaves the bytecode to the first import, which then has to keep it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-long test-install lint docs kernels bench
+.PHONY: demo test test-long test-lowest test-install lint docs kernels bench
 
 demo: .venv/installed
 	$(BIN)/ucmodel compare kazarlis10-wind
@@ -17,6 +18,13 @@ test: .venv/installed-dev
 test-long: .venv/installed-dev kernels
 	EXAMPLES=$(or $(EXAMPLES),2000) $(BIN)/pytest -q -n 2 \
 		tests/ucmodel/test_differential*.py tests/ucmodel/test_time_spellings.py
+
+# The tests again, with the lowest version that pyproject.toml allows of each dependency.
+test-lowest:
+	$(PYTHON) -m venv $(LOWEST)
+	$(PYTHON) tests/lowest.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/constraints.txt --editable ".[dev]"
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/pytest -q -n 2 --dist worksteal
 
 test-install:
 	PYTHON=$(PYTHON) tests/install.sh

@@ -177,7 +177,7 @@ def merged_twins(program: Program) -> tuple[Program, Indices, Callable[[Floats],
     keys = np.column_stack([matrix.indices[entry], matrix.data[entry], program.cost[singles]])
     _, first, kind = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     leader = np.arange(program.n_columns)
-    leader[singles] = singles[first][kind]
+    leader[singles] = singles[first][kind.ravel()]  # NumPy 2.0.0 gives a column
     kept, place = np.unique(leader, return_inverse=True)
     lower, upper = (np.bincount(place, end).astype(float) for end in (program.lower, program.upper))
 
