@@ -8,11 +8,10 @@ from typing import Annotated, Any
 
 import typer
 
-from validation.cli import INTERRUPTED
+from validation.cli import FAULT, INTERRUPTED
 from validation.cli import options as o
 
 NO = 1  # infeasible, nothing found in time, a violation or a refuted claim
-BAD_INPUT = 2
 
 _SOLVING = o.SEED, o.TIME_LIMIT, o.GAP, *o.SWARM
 _ONE_SOLVE = o.SEED, o.TIME_LIMIT, o.ANY_GAP, *o.SWARM, *o.ONE_SOLVE
@@ -123,7 +122,7 @@ def _run(command: str, given: o.Options) -> None:
     except CaseError as error:
         for fault in error.faults:
             print(f"Error: {printable(fault)}", file=sys.stderr)
-        raise typer.Exit(BAD_INPUT) from None
+        raise typer.Exit(FAULT) from None
     except KeyboardInterrupt:
         resumes = " Finished trials are kept; run it again to go on." * ("retry_failed" in given)
         print(f"Interrupted.{resumes}", file=sys.stderr)

@@ -13,8 +13,9 @@ from ucmodel.io.bundled import bundled_cases
 from ucmodel.io.load import load_case
 from ucmodel.model.build import build_model
 from ucmodel.model.terms import Model
-from validation.cli import ARGUMENTS
+from validation.cli import ARGUMENTS, FAULT
 from validation.cli.options import READING, Options
+from validation.cli.streams import is_output_lost
 from validation.common.case_summary import remarks_on
 from validation.common.disk import prove_writable
 from validation.common.progress import working
@@ -63,6 +64,8 @@ def introduce(given: Options, case: Case) -> None:
     size.append(counted(case.time_periods, period_word(case.period_minutes)))
     size[-1] += f" of {case.period_minutes} minutes" * (case.period_minutes != 60)
     print(f"{printable(case.name or given['case'])}: {', '.join(size)}\n{notes}", flush=True)
+    if is_output_lost() and "out" not in given:
+        sys.exit(FAULT)  # nobody would get the answer
 
 
 def build(case: Case, **options: Any) -> Model:
