@@ -27,6 +27,7 @@ from validation.campaigns.jobs import Entry, Job, failed, on_cluster, run_job
 from validation.campaigns.outside import audit_outside, save_outside, stored_outside
 from validation.campaigns.resuming import is_missing, resume
 from validation.campaigns.store import (
+    Key,
     StoredTrial,
     by_key,
     case_folder,
@@ -37,6 +38,7 @@ from validation.campaigns.store import (
 from validation.campaigns.users_code import method_hash, parts_hash, rule_names
 from validation.common.case_hash import case_hash, own_parts
 from validation.common.disk import prove_writable
+from validation.common.locked_folder import locked
 from validation.common.progress import COMPILING, working
 from validation.experiments.comparison import DEFAULT_TARGET
 from validation.experiments.experiment import Experiment, Methods, first_searches
@@ -185,9 +187,19 @@ def run_entries(
     jobs = list(_jobs(experiment, entries, drawn_seed))
     prove_writable(folder)
     outside = audit_outside(experiment.outside, {job.blank.case: job.entry for job in jobs})
-    jobs, stored = resume(folder, jobs)
-    save_outside(folder, outside)
-    missing = [job for job in jobs if is_missing(job, stored.get(job.blank.key), retry_failed)]
+    with locked(folder):  # a second campaign waits, since only finished trials can show a clash
+        jobs, stored = resume(folder, jobs)
+        save_outside(folder, outside)
+        missing = [job for job in jobs if is_missing(job, stored.get(job.blank.key), retry_failed)]
+        stored |= _run_and_saved(missing, folder, experiment.workers, scheduler)
+    campaign = campaign_of([stored[job.blank.key] for job in jobs], experiment.target_gap, outside)
+    left_out, earlier = len(stored) - len(jobs), earlier_campaigns(folder)
+    return replace(campaign, ran=len(missing), left_out=left_out, earlier=earlier)
+
+
+def _run_and_saved(
+    missing: Sequence[Job], folder: Path, workers: int | None, scheduler: str | None
+) -> dict[Key, StoredTrial]:
     for case in {job.blank.case for job in missing}:
         prove_writable(case_folder(folder, case))
     if missing and scheduler is None:
@@ -196,16 +208,15 @@ def run_entries(
     if scheduler is not None and missing:
         answers = on_cluster(scheduler, missing)
     else:
-        answers = in_processes(run_job, missing, experiment.workers)
+        answers = in_processes(run_job, missing, workers)
+    done = {}
     with working("Trials", len(missing)) as count, closing(answers):
         for number, answer in answers:
             trial = failed(missing[number], answer) if isinstance(answer, BaseException) else answer
             save_trial(folder, trial)
-            stored[trial.key] = trial
+            done[trial.key] = trial
             count()
-    campaign = campaign_of([stored[job.blank.key] for job in jobs], experiment.target_gap, outside)
-    left_out, earlier = len(stored) - len(jobs), earlier_campaigns(folder)
-    return replace(campaign, ran=len(missing), left_out=left_out, earlier=earlier)
+    return done
 
 
 def _drawn_seed(folder: Path) -> int:

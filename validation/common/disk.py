@@ -48,27 +48,19 @@ def prove_writable(folder: Path, names: Iterable[str] = ()) -> None:
     """Make the folder, and find out now what would stop these files from being written later."""
     if os.path.isfile(folder):
         raise CaseError(f"{folder}: cannot be written: it is a file, not a folder")
-    with staged(folder, {}):
-        for name in names:
-            if (folder / name).is_dir() and not (folder / name).is_symlink():
-                raise CaseError(f"{folder / name}: cannot be written: it is a folder")
+    write_whole(folder, {})
+    for name in names:
+        if (folder / name).is_dir() and not (folder / name).is_symlink():
+            raise CaseError(f"{folder / name}: cannot be written: it is a folder")
 
 
 def write_whole(folder: Path, files: Mapping[str, bytes]) -> None:
-    """For names that are known to be free, or ours."""
-    with staged(folder, files):
-        pass
-
-
-@contextmanager
-def staged(folder: Path, files: Mapping[str, bytes]) -> Iterator[None]:
-    """The block runs once all the new files are on the disk, and then they take their names."""
+    """For files that each stand alone, under names that are known to be free, or ours."""
     with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as staging:
             for name, content in files.items():
                 Path(staging, name).write_bytes(content)
-            yield
             for name in files:
                 Path(staging, name).replace(folder / name)
 

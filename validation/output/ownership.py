@@ -5,7 +5,8 @@ import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from validation.common.disk import free_path, plain_bytes, staged
+from validation.common.disk import free_path, plain_bytes
+from validation.common.locked_folder import locked
 from validation.common.text import printable
 from validation.output.manifest import MANIFEST, Written, manifest_bytes, read_manifest
 from validation.output.unlisted import unlisted_files
@@ -18,24 +19,34 @@ def write_run(
 
     A kind is the name of the run's JSON. A solve and a comparison are both a `result`.
     """
-    listed = read_manifest(folder)
-    ours = {name: each for name, each in (listed or {}).items() if each.is_at(folder / name)}
-    new = {_name_beside(inputs, folder / name): content for name, content in files.items()}
-    read = {name for name in ours if _is_among(folder / name, inputs)}
-    outdated = {name for name, each in ours.items() if each.kind == kind} - read
-    record = {name: each for name, each in ours.items() if name not in outdated}
-    record |= {name: Written.of(kind, content) for name, content in new.items()}
-    with staged(folder, new | {MANIFEST: manifest_bytes(record)}):
-        if listed is None:
-            _set_aside(folder / MANIFEST)
+    with locked(folder) as held:
+        listed = read_manifest(folder)
+        ours = {name: each for name, each in (listed or {}).items() if each.is_at(folder / name)}
+        new = {_name_beside(inputs, folder / name): content for name, content in files.items()}
+        read = {name for name in ours if _is_among(folder / name, inputs)}
+        outdated = {name for name, each in ours.items() if each.kind == kind} - read
+        record = {name: each for name, each in ours.items() if name not in outdated}
+        record |= {name: Written.of(kind, content) for name, content in new.items()}
+        new = {MANIFEST: manifest_bytes(record)} | new  # first, so that it lists all that arrive
+
+        earlier: dict[str, Path] = {}
         if not any(each.kind == kind for each in (listed or {}).values()):
-            unlisted = (folder / name for name in unlisted_files(folder, kind) - ours.keys())
-            _put_away(folder, [path for path in unlisted if not _is_among(path, inputs)])
-        for name, content in new.items():
-            if name not in ours and plain_bytes(folder / name) != content:
-                _set_aside(folder / name)
-        for name in outdated - new.keys():
-            (folder / name).unlink()
+            place = free_path(folder, ".ucmodel-earlier")
+            unlisted = unlisted_files(folder, kind) - ours.keys()
+            earlier = {n: place / n for n in unlisted if not _is_among(folder / n, inputs)}
+        known = ours.keys() if listed is None else {*ours, MANIFEST}
+        in_the_way = [n for n in new if n not in earlier and os.path.lexists(folder / n)]
+        kept = {
+            name: free_path(folder, f"{Path(name).stem}.kept", Path(name).suffix)
+            for name in in_the_way
+            if name not in known and plain_bytes(folder / name) != new[name]
+        }
+        removed = outdated.union(in_the_way) - kept.keys()
+        held.change(new, sorted(removed, key=lambda name: name == MANIFEST), earlier | kept)
+    if earlier:
+        _note(f"The last run left no checksums to show edits by, so its files are kept in {place}.")
+    for name, path in kept.items():
+        _note(f"{folder / name} may be your own or hold your edits, so it is kept as {path.name}.")
 
 
 def _is_among(path: Path, others: Sequence[Path]) -> bool:
@@ -50,20 +61,6 @@ def _name_beside(inputs: Sequence[Path], path: Path) -> str:
     name = _name_beside(inputs, path.with_stem(f"{path.stem}.new"))
     _note(f"{path} is an input of this run, so the new one is {name}.")
     return name
-
-
-def _set_aside(path: Path) -> None:
-    if os.path.lexists(path):
-        kept = path.rename(free_path(path.parent, f"{path.stem}.kept", path.suffix))
-        _note(f"{path} may be your own or hold your edits, so it is kept as {kept.name}.")
-
-
-def _put_away(folder: Path, paths: Sequence[Path]) -> None:
-    if paths:
-        (place := free_path(folder, ".ucmodel-earlier")).mkdir()
-        for path in paths:
-            path.rename(place / path.name)
-        _note(f"The last run left no checksums to show edits by, so its files are kept in {place}.")
 
 
 def _note(text: str) -> None:

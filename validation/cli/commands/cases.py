@@ -12,7 +12,7 @@ from ucmodel.io.load import load_case
 from ucmodel.io.network_export import is_respelt_by_tables
 from validation.cli import steps
 from validation.cli.options import Options
-from validation.common.disk import write_whole
+from validation.common.locked_folder import locked
 from validation.common.text import NOTHING, table
 
 _CAVEAT = (
@@ -48,12 +48,13 @@ def _entry(bundled: BundledCase) -> dict[str, Any]:
 
 def _write(given: Options, case: Case) -> None:
     folder, files = given["out"], _files(case, given.get("format"))
-    raise_all(
-        f"{folder / name}: exists, and may hold your edits; remove it, or use another folder"
-        for name in CASE_FILES
-        if os.path.lexists(folder / name)
-    )
-    write_whole(folder, files)
+    with locked(folder) as held:
+        raise_all(
+            f"{folder / name}: exists, and may hold your edits; remove it, or use another folder"
+            for name in CASE_FILES
+            if os.path.lexists(folder / name)
+        )
+        held.change(files)
     steps.introduce(given, case)
     paths = [str(folder / name) for name in files]
     text = f"Wrote {', '.join(paths)}. Give the folder as CASE to any command."
