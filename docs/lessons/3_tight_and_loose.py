@@ -17,9 +17,11 @@ QUICK = globals().get("QUICK", False)  # the tests set it, for a smaller case
 # %% [markdown]
 # ## One rule, stated twice
 #
-# A unit that was off has a minimum up time of three hours. With u for `on`, the summed form says
-# u1 + u2 + u3 ≥ 3 u1. Rajan and Takriti's says that a start stays on: u2 ≥ u1 and u3 ≥ u2.
-# Both allow the same whole numbers. Here is what they allow if the unit is half on in hour 1.
+# A unit that was off has a minimum up time of three hours, and the day has just three. With u for
+# `on`, the summed form has a row for a start in each hour: u1 + u2 + u3 ≥ 3 u1, and
+# u2 + u3 ≥ 2 (u2 - u1). Rajan and Takriti's says that a start stays on: u2 ≥ u1 and u3 ≥ u2.
+# Both allow the same whole numbers: (0, 0, 0), (0, 0, 1), (0, 1, 1) and (1, 1, 1). Here is what
+# they allow if the unit is half on in hour 1, where the second summed row cuts nothing off.
 
 # %%
 figure, axes = plt.subplots(figsize=(5, 5), layout="constrained")
