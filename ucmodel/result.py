@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import pandas as pd
 
 from ucmodel.core.errors import CaseError
-from ucmodel.core.text import amount
+from ucmodel.core.text import amount, cost_word
 from ucmodel.display import markup
 from ucmodel.schedule import Schedule
 from ucmodel.stored import (
@@ -32,6 +32,14 @@ CostsTold = Literal["true", "estimate"]
 def relative_gap(cost: float, bound: float) -> float:
     """The distance between the two, as a fraction of the cost."""
     return abs(cost - bound) / max(abs(cost), 1e-9)
+
+
+def named_parts(breakdown: Mapping[str, float], maximise: bool) -> list[tuple[str, float]]:
+    """A breakdown for a reader. If the model maximises, what is earned comes before the costs."""
+    parts = [(part, cost) for part, cost in breakdown.items() if part != "other"]
+    if not (other := breakdown.get("other")):
+        return parts
+    return [("revenue and other terms", other), *parts] if maximise else [*parts, ("other", other)]
 
 
 class Progress(NamedTuple):
@@ -238,7 +246,8 @@ class Result:
     seed : int or None
         The seed that repeats a heuristic's search.
     breakdown : dict or None
-        The parts of the cost, such as ``fuel``, ``start`` and ``stop``.
+        The parts of the cost, such as ``fuel``, ``start`` and ``stop``, which add up to it. If the
+        model maximises, costs have a minus, and ``other`` holds what is earned.
     schedule : Schedule or None
         The best schedule that was found.
     prices : pandas.DataFrame or None
@@ -270,6 +279,8 @@ class Result:
     costs_told : str or None
         It is ``"true"`` if a heuristic's optimiser was told the true cost of each candidate, and
         ``"estimate"`` if it was told a fast estimate. The result's own cost is true either way.
+    maximise : bool
+        Whether `cost` is the value of an objective that is maximised.
 
     Examples
     --------
@@ -301,6 +312,7 @@ class Result:
     congestion_prices: pd.DataFrame | None = field(default=None, repr=False)
     binding: tuple[BindingLimit, ...] = field(default=(), repr=False)
     costs_told: CostsTold | None = field(default=None, repr=False)
+    maximise: bool = field(default=False, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -346,6 +358,7 @@ class Result:
             history=history,
             emissions=stored.get("emissions"),
             costs_told=stored.get("costs_told"),
+            maximise=stored.get("sense") == "maximise",
             notes=tuple(stored.get("notes", ())),
             binding=tuple(BindingLimit(**each) for each in stored.get("binding", ())),
             **_read_prices(stored.get("prices")),
@@ -378,6 +391,7 @@ class Result:
             "evaluations": self.evaluations,
             "emissions": self.emissions,
             **without_blanks({"costs_told": self.costs_told}),
+            **({"sense": "maximise"} if self.maximise else {}),
             **({"notes": list(self.notes)} if self.notes else {}),
             **({"scenarios": [day.to_dict() for day in days]} if days else {}),
             **(_beyond_the_units(self.schedule) if self.schedule else {}),
@@ -411,7 +425,7 @@ class Result:
         """
         if self.schedule is None:
             raise CaseError(f"there is no schedule to plot: the result's status is {self.status}")
-        cost = "" if self.cost is None else f", cost {self.cost:z,.2f}"
+        cost = "" if self.cost is None else f", {cost_word(self.maximise)} {self.cost:z,.2f}"
         return self.schedule.plot(f"{self.method}: {self.status}{cost}")
 
     def plot_network(self, case: "HasNetwork", period: int | None = None) -> "Figure":
@@ -458,8 +472,10 @@ class Result:
 
     def _repr_html_(self) -> str:
         parts = [markup.paragraphs(str(self).split("\n"))]
-        if costs := [(part, f"{c:z,.2f}") for part, c in (self.breakdown or {}).items() if c]:
-            parts.append(markup.table("The parts of the cost", ["part", "cost"], costs, "<>"))
+        named = named_parts(self.breakdown or {}, self.maximise)
+        if costs := [(part, f"{cost:z,.2f}") for part, cost in named if cost]:
+            word = cost_word(self.maximise)
+            parts.append(markup.table(f"The parts of the {word}", ["part", word], costs, "<>"))
         if self.schedule and self.nodal_prices is not None:
             from ucmodel.display.network_text import congestion_html  # only a network needs it
 
@@ -470,7 +486,7 @@ class Result:
     def __str__(self) -> str:
         parts: list[str] = [self.status]
         if self.cost is not None:
-            parts.append(f"cost {self.cost:z,.2f}")
+            parts.append(f"{cost_word(self.maximise)} {self.cost:z,.2f}")
         if self.bound is not None:
             parts.append(f"bound {self.bound:z,.2f}")
         if self.gap is not None:

@@ -64,9 +64,9 @@ def search(
     told: CostsTold = "true" if settings.true_costs or instance.is_separable else "estimate"
 
     def outcome() -> Outcome:
-        found = state.incumbent.solution, state.incumbent.true_history()
+        best = state.incumbent
         work = clock.elapsed, state.evaluations, state.reports()
-        return Outcome(*found, *work, state.incumbent.bound, told)
+        return Outcome(best.solution, best.true_history(), *work, best.bound, told)
 
     try:
         with never_swallowed():

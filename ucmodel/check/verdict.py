@@ -122,7 +122,7 @@ def as_given(
     schedule = schedule_at(layout, x)
     return Verdict(
         cost,
-        breakdown(layout, x, cost),
+        breakdown(layout, x, cost, compiled.scale < 0),
         broken,
         tolerance,
         (

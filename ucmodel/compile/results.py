@@ -25,11 +25,13 @@ def with_solution(result: Result, compiled: MatrixModel, solution: Solution) -> 
     """The result, filled with a solution that the model accepts."""
     layout, x = compiled.layout, solution.x
     cost = compiled.scale * solution.value + 0.0
+    maximise = bool(compiled.scale < 0)
     return replace(
         result,
         cost=cost,
         schedule=schedule_at(layout, x),
-        breakdown=breakdown(layout, x, cost),
+        breakdown=breakdown(layout, x, cost, maximise),
+        maximise=maximise,
         emissions=total_emissions(layout, x),
         notes=result.notes + layout.notes + (NO_PRICES,) * compiled.program.stand_ins.have_ripples,
         **_prices(compiled, solution),
@@ -129,13 +131,15 @@ def total_emissions(layout: Layout, x: Floats) -> float | None:
     return float(unit_emissions(layout, x).sum()) if is_known else None
 
 
-def breakdown(layout: Layout, x: Floats, cost: float) -> dict[str, float]:
-    """`other` is the rest of the active objective."""
+def breakdown(layout: Layout, x: Floats, cost: float, maximise: bool) -> dict[str, float]:
+    """`other` is the rest of the active objective. Costs count against one that is maximised."""
     parts = {name: float(costs.sum()) for name, costs in unit_costs(layout, x).items()}
     for name, row in layout.side_costs.items():
         parts[name.removesuffix("_cost")] = float(row.data @ x[row.indices]) + 0.0
     if layout.emission_prices.any():
         parts["emissions"] = float(layout.emission_prices @ unit_emissions(layout, x))
+    if maximise:
+        parts = {name: 0.0 - spent for name, spent in parts.items()}
     other = cost - sum(parts.values())
     return parts | {"other": other if abs(other) > 1e-9 * abs(cost) else 0.0}
 

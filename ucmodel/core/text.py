@@ -26,6 +26,11 @@ def period_word(minutes: int) -> str:
     return "hour" if minutes == 60 else "period"
 
 
+def cost_word(maximise: bool) -> str:
+    """What a message calls the objective's value. One that is maximised need not be a profit."""
+    return "objective" if maximise else "cost"
+
+
 def first_few(names: Sequence[str], most: int = 8) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more

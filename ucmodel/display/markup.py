@@ -1,5 +1,6 @@
 """Pieces of HTML for a notebook. Every text is escaped here."""
 
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 
@@ -8,6 +9,14 @@ import pandas as pd
 from ucmodel.core.text import printable
 
 _MOST_ROWS, _MOST_HOURS = 40, 48
+
+
+class WithCode(str):
+    """A sentence of ours with `code` between backticks. It must hold no text of a user's."""
+
+    def __html__(self) -> str:
+        """The sentence as HTML. Jinja calls this in place of escaping."""
+        return re.sub("`(.*?)`", r"<code>\1</code>", escape(self))
 
 
 def fragment(*parts: str) -> str:
@@ -47,4 +56,4 @@ def output_table(output: pd.DataFrame) -> str:
 
 
 def _text(text: str) -> str:
-    return escape(printable(text))
+    return text.__html__() if isinstance(text, WithCode) else escape(printable(text))

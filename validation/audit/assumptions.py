@@ -1,5 +1,6 @@
 """The field's other usual assumptions, which explain most figures that differ from ours."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -42,20 +43,21 @@ def other_costs(verdict: Verdict) -> dict[str, float]:
     cases = [block.case for block in verdict.compiled.blocks]
     as_given = [unit for case in cases for unit in case.thermal_generators.values()]
     hours = cases[0].period_hours
+    sign = math.copysign(1, verdict.compiled.scale)  # with which a cost enters the objective
     for name, rule in _COST_RULES.items():
         changed = (unit.model_copy(update=rule(unit)) for unit in as_given)
         units = dict(zip(layout.units, (in_periods(unit, hours) for unit in changed), strict=True))
-        parts = breakdown(replace(layout, units=units), verdict.x, verdict.cost)
+        parts = breakdown(replace(layout, units=units), verdict.x, verdict.cost, sign < 0)
         if change := sum(parts[part] - verdict.breakdown[part] for part in ("start", "stop")):
             found[name] = verdict.cost + change
     for g, unit in enumerate(layout.units.values()):
         if unit.excess.valve_point:
             mw, on = verdict.x[layout.power[:, g]], verdict.x[layout.on[g]]
             ripple = unit.excess._replace(above=(0.0,) * len(unit.excess.mw)).cost(mw) * on
-            found[_NO_VALVES] = (
-                found.get(_NO_VALVES, verdict.cost) - layout.mean(ripple) @ layout.fuel_prices[g]
-            )
-    return found | slipped_costs(layout.units, verdict.schedule, verdict.cost)
+            saved = layout.mean(ripple) @ layout.fuel_prices[g]
+            found[_NO_VALVES] = found.get(_NO_VALVES, verdict.cost) - sign * saved
+    slipped = slipped_costs(layout.units, verdict.schedule, sign * verdict.cost)
+    return found | {name: sign * cost for name, cost in slipped.items()}
 
 
 def slipped_costs(

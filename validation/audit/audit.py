@@ -7,15 +7,15 @@ from typing import Any, Literal, NamedTuple
 from ucmodel.check.nearest import Nearest
 from ucmodel.check.remedies import Remedy
 from ucmodel.display import markup
-from ucmodel.result import Result, Violation
+from ucmodel.result import Result, Violation, named_parts
 from ucmodel.schedule import Schedule
 from ucmodel.stored import FORMAT_VERSION
 from validation.audit import wording
 from validation.audit.claims import Claim
 from validation.common.case_summary import CaseSummary
 from validation.common.reference import gap_to, reference_of
-from validation.common.tabular import HOUR, Column, Table, columns_of, reworded
-from validation.common.text import money, yes_or_no
+from validation.common.tabular import HOUR, Column, Table, columns_of, cost_column, reworded
+from validation.common.text import cost_word, money, yes_or_no
 
 _MOST_LINES = 200  # of violations, in a terminal
 
@@ -198,9 +198,9 @@ class Audit:
             rows = [(v.constraint, v.unit, v.hour, v.amount, v.message) for v in self.violations]
             yield Table("violations", "Violations", [*columns, Column("meaning")], rows)
         if self.breakdown is not None:
-            parts = [(p, cost) for p, cost in self.breakdown.items() if cost or p != "other"]
-            columns = [Column("part"), Column("cost", money)]
-            yield Table("cost", "The cost, recomputed", columns, [*parts, ("total", self.cost)])
+            parts = [*named_parts(self.breakdown, self.maximise), ("total", self.cost)]
+            columns = [Column("part"), cost_column(self.maximise)]
+            yield Table("cost", f"The {cost_word(self.maximise)}, recomputed", columns, parts)
         if self.alternatives:
             yield self._alternatives()
 
@@ -228,6 +228,7 @@ class Audit:
         return {
             "format_version": FORMAT_VERSION,
             **{name: getattr(self, name) for name in names},
+            "sense": "maximise" if self.maximise else "minimise",
             "violations": [asdict(violation) for violation in self.violations],
             "claimed_cost": self.claimed and self.claimed.value,
             "cost_range": self.cost_range and list(self.cost_range),
@@ -258,9 +259,10 @@ class Audit:
     def _alternatives(self) -> Table:
         if self.cost is not None:
             rows = [(each.assumption, each.cost, each.explains) for each in self.alternatives]
-            columns = [*reworded(str, {"with": "assumption"}), Column("cost", money)]
-            columns += reworded(yes_or_no, {"gives_the_figure": "gives the claimed cost"})
-            return Table("assumptions", "The schedule's cost under other rules", columns, rows)
+            columns = [*reworded(str, {"with": "assumption"}), cost_column(self.maximise)]
+            word = cost_word(self.maximise)
+            columns += reworded(yes_or_no, {"gives_the_figure": f"gives the claimed {word}"})
+            return Table("assumptions", f"The schedule's {word} under other rules", columns, rows)
         columns = [*reworded(str, {"with": "assumption"}), *columns_of(money, "optimum", "bound")]
         columns += reworded(yes_or_no, {"allows_the_figure": "allows the claimed cost"})
         note = (

@@ -3,10 +3,12 @@
 import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from ucmodel.case.system import Case
+from ucmodel.compile.refusals import is_maximising
 from ucmodel.core.clock import DEFAULT_TIME_LIMIT, Clock
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.display import markup
@@ -22,9 +24,11 @@ from validation.common.case_summary import CaseSummary, summary_of
 from validation.common.progress import working
 from validation.common.reference import gap_to, reference_of
 from validation.common.tabular import Column, Table, columns_of
-from validation.common.text import counted, money, percent, whole
+from validation.common.text import counted, distance, money, percent, whole
 
 _TINY = -0.99  # a gap that no slip in a program explains
+_CLOSE = 1e-5  # a gap that is better told as an amount
+_NO_GAP = 1e-10  # less than any gap that refutes a claim
 
 
 class JudgedClaim(NamedTuple):
@@ -106,10 +110,13 @@ class ClaimsAudit:
             A remark on a solve, on a case's data or on the table.
         """
         if self.impossible:
-            yield (
+            yield markup.WithCode(
                 "Such a figure rests on other data or rules, or on a mistake. "
                 "`ucmodel check CASE --claimed-cost X` tries the usual causes."
             )
+        for row in self.impossible:
+            if row.gap is not None and abs(row.gap) < _CLOSE:
+                yield self._how_far(row)
         if tiny := [row for row in self.impossible if row.gap is not None and row.gap < _TINY]:
             yield (
                 f"{tiny[0].claimed.text} for {tiny[0].method} is less than a hundredth of any "
@@ -125,6 +132,22 @@ class ClaimsAudit:
                 yield f"{case}: the solve did not finish, so gaps are to its bound."
             yield from (f"{case}: {remark}" for remark in self.outlines[case].remarks)
         yield from self.notes
+
+    def _how_far(self, row: JudgedClaim) -> str:
+        kind, reference = reference_of(self.solves[row.case])
+        assert reference is not None
+        apart = distance(reference - row.claimed.value)
+        return (
+            f"{row.claimed.text} for {row.method} lies {apart} below the {kind} of {row.case}, "
+            f"{money(reference)}."
+        )
+
+    def _difference(self, row: JudgedClaim) -> float | None:
+        _, reference = reference_of(self.solves[row.case])
+        if reference is None:
+            return None
+        difference = row.claimed.value - reference
+        return difference if abs(difference) > _NO_GAP * abs(reference) else 0.0
 
     def case_table(self) -> Table:
         """Tabulate the solves.
@@ -154,11 +177,16 @@ class ClaimsAudit:
             A row for each claim, with its verdict and its gap.
         """
         columns = [*columns_of(str, "case", "method"), Column("cost", _as_claimed, "claimed cost")]
-        columns += [Column("gap", percent), Column("claim", str, "verdict")]
-        rows = [(r.case, r.method, r.claimed.value, r.gap, r.claim) for r in self.claims]
+        columns += [Column("gap", partial(percent, noise=_NO_GAP)), Column("claim", str, "verdict")]
+        columns.append(Column("difference", distance))
+        rows = [
+            (row.case, row.method, row.claimed.value, row.gap, row.claim, self._difference(row))
+            for row in self.claims
+        ]
         note = (
-            "A gap is to the proven optimum, or to the bound where the solve did not finish. "
-            "A figure is possible if any cost that rounds to it, or is cut off to it, is."
+            "A gap and a difference are to the proven optimum, or to the bound where the solve did "
+            "not finish. A figure is possible if any cost that rounds to it, or is cut off to it, "
+            "is."
         )
         return Table("claims", "Each claim", columns, rows, note)
 
@@ -261,6 +289,8 @@ def audit_claims(
     with working("Solving each case exactly", len(cases)) as count:
         for name, (data, options) in cases.items():
             outlines[name] = summary_of(model := build_model(data, **options))
+            if is_maximising(model):
+                raise CaseError(f"{name}: a table of claimed costs needs a model that minimises")
             solves[name] = solve_exact(model, gap=PROOF_GAP, time_limit=time_limit)
             count()
     judged = (

@@ -8,29 +8,31 @@ from ucmodel.lp.program import TOLERANCE
 from ucmodel.result import Result
 from validation.audit.claims import Claim
 from validation.common.reference import reference_of
-from validation.common.text import counted, emitted, money, percent
+from validation.common.text import counted, distance, emitted, money, percent
 
 if TYPE_CHECKING:
     from validation.audit.audit import Audit
 
 
 def verdict(audit: "Audit") -> str:
-    claimed, cost = audit.claimed, audit.cost
+    claimed, cost, costs = audit.claimed, audit.cost, _costs(audit)
     if cost is None:
         assert claimed is not None
         assert audit.exact is not None
-        return f"{audit.claim}: {_against_the_bound(claimed, audit.exact, audit.passed)}"
+        return f"{audit.claim}: {_against_the_bound(claimed, audit.exact, audit.passed, costs)}"
     if audit.violations:
         count = counted(len(audit.violations), "violation")
         claim = f", so it is no evidence for {claimed.text}" if claimed else ""
-        return f"infeasible: the schedule has {count}{claim}. It costs {money(cost)}."
+        return f"infeasible: the schedule has {count}{claim}. It {costs} {money(cost)}."
     if claimed is None:
-        return f"feasible: the schedule keeps every rule, and costs {money(cost)}."
-    sentence = f"{audit.claim}: the schedule is feasible, and costs {money(cost)}"
+        return f"feasible: the schedule keeps every rule, and {costs} {money(cost)}."
+    sentence = f"{audit.claim}: the schedule is feasible, and {costs} {money(cost)}"
     if audit.claim == "confirmed":
         return f"{sentence}, which agrees with the claimed {claimed.text}."
     side = "more" if claimed.value > cost else "less"
-    return f"{sentence}. The claimed {claimed.text} is {money(abs(claimed.value - cost))} {side}."
+    return (
+        f"{sentence}. The claimed {claimed.text} is {distance(abs(claimed.value - cost))} {side}."
+    )
 
 
 def remarks(audit: "Audit") -> Iterator[str]:
@@ -56,19 +58,23 @@ def remarks(audit: "Audit") -> Iterator[str]:
     yield from audit.notes
 
 
+def _costs(audit: "Audit") -> str:
+    return "has an objective of" if audit.maximise else "costs"
+
+
 def _caveats(exact: Result) -> list[str]:
     return [note for note in exact.notes if note != NO_PRICES]
 
 
-def _against_the_bound(claimed: Claim, exact: Result, is_possible: bool) -> str:
+def _against_the_bound(claimed: Claim, exact: Result, is_possible: bool, costs: str) -> str:
     if exact.status == "infeasible":
-        return f"no schedule costs {claimed.text}, since none is feasible."
+        return f"no schedule {costs} {claimed.text}, since none is feasible."
     if exact.bound is None:
         why = "could be proven" if _caveats(exact) else "was proven in time"
         return f"nothing refutes {claimed.text}, but only because no bound {why}."
     side = "below" if claimed.value < exact.bound else "above"
-    distance = money(abs(claimed.value - exact.bound))
-    sentence = f"{claimed.text} lies {distance} {side} the proven bound, {money(exact.bound)}"
+    apart = distance(abs(claimed.value - exact.bound))
+    sentence = f"{claimed.text} lies {apart} {side} the proven bound, {money(exact.bound)}"
     if not is_possible:
         return f"{sentence}. No feasible schedule reaches it."
     unfinished = "" if exact.status == "optimal" else " The solve did not finish."
@@ -85,9 +91,10 @@ def _on_the_cause(audit: "Audit") -> Iterator[str]:
         change = f"switches {counted(nearest.changes, 'unit-hour')}"
         change = change if nearest.changes else "has the same commitment"
         found = "" if nearest.is_proven else " that was found in time"
+        best = "at its best" if audit.maximise else "at least cost"
         yield (
-            f"The nearest feasible schedule{found} {change}, and costs {money(nearest.cost)} when "
-            "it is dispatched at least cost."
+            f"The nearest feasible schedule{found} {change}, and {_costs(audit)} "
+            f"{money(nearest.cost)} when it is dispatched {best}."
         )
 
 
@@ -118,7 +125,8 @@ def _on_the_tolerance(audit: "Audit") -> Iterator[str]:
     yield f"Tolerance: {audit.tolerance:g} MW for each rule.{used}"
     if audit.cost_range and audit.tolerance > TOLERANCE:
         low, high = map(money, audit.cost_range)
-        yield f"Exactly feasible schedules that near the table cost {low} to {high}."
+        cost = "have objectives of" if audit.maximise else "cost"
+        yield f"Exactly feasible schedules that near the table {cost} {low} to {high}."
     is_near = audit.cost_range and audit.claimed and audit.claimed.meets(*audit.cost_range)
     if audit.claim == "confirmed" and is_used and not is_near:
         yield (

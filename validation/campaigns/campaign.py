@@ -12,9 +12,9 @@ from ucmodel.display import markup
 from ucmodel.result import Result
 from ucmodel.stored import FORMAT_VERSION
 from validation.campaigns.store import StoredTrial
-from validation.common.statistics import Friedman, friedman
+from validation.common.statistics import Friedman, cases_needed, friedman
 from validation.common.tabular import SEED, Column, Table, columns_of
-from validation.common.text import duration, money, p_value, percent, share, whole
+from validation.common.text import cost_word, duration, money, p_value, percent, share, whole
 from validation.experiments.comparison import DEFAULT_TARGET, Comparison, costs_told_remarks
 from validation.experiments.outside_findings import outside_remarks
 from validation.experiments.trials import MethodTrials
@@ -97,7 +97,8 @@ class Campaign:
         scores: dict[str, list[float]] = {}
         for comparison in self.comparisons.values():
             for each in comparison.methods:
-                mean = math.inf if each.failures or each.mean is None else each.mean
+                sign = -1 if each.maximise else 1
+                mean = math.inf if each.failures or each.mean is None else sign * each.mean
                 scores.setdefault(each.method, []).append(mean)
         return friedman({m: s for m, s in scores.items() if len(s) == len(self.comparisons)})
 
@@ -217,12 +218,15 @@ class Campaign:
         [{'method': 'hho', 'mean_rank': 1.0}]
         """
         ranks, statistic, p = self.friedman()
-        note = "Ranks by mean cost on each case; 1 is the best. "
+        word = cost_word(any(found.maximise for found in self.comparisons.values()))
+        note = f"Ranks by mean {word} on each case; 1 is the best. "
         note += "A method with a failed trial ranks last on that case. "
         if p is None:
             note += "Friedman's test needs two cases and three methods that are not all tied."
         else:
             note += f"Friedman's test of equal ranks: statistic {statistic:.2f}, p = {p_value(p)}."
+            if len(self.comparisons) < (needed := cases_needed(len(ranks))):
+                note += f" So few cases cannot show a difference at the 5 % level; {needed} could."
         rows = sorted(ranks.items(), key=lambda row: row[1])
         columns = [Column("method"), Column("mean_rank", "{:.2f}".format)]
         return Table("friedman", "Friedman ranks", columns, rows, note)
@@ -309,7 +313,8 @@ def campaign_of(
         for other in (outside or {}).get(case, ()):
             by_method.setdefault(other.method, []).append(other)
         [exact, *_] = by_method.pop("exact", [Result("exact", "no_solution", 0.0)])
-        methods = tuple(MethodTrials.of(name, found) for name, found in by_method.items())
+        maximise = any(each.maximise for found in ([exact], *by_method.values()) for each in found)
+        methods = tuple(MethodTrials.of(n, found, maximise) for n, found in by_method.items())
         options = {"true_costs": any(trial.true_costs for trial in trials if trial.case == case)}
-        comparisons[case] = Comparison(exact, methods, target=target, options=options)
+        comparisons[case] = Comparison(exact, methods, maximise, target, options=options)
     return Campaign(comparisons, trials)

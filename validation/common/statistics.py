@@ -1,7 +1,7 @@
 """Intervals and rank tests. In a sample the lower value is better, and a failure is infinite."""
 
 from collections.abc import Mapping, Sequence
-from itertools import combinations
+from itertools import combinations, count
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ucmodel.core.arrays import Floats
 
 CONFIDENCE = 0.95
+LEVEL = 0.05  # of a test
 
 
 class RankTest(NamedTuple):
@@ -85,9 +86,9 @@ def mean_margin(values: Floats) -> Floats:
     return quantile * scipy.stats.sem(values - values[0])
 
 
-def share_interval(hits: int, count: int) -> tuple[float, float]:
+def share_interval(hits: int, trials: int) -> tuple[float, float]:
     """Return Clopper and Pearson's confidence interval for a share."""
-    low, high = scipy.stats.binomtest(hits, count).proportion_ci(CONFIDENCE)
+    low, high = scipy.stats.binomtest(hits, trials).proportion_ci(CONFIDENCE)
     return float(low), float(high)
 
 
@@ -101,6 +102,22 @@ def rank_tests(samples: Mapping[str, Sequence[float]]) -> list[RankTest]:
         tests.append((first, second, float(found.statistic) / (len(a) * len(b)), p))
     adjusted = holm([test[-1] for test in tests])
     return [RankTest(*test, p) for test, p in zip(tests, adjusted, strict=True)]
+
+
+def are_too_few(first: int, second: int, pairs: int) -> bool:
+    """Whether samples of these sizes, without ties, fail the test even if one wins every time."""
+    best = scipy.stats.mannwhitneyu(range(first), range(first, first + second))
+    return bool(best.pvalue * pairs >= LEVEL)
+
+
+def trials_needed(pairs: int) -> int:
+    """The fewest trials of each method that can show a difference, if so many pairs are tested."""
+    return next(trials for trials in count(2) if not are_too_few(trials, trials, pairs))
+
+
+def cases_needed(methods: int) -> int:
+    """The fewest cases on which Friedman's test can show a difference: if all of them agree."""
+    return int(scipy.stats.chi2.isf(LEVEL, methods - 1) // (methods - 1)) + 1
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ucmodel.display import markup
 from ucmodel.io.files import csv_text, for_spreadsheets
 from ucmodel.io.tables.table import as_text
-from validation.common.text import NOTHING, printable, table, wrapped
+from validation.common.text import NOTHING, cost_word, money, printable, table, wrapped
 
 _WIDEST = 100  # characters, in a terminal
 _WIDEST_IN_PRINT = 80  # characters, across a page
@@ -53,6 +53,11 @@ HOUR, SEED = Column("hour", format), Column("seed", format)
 def reworded(show: Callable[[Any], str], headings: Mapping[str, str]) -> list[Column]:
     """Make columns, by key, that earlier releases headed with the key's own words."""
     return [Column(key, show, text, key.replace("_", " ")) for key, text in headings.items()]
+
+
+def cost_column(maximise: bool) -> Column:
+    """Make the column of the objective's value. Programs find it as `cost` in either sense."""
+    return Column("cost", money, cost_word(maximise), "cost" if maximise else None)
 
 
 def columns_of(show: Callable[[Any], str], *keys: str, **headings: str) -> list[Column]:

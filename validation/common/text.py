@@ -1,13 +1,16 @@
 """Figures and tables as plain text, so that a name shows as it was typed."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 
 from ucmodel.core.text import amount
+from ucmodel.core.text import cost_word as cost_word
 from ucmodel.core.text import counted as counted
 from ucmodel.core.text import printable as printable
 
 NOTHING = "-"
+_NOISE = 1e-8  # relative: how far two solves of one schedule may differ
 
 
 def money(cost: float | None) -> str:
@@ -20,10 +23,23 @@ def emitted(figure: float | None) -> str:
     return NOTHING if figure is None else amount(figure)
 
 
-def percent(fraction: float | None) -> str:
-    """Show a gap as a percentage with four decimals."""
-    # Adding zero drops the sign of a gap that is negative by rounding alone.
-    return NOTHING if fraction is None else f"{round(fraction, 6) + 0.0:.4%}"
+def distance(difference: float) -> str:
+    """Show a difference of costs as `money` does, but with more digits if it would look like 0."""
+    return _significant(difference) if 0 < abs(difference) < 0.005 else money(difference)
+
+
+def percent(fraction: float | None, noise: float = _NOISE) -> str:
+    """Show a gap as a percentage with four decimals, or with more if it would look like 0."""
+    if fraction is None:
+        return NOTHING
+    if abs(fraction) > noise and not round(fraction, 6):
+        return f"{_significant(100 * fraction)}%"
+    return f"{fraction:z.4%}"
+
+
+def _significant(small: float) -> str:
+    """With two significant digits, and no exponent."""
+    return f"{small:.{1 - math.floor(math.log10(abs(small)))}f}"
 
 
 def duration(seconds: float | None) -> str:

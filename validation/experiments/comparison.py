@@ -3,6 +3,7 @@
 import math
 import re
 import statistics
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -12,18 +13,32 @@ from ucmodel.result import CostsTold, Result
 from ucmodel.stored import FORMAT_VERSION
 from validation.common.case_summary import CaseSummary
 from validation.common.reference import GapsTo, gap_to, is_optimum
-from validation.common.statistics import RankTest, rank_tests, same_cost_within, share_interval
+from validation.common.statistics import (
+    LEVEL,
+    RankTest,
+    are_too_few,
+    rank_tests,
+    same_cost_within,
+    share_interval,
+    trials_needed,
+)
 from validation.common.tabular import Column, Table, columns_of, reworded
-from validation.common.text import counted, duration, money, p_value, percent, share, whole, wrapped
+from validation.common.text import (
+    cost_word,
+    counted,
+    duration,
+    money,
+    p_value,
+    percent,
+    share,
+    whole,
+    wrapped,
+)
 from validation.experiments.outside_findings import outside_remarks
 from validation.experiments.trials import MethodTrials, best_of
 
 DEFAULT_TARGET = 1e-3
 _STATISTICS = "best", "mean", "median", "worst", "spread"
-TOLD = {
-    "true": "the true cost of each candidate",
-    "estimate": "a fast estimate of each candidate's cost",
-}
 
 
 class Success(NamedTuple):
@@ -277,7 +292,7 @@ class Comparison:
             costs = m.best, m.mean, m.median, m.worst, m.spread
             rows.append((m.method, *costs, self.gap(m.best), self.gap(m.mean), m.mean_seconds))
         note = f"{self.yardstick} The standard deviation is that of the sample."
-        return Table("costs", "Costs", columns, rows, note)
+        return Table("costs", "Objectives" if self.maximise else "Costs", columns, rows, note)
 
     def success_table(self) -> Table:
         """Tabulate how reliable the methods are.
@@ -302,9 +317,8 @@ class Comparison:
         key, within = re.sub(r"\W+", "_", f"within_{percentage}"), f"within {percentage} %"
         columns = [Column("method"), *columns_of(whole, "trials", "failed", "evaluations")]
         low, high = "95% CI low", "95% CI high"
-        columns += reworded(
-            money, {"mean_from": f"mean cost, {low}", "mean_to": f"mean cost, {high}"}
-        )
+        mean = f"mean {cost_word(self.maximise)}"
+        columns += reworded(money, {"mean_from": f"{mean}, {low}", "mean_to": f"{mean}, {high}"})
         columns.append(Column("at_optimum", share))
         columns += reworded(share, {"from": f"at optimum, {low}", "to": f"at optimum, {high}"})
         columns.append(Column(key, share, within))
@@ -346,7 +360,10 @@ class Comparison:
             "Mann-Whitney tests. The chance is for one trial of each, and a tie counts half. "
             "Holm's adjustment allows for testing every pair."
         )
-        return Table("rank-tests", "Rank tests", columns, self.rank_tests(), note)
+        tests = self.rank_tests()
+        if undecidable(self, tests):
+            note += f" {too_few_remark('a difference', len(tests))}"
+        return Table("rank-tests", "Rank tests", columns, tests, note)
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the comparison to plain values, ready for strict JSON.
@@ -411,12 +428,35 @@ class Comparison:
         return "\n\n".join(filter(None, [*parts, "\n".join(remarks)]))
 
 
+def undecidable(comparison: Comparison, tests: Sequence[RankTest]) -> list[RankTest]:
+    """Those of all the tests that failed, and had too few trials to pass."""
+    trials = {each.method: len(each.trials) for each in comparison.methods}
+    failed = (test for test in tests if test.p_holm >= LEVEL)
+    return [t for t in failed if are_too_few(trials[t.first], trials[t.second], len(tests))]
+
+
+def too_few_remark(finding: str, pairs: int) -> str:
+    """Say that the trials are too few for this finding, and how many could show it."""
+    return (
+        f"So few trials cannot show {finding} at the 5 % level, even if one method wins every "
+        f"time. {trials_needed(pairs)} trials of each could."
+    )
+
+
+def what_was_told(comparison: Comparison) -> str:
+    """The comparison's `costs_told`, in words."""
+    word = cost_word(comparison.maximise)
+    if comparison.costs_told == "true":
+        return f"the true {word} of each candidate"
+    return f"a fast estimate of each candidate's {word}"
+
+
 def costs_told_remarks(comparison: Comparison) -> list[str]:
     """What the optimisers were told, where one of the user's has decided that."""
     has_users = any(":" in m.method and not m.is_outside for m in comparison.methods)
     if comparison.costs_told is None or not (has_users or comparison.options.get("true_costs")):
         return []
-    remarks = [f"Every optimiser was told {TOLD[comparison.costs_told]}."]
+    remarks = [f"Every optimiser was told {what_was_told(comparison)}."]
     for each in comparison.methods if comparison.costs_told == "true" else ():
         mended = sum(t.cost is not None and not t.convergence for t in each.trials)
         if mended and not (each.is_outside or split(each.method)[1]):

@@ -1,6 +1,6 @@
 """`compare_formulations`: one case, stated in several ways."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,11 +9,13 @@ import pandas as pd
 
 from ucmodel.case.system import Case
 from ucmodel.compile.compiler import Compiled, compile_model
+from ucmodel.compile.refusals import is_maximising
 from ucmodel.compile.results import schedule_at
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError
 from ucmodel.core.interrupts import Interrupted
 from ucmodel.core.shares import read_gap
+from ucmodel.display import markup
 from ucmodel.exact import solve as exact
 from ucmodel.exact.milp import MilpJob, solve_milp
 from ucmodel.lp.highs import Status
@@ -25,10 +27,20 @@ from ucmodel.reformulation.estimates import Estimates
 from ucmodel.reformulation.symmetry import unaggregated
 from ucmodel.result import Result, relative_gap
 from ucmodel.stored import FORMAT_VERSION
+from validation.common.case_hash import own_parts
 from validation.common.case_summary import CaseSummary, summary_of_case
 from validation.common.progress import working
-from validation.common.tabular import Column, Table, columns_of
-from validation.common.text import duration, money, percent, whole
+from validation.common.tabular import Column, Table, columns_of, cost_column
+from validation.common.text import duration, money, percent, whole, wrapped
+from validation.experiments.optima import Difference, differences
+
+_DIFFERENCES: dict[Difference, str] = {
+    "lower": "states another problem, with a lower optimum than the built-in formulations",
+    "higher": "states another problem, with a higher optimum than the built-in formulations",
+    "infeasible": "states another problem, which is infeasible",
+    "feasible": "states another problem, since the built-in formulations are infeasible",
+    "unlike another": "has another optimum than some other formulation here",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +61,8 @@ class FormulationResult:
         The commitment in that relaxation, as hours by units.
     result : Result
         The exact solve.
+    has_own_parts : bool
+        Whether any part of it is a function of the user's.
 
     Examples
     --------
@@ -69,6 +83,7 @@ class FormulationResult:
     lp_bound: float | None
     fractions: pd.DataFrame | None = field(repr=False)
     result: Result
+    has_own_parts: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,13 +118,32 @@ class FormulationStudy:
     options: dict[str, Any] = field(default_factory=dict, repr=False)
 
     @property
+    def different(self) -> dict[str, Difference]:
+        """The formulations that are proven to have another optimum, and how it differs."""
+        results = {each.name: each.result for each in self.formulations}
+        return differences(results, [f.name for f in self.formulations if not f.has_own_parts])
+
+    @property
     def best_cost(self) -> float | None:
-        """The lowest cost that any formulation found."""
-        costs = (each.result.cost for each in self.formulations)
-        return min((cost for cost in costs if cost is not None), default=None)
+        """The best cost that was found, leaving out the `different` formulations unless all are."""
+        return self._best_of(self._alike or self.formulations)
+
+    @property
+    def _alike(self) -> list[FormulationResult]:
+        return [each for each in self.formulations if each.name not in self.different]
+
+    @property
+    def _maximise(self) -> bool:
+        return any(each.result.maximise for each in self.formulations)
+
+    def _best_of(self, formulations: Iterable[FormulationResult]) -> float | None:
+        costs = (each.result.cost for each in formulations if each.result.cost is not None)
+        return (max if self._maximise else min)(costs, default=None)
 
     def integrality_gap(self, each: FormulationResult) -> float | None:
-        """Measure how far a formulation's LP bound lies below the best cost of all.
+        """Measure how far a formulation's LP bound lies below its optimum.
+
+        That is the best cost that it found, or that a built-in one with the same optimum found.
 
         Parameters
         ----------
@@ -131,9 +165,22 @@ class FormulationStudy:
         >>> 0 < study.integrality_gap(study.formulations[0]) < 0.05
         True
         """
-        if self.best_cost is None or each.lp_bound is None:
+        alike = [] if each.name in self.different else self._alike
+        cost = self._best_of([each, *(other for other in alike if not other.has_own_parts)])
+        if cost is None or each.lp_bound is None:
             return None
-        return relative_gap(self.best_cost, each.lp_bound)
+        return relative_gap(cost, each.lp_bound)
+
+    def remarks(self) -> Iterator[str]:
+        """Give the remarks that follow the table.
+
+        Yields
+        ------
+        str
+            A remark on each formulation that states another problem.
+        """
+        for name, difference in self.different.items():
+            yield f"{name} {_DIFFERENCES[difference]}, so it is not ranked."
 
     def table(self) -> Table:
         """Tabulate the size, the LP bound and the solve of each formulation.
@@ -156,18 +203,20 @@ class FormulationStudy:
         columns = [Column("name"), *columns_of(whole, "variables", "binaries", "rows", "nonzeros")]
         columns += [Column("lp_bound", money, "LP bound"), Column("integrality_gap", percent)]
         columns += [Column("nodes", whole), Column("seconds", duration)]
-        columns += [*columns_of(money, "cost", "bound"), Column("status")]
+        columns += [cost_column(self._maximise), Column("bound", money), Column("status")]
+        columns += [Column("optimum_differs")] if self.different else []
         rows = [
             (
                 *(f.name, f.variables, f.binaries, f.rows, f.nonzeros, f.lp_bound),
                 *(self.integrality_gap(f), f.result.nodes, f.result.seconds),
                 *(f.result.cost, f.result.bound, f.result.status),
+                *([self.different.get(f.name)] if self.different else []),
             )
             for f in self.formulations
         ]
         note = (
-            "The integrality gap runs from the LP bound to the best cost of all. Identical units "
-            "are not merged here, and the time is that of the exact solve."
+            "The integrality gap runs from the LP bound to the best that was found for the same "
+            "problem. Identical units are not merged here, and the time is that of the exact solve."
         )
         return Table("formulations", "Size, strength and speed", columns, rows, note)
 
@@ -189,10 +238,18 @@ class FormulationStudy:
         >>> study.to_dict()["formulations"][0]["status"]
         'optimal'
         """
-        return {"format_version": FORMAT_VERSION, "formulations": self.table().records()}
+        records = [
+            {**record, "optimum_differs": self.different.get(record["name"])}
+            for record in self.table().records()
+        ]
+        notes = list(self.remarks())
+        return {"format_version": FORMAT_VERSION, "formulations": records, "notes": notes}
+
+    def _repr_html_(self) -> str:
+        return markup.fragment(self.table()._repr_html_(), markup.paragraphs(self.remarks()))
 
     def __str__(self) -> str:
-        return self.table().with_note()
+        return "\n".join([self.table().with_note(), *map(wrapped, self.remarks())])
 
 
 def compare_formulations(
@@ -253,7 +310,9 @@ def compare_formulations(
         with working("Formulations", len(formulations)) as count:
             for name, formulation in formulations.items():
                 model = build_model(case, formulation, **options)
-                found.append(_measure(name, model, gap, time_limit))
+                measured = _measure(name, model, gap, time_limit)
+                is_own = bool(own_parts({"formulation": formulation}))
+                found.append(replace(measured, has_own_parts=is_own))
                 count()
     except KeyboardInterrupt:
         raise Interrupted(FormulationStudy(case.name or "the case", tuple(found))) from None
@@ -272,6 +331,7 @@ def _measure(
     size = program.n_columns, int(program.integer.sum()), program.n_rows, program.matrix.nnz
     relaxation = relaxed(compiled, Clock(time_limit))
     result = exact.solve_exact(model, gap=gap, time_limit=time_limit, plain=True)
+    result = replace(result, maximise=is_maximising(model))  # also if it has only a bound
     return FormulationResult(name, *size, *relaxation, result)
 
 

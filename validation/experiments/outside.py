@@ -18,7 +18,7 @@ from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.terms import Model
 from ucmodel.result import Result
 from validation.common.progress import working
-from validation.common.text import counted
+from validation.common.text import cost_word, counted
 
 # What people keep beside their schedules. Any other file is a trial, if only a failed one.
 _NO_TRIAL = re.compile(
@@ -49,7 +49,8 @@ class OutsideTrial(Result):
         return super().to_dict() | {"seconds": None, "source": self.source, "fault": self.fault}
 
     def __str__(self) -> str:
-        return f"{self.method}, {self.source}: {self.fault or f'cost {self.cost:z,.2f}'}"
+        outcome = self.fault or f"{cost_word(self.maximise)} {self.cost:z,.2f}"
+        return f"{self.method}, {self.source}: {outcome}"
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,8 @@ class Outside:
         cost = _fair_cost(verdict)
         parts = verdict.breakdown | {"fuel": verdict.breakdown["fuel"] + cost - verdict.cost}
         told |= {"breakdown": parts, "schedule": verdict.schedule, "emissions": verdict.emissions}
-        return OutsideTrial(method, "feasible", 0.0, cost, **told)
+        maximise = bool(compiled.scale < 0)
+        return OutsideTrial(method, "feasible", 0.0, cost, maximise=maximise, **told)
 
 
 def trial_files(folder: Path) -> list[Path]:

@@ -1,10 +1,10 @@
 """What the audit of the outside trials found, as remarks and as a table."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from validation.common.tabular import Column, Table, columns_of
-from validation.common.text import counted, money
+from validation.common.tabular import Table, columns_of, cost_column
+from validation.common.text import counted
 from validation.experiments.outside import OutsideTrial
 from validation.experiments.trials import MethodTrials
 
@@ -27,14 +27,15 @@ def outside_remarks(methods: Iterable[MethodTrials], case: str = "") -> Iterator
             yield f"  {len(failed) - _MOST_FAULTS:,} more fail, which --json and --out list."
 
 
-def outside_table(by_case: Mapping[str, Iterable[MethodTrials]]) -> Table:
+def outside_table(by_case: Mapping[str, Sequence[MethodTrials]]) -> Table:
     """A row for each outside trial."""
     rows = [
         (case, trial.method, trial.source, trial.cost, trial.fault, " ".join(trial.notes))
         for case, methods in by_case.items()
         for trial in _outside(methods)
     ]
-    columns = [*columns_of(str, "case", "method", "file"), Column("cost", money)]
+    maximise = any(each.maximise for methods in by_case.values() for each in methods)
+    columns = [*columns_of(str, "case", "method", "file"), cost_column(maximise)]
     columns += columns_of(str, fault="why it fails", reading="how it was read")
     return Table("outside", "The audit of each outside trial", columns, rows)
 

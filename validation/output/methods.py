@@ -13,8 +13,8 @@ from validation.audit.survey import ClaimsAudit
 from validation.campaigns.campaign import Campaign
 from validation.campaigns.jobs import versions
 from validation.common.case_summary import CaseSummary
-from validation.common.text import counted
-from validation.experiments.comparison import TOLD, Comparison
+from validation.common.text import cost_word, counted
+from validation.experiments.comparison import Comparison, what_was_told
 from validation.experiments.formulations import FormulationStudy
 from validation.experiments.front import Front
 from validation.experiments.outside import OutsideTrial
@@ -66,7 +66,8 @@ def of_result(result: Result, summary: CaseSummary) -> str:
 
 def of_audit(audit: Audit) -> str:
     case = f"the model of {_case(audit.outline)} in {_UCMODEL}"
-    claim = audit.claimed and f"the claimed cost of {audit.claimed.text}"
+    word = cost_word(audit.maximise)
+    claim = audit.claimed and f"the claimed {word} of {audit.claimed.text}"
     solve = audit.exact and f"by {_highs()}, {_ending(audit.exact)}"
     if audit.cost is None:
         return f"We held {claim} against an exact solve of {case} {solve}."
@@ -74,7 +75,7 @@ def of_audit(audit: Audit) -> str:
     solved = f"; the model was also solved {solve}" if solve else ""
     return (
         f"The schedule was checked against every constraint of {case}, with a tolerance of "
-        f"{audit.tolerance:g} MW, and its cost was recomputed{compared}{solved}."
+        f"{audit.tolerance:g} MW, and its {word} was recomputed{compared}{solved}."
     )
 
 
@@ -151,10 +152,10 @@ def _trials(comparisons: Sequence[Comparison], options: list[Any]) -> Iterator[s
         is_general = len(set(limits)) == 1 and len(limits) == len(options)
         limit = f", with a time limit of {max(limits):g} s a trial" if is_general else ""
         yield f"we ran {_listed(ran)}{limit}"
-    told = Counter(found.costs_told for found in comparisons if found.costs_told)
+    told = Counter(what_was_told(found) for found in comparisons if found.costs_told)
     for kind, cases_told in told.items():
         where = f" on {counted(cases_told, 'case')}" if cases_told < len(comparisons) else ""
-        yield f"each optimiser was told {TOLD[kind]}{where}"
+        yield f"each optimiser was told {kind}{where}"
     if outside:
         names = _listed(outside)
         yield f"the schedules of {names} were made elsewhere, and we checked and costed them"

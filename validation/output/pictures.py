@@ -11,7 +11,7 @@ from ucmodel.schedule import Schedule
 from validation.campaigns.campaign import Campaign
 from validation.campaigns.profile import cost_ratios
 from validation.common.case_summary import CaseSummary
-from validation.common.text import counted
+from validation.common.text import cost_word, counted
 from validation.experiments.comparison import Comparison
 from validation.output import search_pictures as searches
 from validation.output.page import Picture
@@ -20,9 +20,9 @@ from validation.output.schedule_pictures import difference_picture, schedule_fig
 _MOST_PANELS = 4  # that fit in the height of a column
 _SCALE = "The scale is linear up to 0.01 % and logarithmic beyond."
 _MEAN = (
-    "The mean over the trials of the best cost so far, from when every trial has a schedule. The "
+    "The mean over the trials of the best {word} so far, from when every trial has a schedule. The "
     "band is Student's 95 % confidence interval for that mean at each count, cut off at a gap of "
-    "0. Only the optimiser's evaluations are counted. The marks at “final” are the mean costs at "
+    "0. Only the optimiser's evaluations are counted. The marks at “final” are the means at "
     "the end: for hho-igwo-ls and any +ls method they include the improvement, which is further "
     "work that this axis does not show."
 )
@@ -73,10 +73,11 @@ def of_comparison(comparison: Comparison, summary: CaseSummary) -> Iterator[Pict
     if best is None or best.cost is None:
         return
     convergence = searches.convergence_picture([*comparison.trials, exact], best.cost, name)
-    caption = f"The best cost so far in each trial and solve, and dotted, its bound. {_SCALE}"
+    word = cost_word(comparison.maximise)
+    caption = f"The best {word} so far in each trial and solve, and dotted, its bound. {_SCALE}"
     ran = [trial for trial in comparison.trials if trial.evaluations and trial.cost is not None]
     if ran and not any(trial.convergence for trial in ran):
-        why = "on this model the optimisers only estimate a cost, which a later stage settles"
+        why = "on this model the optimisers are told only estimates, which a later stage settles"
         if comparison.costs_told == "true":
             why = "the model accepted no optimiser's own schedule, and a later stage found one"
         caption += f" There is no picture against evaluations, since {why}."
@@ -92,7 +93,7 @@ def of_comparison(comparison: Comparison, summary: CaseSummary) -> Iterator[Pict
     if (optimal := exact.schedule) is not None:
         caption = (
             "Each method's best commitment against the exact solve's. Identical units are "
-            "matched up first. Two commitments can differ and still cost the same."
+            "matched up first. Two commitments can differ and still be as good."
         )
         yield from in_parts(
             "difference", caption, found, lambda part: difference_picture(summary, optimal, part)
@@ -125,7 +126,10 @@ def _mean_convergence(comparisons: Mapping[str, Comparison]) -> Iterator[Picture
         if any(trial.convergence for trial in found.trials)
     }
     trials = [t for found in recorded.values() for t in found.trials if t.seed is not None]
-    caption = _MEAN
+    word = cost_word(any(found.maximise for found in comparisons.values()))
+    caption = _MEAN.format(word=word)
     if missing := sum(not trial.convergence for trial in trials):
-        caption += f" Left out, with no cost on record by evaluation: {counted(missing, 'trial')}."
+        caption += (
+            f" Left out, with no {word} on record by evaluation: {counted(missing, 'trial')}."
+        )
     return in_parts("mean-convergence", caption, recorded, searches.mean_convergence_picture)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -13,9 +14,15 @@ from validation.audit.survey import ClaimsAudit
 from validation.campaigns.campaign import Campaign
 from validation.campaigns.paper import Reproduction
 from validation.common.case_summary import CaseSummary
-from validation.common.tabular import HOUR, SEED, Column, Table
-from validation.common.text import duration, money, percent
-from validation.experiments.comparison import Comparison, costs_told_remarks
+from validation.common.statistics import LEVEL, cases_needed
+from validation.common.tabular import HOUR, SEED, Column, Table, cost_column
+from validation.common.text import cost_word, duration, money, percent
+from validation.experiments.comparison import (
+    Comparison,
+    costs_told_remarks,
+    too_few_remark,
+    undecidable,
+)
 from validation.experiments.formulations import FormulationStudy
 from validation.experiments.front import Front
 from validation.experiments.outside_findings import outside_remarks, outside_table
@@ -38,7 +45,8 @@ def comparison_report(comparison: Comparison) -> Report:
         gap = comparison.gap(leader.mean)
         lead = "leads" if len(comparison.methods) > 1 else "ends"
         distance = "" if gap is None else f", {percent(gap)} from the {comparison.gaps_to}"
-        verdict = f"{leader.method} {lead} with a mean cost of {money(leader.mean)}{distance}."
+        mean = f"a mean {cost_word(comparison.maximise)} of {money(leader.mean)}"
+        verdict = f"{leader.method} {lead} with {mean}{distance}."
         remarks = [comparison.yardstick, *_significance(comparison, leader.method)]
         if leader.mean_seconds is not None:
             remarks.append(
@@ -103,9 +111,12 @@ def campaign_report(campaign: Campaign) -> Report:
     verdict = "No method ran on every case."
     if first := [method for method, rank in ranks.items() if rank == min(ranks.values())]:
         verdict = f"First by mean rank: {', '.join(first)}."
-    if first and not (p or 1) < 0.05:
-        verdict += " Friedman's test does not show that the methods differ."
     comparisons = campaign.comparisons
+    if first and not (p or 1) < LEVEL:
+        finding = "Friedman's test does not show that the methods differ."
+        if len(ranks) > 2 and len(comparisons) < (needed := cases_needed(len(ranks))):
+            finding = f"So few cases cannot show that the methods differ; {needed} could."
+        verdict += f" {finding}"
     is_proven = all(found.gaps_to == "optimum" for found in comparisons.values())
     return Report(
         f"A campaign on {', '.join(comparisons)}",
@@ -166,17 +177,24 @@ def risk_report(study: RiskStudy) -> Report:
 
 
 def formulation_report(study: FormulationStudy) -> Report:
-    each = study.formulations
-    proven = {f.name: f.result.seconds for f in each if f.result.status == "optimal"}
+    each, different = study.formulations, study.different
+    ranked = [f for f in each if f.name not in different]
+    proven = {f.name: f.result.seconds for f in ranked if f.result.status == "optimal"}
     verdict = "No formulation was solved to the gap asked for."
-    if proven:
+    if different and len(ranked) < 2:
+        verdict = "The formulations have different optima, so they are not ranked."
+    elif proven:
         fastest, seconds = min(proven.items(), key=lambda pair: pair[1])
         verdict = f"{fastest} proves {money(study.best_cost)} soonest, in {duration(seconds)}."
+    elif different:
+        verdict = "No formulation of the case's own problem was solved to the gap asked for."
     caption = "The commitments that each LP relaxation leaves between 0 and 1."
     fractions = {f.name: f.fractions for f in each if f.fractions is not None}
-    pictures = list(drawn.in_parts("formulations", caption, fractions, fraction_picture))
+    draw = partial(fraction_picture, different=different)
+    pictures = list(drawn.in_parts("formulations", caption, fractions, draw))
     tone: Tone = "good" if len(proven) == len(each) else "open"
-    return Report(f"Formulations of {study.case}", verdict, tone, [], [study.table()], pictures)
+    title, remarks = f"Formulations of {study.case}", list(study.remarks())
+    return Report(title, verdict, tone, remarks, [study.table()], pictures)
 
 
 def front_report(front: Front) -> Report:
@@ -226,19 +244,23 @@ def _binding_tables(result: Result | None) -> Iterator[Table]:
 
 
 def _significance(comparison: Comparison, leader: str) -> Iterator[str]:
+    every_test = comparison.rank_tests()
     tests = {
         test.second if test.first == leader else test.first: test
-        for test in comparison.rank_tests()
+        for test in every_test
         if leader in (test.first, test.second)
     }
     beaten = [
         other
         for other, test in tests.items()
-        if test.p_holm < 0.05 and (test.effect > 0.5) == (test.first == leader)
+        if test.p_holm < LEVEL and (test.effect > 0.5) == (test.first == leader)
     ]
     if beaten:
         yield f"Rank tests at the 5 % level put it ahead of {', '.join(beaten)}."
-    if unproven := [other for other in tests if other not in beaten]:
+    hopeless = undecidable(comparison, every_test)
+    if untested := [other for other, test in tests.items() if test in hopeless]:
+        yield too_few_remark(f"that it beats {', '.join(untested)}", len(every_test))
+    if unproven := [other for other in tests if other not in (*beaten, *untested)]:
         yield f"The trials do not show that it beats {', '.join(unproven)}."
 
 
@@ -253,7 +275,8 @@ def _by_case(comparisons: Mapping[str, Comparison]) -> Iterator[Table]:
 
 
 def _trial_tables(comparisons: Mapping[str, Comparison]) -> Iterator[Table]:
-    columns = [Column("method"), SEED, Column("status"), Column("cost", money)]
+    maximise = any(found.maximise for found in comparisons.values())
+    columns = [Column("method"), SEED, Column("status"), cost_column(maximise)]
     columns += [Column("gap", percent), Column("seconds", "{:.2f}".format), Column("case")]
     rows = [
         (t.method, t.seed, t.status, t.cost, found.gap(t.cost), t.seconds or None, case)

@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFor
 
 from ucmodel.display.axes import SMALL, legend, name_rows, new_axes, new_panels, series, titled
 from ucmodel.result import Result
-from validation.common.text import money
+from validation.common.text import cost_word, money
 from validation.experiments.comparison import Comparison
 from validation.experiments.convergence import mean_convergence
 
@@ -140,7 +140,7 @@ def _mean_curves(axes: Axes, comparison: Comparison, styles: Mapping[str, Any]) 
         axes.update_datalim([(1, final) for final in finals])
         axes.autoscale(axis="y")
         axes.yaxis.set_major_formatter(StrMethodFormatter(_PLAIN))
-        axes.set_ylabel("Cost")
+        axes.set_ylabel(cost_word(comparison.maximise).capitalize())
     axes.grid(alpha=0.3, lw=0.5)
     return set(curves)
 
@@ -163,7 +163,8 @@ def _spread(axes: Axes, comparison: Comparison) -> None:
             axes.set_xscale("symlog", linthresh=0.1)
         axes.set_xlim(1.05 * least - 0.02 * min(widest, 2), 1.05 * widest)
     axes.xaxis.set_major_formatter(StrMethodFormatter(_PLAIN))
-    axes.set_xlabel(f"Gap to the {comparison.gaps_to} (%)" if has_gaps else "Cost")
+    word = cost_word(comparison.maximise).capitalize()
+    axes.set_xlabel(f"Gap to the {comparison.gaps_to} (%)" if has_gaps else word)
     axes.grid(axis="x", alpha=0.3, lw=0.5)
 
 

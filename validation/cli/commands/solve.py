@@ -8,7 +8,7 @@ from ucmodel.case.system import Case
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.exact.solve import DEFAULT_GAP
-from ucmodel.result import Result
+from ucmodel.result import Result, named_parts
 from validation.cli import ARGUMENTS, steps
 from validation.cli.modelling import model_options
 from validation.cli.options import Options, flag_of
@@ -16,7 +16,7 @@ from validation.cli.rescue import rescuing
 from validation.cli.schedule_view import schedule_view
 from validation.common.case_summary import summary_of_case
 from validation.common.progress import working
-from validation.common.text import duration, money, table
+from validation.common.text import cost_word, duration, money, table
 from validation.experiments.solving import Solve
 from validation.output.results import NETWORK_FILES, RESULT_FILES
 from validation.risk.values import scenario_values
@@ -93,12 +93,11 @@ def _details(result: Result) -> str:
         )
     if result.breakdown is None:
         return ""
-    parts = {part: cost for part, cost in result.breakdown.items() if cost or part != "other"}
-    text = "\n" + table([(f"  {part}", money(cost)) for part, cost in parts.items()], "<>")
+    parts = named_parts(result.breakdown, result.maximise)
+    text = "\n" + table([(f"  {part}", money(cost)) for part, cost in parts], "<>")
     stages = [(stage.name, duration(stage.seconds), money(stage.cost)) for stage in result.stages]
-    return (
-        f"{text}\n\n{table([('stage', 'time', 'best cost'), *stages], '<>>')}" if stages else text
-    )
+    header = "stage", "time", f"best {cost_word(result.maximise)}"
+    return f"{text}\n\n{table([header, *stages], '<>>')}" if stages else text
 
 
 def _planned(
