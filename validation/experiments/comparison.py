@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from heuristics.methods import split
 from ucmodel.display import markup
 from ucmodel.result import CostsTold, Result
 from ucmodel.stored import FORMAT_VERSION
@@ -453,6 +452,8 @@ def what_was_told(comparison: Comparison) -> str:
 
 def costs_told_remarks(comparison: Comparison) -> list[str]:
     """What the optimisers were told, where one of the user's has decided that."""
+    from heuristics.methods import split  # loads Numba, which the exact solve does without
+
     has_users = any(":" in m.method and not m.is_outside for m in comparison.methods)
     if comparison.costs_told is None or not (has_users or comparison.options.get("true_costs")):
         return []
