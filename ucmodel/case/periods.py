@@ -1,12 +1,30 @@
 """A unit as the model sees it: counted in periods, and as it stands in each of them."""
 
 import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from ucmodel.case.changes import ByPeriod
 from ucmodel.case.curves import CostPoint, FuelCurve, convex_curve
 from ucmodel.case.fields import ROUNDING_MW, Record, whole_periods
 from ucmodel.case.unit import StartTier, ThermalUnit
+
+
+class ContinuedUnit(ThermalUnit):
+    """A unit in a later stretch of a case, with the part of its past that no initial state says."""
+
+    last_output: float  # which an edit may have let pass its limits
+    last_maximum: float  # under any derating
+    is_sidelined_t0: bool
+
+    @cached_property
+    def initial_power(self) -> float:
+        return self.last_output
+
+    @cached_property
+    def varies(self) -> bool:
+        return bool(self.outages or self.by_period or self.is_sidelined_t0)
 
 
 def in_periods(unit: ThermalUnit, hours: float) -> ThermalUnit:
@@ -68,6 +86,7 @@ class Standing(NamedTuple):
     fuel_price: float = 1.0
     is_out: bool = False
     commitment: bool | None = None
+    is_sidelined: bool = False  # a must-run unit that is out, or serves its minimum down time after
 
 
 def standings(unit: ThermalUnit, periods: int) -> list[Standing]:
@@ -80,10 +99,11 @@ def standings(unit: ThermalUnit, periods: int) -> list[Standing]:
     highs = own.power_output_maximum or [unit.p_max] * periods
     first = lows[0] if own.power_output_minimum_t0 is None else own.power_output_minimum_t0
     found = [_standing(unit, first, max(first, unit.p_max, unit.initial_power), unit.fuel)]
-    for t, (low, high, left) in enumerate(zip(lows, highs, available, strict=True)):
-        is_out, before = left < low or not left, found[-1]
-        top = high if is_out else min(high, left)
-        reached = before.p_max if t else unit.initial_power
+    reached = unit.last_maximum if isinstance(unit, ContinuedUnit) else unit.initial_power
+    outs = [left < low or not left for low, left in zip(lows, available, strict=True)]
+    for t, is_sidelined in enumerate(_sidelined(unit, outs)):
+        low, left, is_out, before = lows[t], available[t], outs[t], found[-1]
+        top = highs[t] if is_out else min(highs[t], left)
         if is_out:
             found[-1] = before._replace(ramp_down=math.inf, stop_limit=before.p_max)
         elif reached - before.p_min - (left - low) > before.ramp_down + ROUNDING_MW:
@@ -92,9 +112,27 @@ def standings(unit: ThermalUnit, periods: int) -> list[Standing]:
         price = own.fuel_price[t] if own.fuel_price else 1.0
         curve = _priced(_within(unit, points, low, top), price)
         status = own.commitment[t] if own.commitment else None
-        found.append(_standing(unit, low, top, curve, price, is_out, status))
+        found.append(_standing(unit, low, top, curve, price, is_out, status, is_sidelined))
+        reached = top
     most = max(len(each.fuel.kinks) for each in found)
     return [each._replace(fuel=_padded(each, most)) for each in found]
+
+
+def initial_excess(unit: ThermalUnit, p_min: float) -> float:
+    """The output above this minimum before the first period, from which the ramps begin."""
+    if isinstance(unit, ContinuedUnit) and unit.unit_on_t0:
+        return unit.last_output - p_min
+    return max(0.0, unit.initial_power - p_min)
+
+
+def _sidelined(unit: ThermalUnit, outs: Sequence[bool]) -> Iterator[bool]:
+    """A must-run unit runs whenever it can, so the time of each of its stops is known."""
+    is_sidelined = isinstance(unit, ContinuedUnit) and unit.is_sidelined_t0
+    rested = unit.time_down_t0
+    for is_out in outs:
+        is_sidelined = is_out or (is_sidelined and rested < unit.min_down)
+        rested = rested + 1 if is_sidelined else 0
+        yield unit.must_run and is_sidelined
 
 
 def _standing(unit: ThermalUnit, low: float, high: float, *rest: Any) -> Standing:

@@ -33,6 +33,11 @@ def is_out(m: Model, g: str, t: int) -> bool:
     return g in m.case.standings and m.case.standings[g][t].is_out
 
 
+def is_sidelined(m: Model, g: str, t: int) -> bool:
+    """Whether an outage, or the minimum down time after it, keeps a must-run unit off."""
+    return g in m.case.standings and m.case.standings[g][t].is_sidelined
+
+
 def curve_in(m: Model, g: str, t: int) -> FuelCurve:
     """The convex part of its fuel cost in one period."""
     if g not in m.case.standings:

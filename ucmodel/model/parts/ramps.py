@@ -2,6 +2,7 @@
 
 import math
 
+from ucmodel.case.periods import initial_excess
 from ucmodel.model.description import Family
 from ucmodel.model.terms import SKIP, Expr, Model, unit_in, unit_of, was_on
 
@@ -89,5 +90,5 @@ def _power(m: Model, g: str, t: int) -> Expr:
 def _above_minimum(m: Model, g: str, t: int) -> Expr:
     p_min = unit_in(m, g, t).p_min
     if t == 0:
-        return max(0.0, unit_of(m, g).initial_power - p_min)
+        return initial_excess(unit_of(m, g), p_min)
     return m.power[g, t] + -p_min * m.on[g, t]

@@ -3,7 +3,7 @@
 import pyomo.environ as pyo
 
 from ucmodel.model.description import Family, Quantity
-from ucmodel.model.terms import SKIP, Expr, Model, is_out, unit_of, was_on
+from ucmodel.model.terms import SKIP, Expr, Model, is_sidelined, unit_of, was_on
 
 ON, START, STOP = (Quantity(name, bounds=(0, 1)) for name in ("on", "start", "stop"))
 
@@ -46,7 +46,7 @@ def stop_is_off(m: Model, g: str, t: int) -> Expr:
 
 
 def must_run(m: Model, g: str, t: int) -> Expr:
-    return m.on[g, t] == 1 if unit_of(m, g).must_run and not is_out(m, g, t) else SKIP
+    return m.on[g, t] == 1 if unit_of(m, g).must_run and not is_sidelined(m, g, t) else SKIP
 
 
 def _declare(m: Model, changes: pyo.Set) -> None:
