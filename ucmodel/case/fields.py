@@ -21,6 +21,7 @@ from ucmodel.core import limits
 
 # Figures this close, in MW, differ by rounding alone.
 ROUNDING_MW = 1e-6
+LONGEST_HOURS = 10**9
 
 
 def _no_boolean(value: Any) -> Any:
@@ -57,7 +58,7 @@ Cost = Annotated[float, Field(ge=-limits.COST, le=limits.COST), NO_BOOLEAN]
 Price = Annotated[float, Field(ge=0, le=limits.COST), NO_BOOLEAN]
 Hours = Annotated[
     float,
-    Field(ge=0, le=10**9),
+    Field(ge=0, le=LONGEST_HOURS),
     NO_BOOLEAN,
     AfterValidator(_whole_if_it_is),
     PlainSerializer(_whole_if_it_is, return_type=Any),

@@ -132,12 +132,21 @@ def total_emissions(layout: Layout, x: Floats) -> float | None:
 
 
 def breakdown(layout: Layout, x: Floats, cost: float, maximise: bool) -> dict[str, float]:
-    """`other` is the rest of the active objective. Costs count against one that is maximised."""
+    return with_the_rest(cost_parts(layout, x), cost, maximise)
+
+
+def cost_parts(layout: Layout, x: Floats) -> dict[str, float]:
+    """By the case's own figures, whatever the objective is."""
     parts = {name: float(costs.sum()) for name, costs in unit_costs(layout, x).items()}
     for name, row in layout.side_costs.items():
         parts[name.removesuffix("_cost")] = float(row.data @ x[row.indices]) + 0.0
     if layout.emission_prices.any():
         parts["emissions"] = float(layout.emission_prices @ unit_emissions(layout, x))
+    return parts
+
+
+def with_the_rest(parts: dict[str, float], cost: float, maximise: bool) -> dict[str, float]:
+    """`other` is the rest of the active objective. Costs count against one that is maximised."""
     if maximise:
         parts = {name: 0.0 - spent for name, spent in parts.items()}
     other = cost - sum(parts.values())

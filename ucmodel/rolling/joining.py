@@ -1,13 +1,19 @@
 """Cuts and joins the windows' schedules, and holds the whole against the case's rules."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
 
 from ucmodel.case.system import Case
-from ucmodel.check.verdict import check
+from ucmodel.check.reading.sources import read_given
+from ucmodel.check.verdict import Verdict, as_given
+from ucmodel.compile.compiler import compile_model
+from ucmodel.compile.results import cost_parts, total_emissions
+from ucmodel.core.arrays import Floats
+from ucmodel.core.clock import Clock
+from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.terms import Model
 from ucmodel.result import Violation
 from ucmodel.rolling.building import SIZE_AT_ONCE, size_of
@@ -18,7 +24,7 @@ _CAP_NOISE = 1e-6  # relative
 
 
 class Findings(NamedTuple):
-    breakdown: dict[str, float]
+    parts: dict[str, float]  # of the cost, by the case's own figures
     emissions: float | None
     violations: tuple[Violation, ...]
 
@@ -46,34 +52,46 @@ def joined(parts: Sequence[Schedule], cut: slice = slice(None)) -> Schedule:
     )
 
 
-def checked(case: Case, schedule: Schedule, step: int, build: Callable[[Case], Model]) -> Findings:
-    """A long case is checked in stretches, each from the state that the schedule itself gives."""
-    breakdown, emitted, violations = dict[str, float](), 0.0, list[Violation]()
+def checked(case: Case, schedule: Schedule, build: Callable[[Case], Model]) -> Findings:
+    """A long case is checked in stretches, each from the state that the schedule itself gives.
+
+    Each stretch also sees the first period of the next, since a stop there bears on its reserve.
+    """
+    parts, emitted, violations = dict[str, float](), 0.0, list[Violation]()
     state, periods = AS_GIVEN, len(schedule.commitment)
-    for first, last in _stretches(periods, step, size_of(case) // case.time_periods):
-        stretch, part = (
-            stretch_of(case, first, last, state, None),
-            joined([schedule], slice(first - 1, last)),
-        )
-        verdict = check(build(stretch), part)
-        for name, cost in verdict.breakdown.items():
-            breakdown[name] = breakdown.get(name, 0.0) + cost
-        violations += (_moved(violation, first - 1) for violation in verdict.violations)
-        state, emitted = State.after(stretch, part), emitted + (verdict.emissions or 0.0)
-    if (cap := case.emission_cap) is not None and (over := emitted - cap) > _CAP_NOISE * abs(
-        cap
-    ) + 1e-4:
+    length = max(1, SIZE_AT_ONCE * case.time_periods // size_of(case))
+    for before in range(0, periods, length):
+        last = min(before + length + 1, periods)
+        stretch = stretch_of(case, before + 1, last, state)
+        verdict = _as_decided(build(stretch), joined([schedule], slice(before, last)))
+        layout, x = verdict.compiled.layout, _up_to(length, verdict)
+        for name, cost in cost_parts(layout, x).items():
+            parts[name] = parts.get(name, 0.0) + cost
+        emitted += total_emissions(layout, x) or 0.0
+        violations += (_moved(v, before) for v in verdict.violations if (v.hour or 0) <= length)
+        state = State.after(stretch, joined([schedule], slice(before, before + length)))
+    cap = case.emission_cap if periods == case.time_periods else None
+    if cap is not None and (over := emitted - cap) > _CAP_NOISE * abs(cap) + TOLERANCE:
         message = f"the system emits {over:,.6g} more than the cap (emission_cap)"
         violations.append(Violation("emission_cap", None, None, over, message))
-    return Findings(breakdown, emitted if case.has_emissions else None, tuple(violations))
+    return Findings(parts, emitted if case.has_emissions else None, tuple(violations))
 
 
-def _stretches(periods: int, step: int, devices: int) -> Iterator[tuple[int, int]]:
-    """They end within a window, so that each seam between two windows lies within a stretch."""
-    first, length = 1, max(1, SIZE_AT_ONCE // devices // step) * step
-    for last in (*range(length + step // 2, periods, length), periods):
-        yield first, last
-        first = last + 1
+def _as_decided(model: Model, schedule: Schedule) -> Verdict:
+    """Every table is held, so that no soft rule gives way where the windows did not let it."""
+    compiled = compile_model(model)
+    operation = {name: table.to_numpy().T[None] for name, table in schedule.operation.items()}
+    given = replace(read_given(schedule, compiled, None), operation=operation)
+    return as_given(compiled, given, TOLERANCE, Clock())
+
+
+def _up_to(period: int, verdict: Verdict) -> Floats:
+    """The verdict's values, with nothing running after this period."""
+    layout, x = verdict.compiled.layout, verdict.x.copy()
+    reported = (columns for _, columns in layout.reported.values())
+    for columns in (layout.status, layout.power, layout.renewable, *reported):
+        x[columns[..., period:]] = 0
+    return x
 
 
 def _moved(violation: Violation, periods: int) -> Violation:

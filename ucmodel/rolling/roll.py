@@ -5,24 +5,55 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
-import pyomo.environ as pyo
+import numpy as np
 
 from ucmodel.case.system import Case
+from ucmodel.compile.results import with_the_rest
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError
 from ucmodel.core.interrupts import Interrupted
 from ucmodel.core.text import counted, period_word
 from ucmodel.exact.solve import solve_exact
-from ucmodel.model.terms import Model, is_out, unit_in
+from ucmodel.lp.program import TOLERANCE
+from ucmodel.model.edits import is_edited
+from ucmodel.model.network import EMERGENCY_LIMIT, LINE_LIMIT
+from ucmodel.model.options import users_rules
+from ucmodel.model.reserve_products import PRODUCT_RESERVE
+from ucmodel.model.system import BALANCE, RESERVE, WIND_RESERVE
+from ucmodel.model.terms import Model
 from ucmodel.result import Conflict, Result
 from ucmodel.rolling.building import Builder
-from ucmodel.rolling.joining import checked, joined, renumbered
-from ucmodel.rolling.windows import AS_GIVEN, State, Window, stretch_of
+from ucmodel.rolling.caps import emitted
+from ucmodel.rolling.costing import StepCost, step_cost
+from ucmodel.rolling.joining import Findings, checked, joined, renumbered
+from ucmodel.rolling.reserve import HeldReserve, Shortfall, held_reserve
+from ucmodel.rolling.solving import Solved, WindowSolver
+from ucmodel.rolling.windows import AS_GIVEN, State, Window
 from ucmodel.schedule import Schedule
 
 _PRICES = "prices", "nodal_prices", "congestion_prices"
+_MOST_NOTES = 3  # on broken rules
+# Each window kept these as they were edited. Without the edits they would only seem to be broken.
+_KEPT_BY_WINDOWS = {
+    family.name
+    for family in (BALANCE, RESERVE, WIND_RESERVE, PRODUCT_RESERVE, LINE_LIMIT, EMERGENCY_LIMIT)
+}
+_SHARED = (
+    "Some terms of your objective belong to no period, so each window's are charged in proportion "
+    "to the periods that were kept."
+)
+
+
+class _Step(NamedTuple):
+    """What is kept of a window."""
+
+    window: Window
+    result: Result
+    schedule: Schedule
+    cost: StepCost
+    moved: dict[Shortfall, float]  # the MW that it adds to shortfalls in the period before it
 
 
 def roll(
@@ -60,13 +91,13 @@ def roll(
     Returns
     -------
     Result
-        One schedule for the whole case, checked against its rules and costed by its figures. It
-        has a bound only if one window covers the case.
+        One schedule for the whole case, checked against its rules. Its cost is what the windows'
+        objectives charge for their steps. It has a bound only if one window covers the case.
 
     Raises
     ------
     CaseError
-        If an argument is wrong.
+        If an argument is wrong, or if a unit is partly on in a step.
     Interrupted
         On Ctrl-C. Its `so_far` is the result for the steps that had finished.
 
@@ -82,7 +113,9 @@ def roll(
     for name in ("scenarios", "block"):
         if options.get(name) is not None:
             raise CaseError(f"a rolling horizon carries one state forward, so it takes no {name}")
-    roller = _Roller(case, windows_of(case, window, step), solve, edit, options)
+    options["rules"] = users_rules(options.get("rules", ()))
+    solver = WindowSolver(case, solve, edit, options, Builder())
+    roller = _Roller(solver, windows_of(case, window, step))
     try:
         for each, result in roller.solves():
             if progress is not None:
@@ -120,37 +153,31 @@ def _periods(case: Case, what: str, hours: object) -> int:
 
 
 class _Roller:
-    def __init__(
-        self,
-        case: Case,
-        windows: list[Window],
-        solve: Callable[[Model], Result],
-        edit: Callable[[Model, Window], object] | None,
-        options: dict[str, Any],
-    ) -> None:
-        self._case, self._windows, self._solve, self._edit = case, windows, solve, edit
-        self._options, self._clock, self._build = options, Clock(), Builder().build
-        self._state, self._cap_left = AS_GIVEN, case.emission_cap
-        self._stop_rule: tuple[dict[str, float], float] = {}, 0.0
-        self._kept: list[Result] = []  # each cut to its step
-        self._latest: tuple[Window, Result] | None = None
+    def __init__(self, solver: WindowSolver, windows: list[Window]) -> None:
+        self._solver, self._case, self._windows = solver, solver.case, windows
+        self._clock = Clock()
+        self._state, self._reserve, self._cap_left = (
+            AS_GIVEN,
+            HeldReserve(),
+            self._case.emission_cap,
+        )
+        self._steps: list[_Step] = []
+        self._latest: tuple[Window, Solved] | None = None
 
     def solves(self) -> Iterator[tuple[Window, Result]]:
         for window in self._windows:
-            for cap in self._caps(window):
-                stretch = stretch_of(self._case, window.first, window.last, self._state, cap)
-                result = self._solved(model := self._build(stretch, **self._options), window)
-                if result.schedule is not None:
-                    self._keep(window, model, result, result.schedule)
-                    break
-            self._latest = window, result
-            yield self._latest
-            if result.schedule is None:
+            solved = self._solver.solved(window, self._state, self._reserve, self._cap_left)
+            if solved.result.schedule is not None:
+                self._keep(window, solved, solved.result.schedule)
+            self._latest = window, solved
+            yield window, solved.result
+            if solved.result.schedule is None:
                 return
 
     def result(self) -> Result:
         assert self._latest is not None
-        window, last = self._latest
+        window, solved = self._latest
+        last = solved.result
         if window.total == 1:
             return replace(last, seconds=self._clock.elapsed)
         if last.schedule is not None:
@@ -159,98 +186,89 @@ class _Roller:
         note = f"The window of {word}s {window.first} to {window.last} has no schedule."
         if window.number > 1:  # another past might have left it one
             note += f" Its {word}s count from {window.first}. A longer window may avoid that."
-        status = last.status if window.number == 1 and not self._edit else "no_solution"
+        # An edit or a rule may ask of one window what only the whole horizon can give.
+        is_proof = window.number == 1 and not (self._solver.has_edits or is_edited(solved.model))
+        status = last.status if is_proof else "no_solution"
         return replace(last, status=status, seconds=self._clock.elapsed, bound=None, notes=(note,))
 
     def so_far(self) -> Result:
-        if not self._kept:
+        if not self._steps:
             return Result("rolling", "no_solution", self._clock.elapsed)
         done = counted(
-            self._windows[len(self._kept) - 1].last_kept, period_word(self._case.period_minutes)
+            self._windows[len(self._steps) - 1].last_kept, period_word(self._case.period_minutes)
         )
         return self._joined(f"It was interrupted, so this covers only the first {done}.")
 
-    def _caps(self, window: Window) -> list[float | None]:
-        """A window is given its share by demand of what is left, and all of that only in need."""
-        left, demand = self._cap_left, self._case.demand
-        if left is None or left <= 0 or window.last == len(demand):
-            return [left]
-        share = sum(demand[window.first - 1 : window.last]) / (sum(demand[window.first - 1 :]) or 1)
-        return [left * share, left]
-
-    def _solved(self, model: Model, window: Window) -> Result:
-        beyond, spare = self._stop_rule
-        if lost := [mw * model.stop[g, 1] for g, mw in beyond.items() if not is_out(model, g, 1)]:
-            model.reserve_before_the_window = pyo.Constraint(expr=sum(lost) <= spare)
-        if self._edit is not None:
-            self._edit(model, window)
-        if not isinstance(result := self._solve(model), Result):
-            raise CaseError(f"solve must return a Result, not {type(result).__name__}")
-        return result
-
-    def _keep(self, window: Window, model: Model, result: Result, schedule: Schedule) -> None:
-        count = window.last_kept - window.first + 1
-        step = joined([schedule], slice(count))
+    def _keep(self, window: Window, solved: Solved, schedule: Schedule) -> None:
+        model, result, count = solved.model, solved.result, window.last_kept - window.first + 1
+        kept = joined([schedule], slice(count))
+        if window.total > 1:
+            _refuse_fractions(kept, window)
         prices = {
             n: getattr(result, n).iloc[:count] for n in _PRICES if getattr(result, n) is not None
         }
-        kept = (limit for limit in result.binding if limit.period <= count)
-        binding = tuple(limit._replace(period=limit.period + window.first - 1) for limit in kept)
-        result = replace(result, binding=binding, history=(), stages=(), **prices)
-        self._state, self._stop_rule = State.after(model.case, step), _stop_rule(model, count)
-        self._kept.append(replace(result, schedule=step))
-        if self._cap_left is not None:
-            self._cap_left -= _emitted(model.case, step)
+        limits = (limit for limit in result.binding if limit.period <= count)
+        binding = tuple(limit._replace(period=limit.period + window.first - 1) for limit in limits)
+        result = replace(result, schedule=None, binding=binding, history=(), stages=(), **prices)
+        moved = {shortfall: move.value for shortfall, move in solved.moves.items()}
+        cost = step_cost(model, count, solved.moves.values())
+        self._steps.append(_Step(window, result, kept, cost, moved))
+        if window.number < window.total:
+            self._state, self._reserve = State.after(model.case, kept), held_reserve(model, count)
+            if self._cap_left is not None:
+                self._cap_left -= emitted(model, kept)
 
     def _joined(self, note: str) -> Result:
-        kept, first = self._kept, self._windows[0]
-        schedule = joined([each.schedule for each in kept if each.schedule is not None])
-        options = {name: value for name, value in self._options.items() if name != "rules"}
-        build = partial(self._build, **options)
-        found = checked(self._case, schedule, first.last_kept, build)
-        prices = {name: [getattr(each, name) for each in kept] for name in _PRICES}
-        result = Result(kept[0].method, "feasible", self._clock.elapsed, seed=kept[0].seed)
-        notes = [note]
-        if self._edit or self._options.get("rules"):
-            notes.append("The cost is by the case's own figures, without any terms of your edits.")
-            notes += [f"Under the case's own rules, {broken}." for broken in found.violations[:3]]
-        elif found.violations:
+        steps, first = self._steps, self._steps[0].result
+        schedule = joined([step.schedule for step in steps])
+        for step in steps:
+            for shortfall, mw in step.moved.items():
+                table = schedule.operation[shortfall.quantity]
+                table.loc[step.window.first - 1, shortfall.name] += mw
+        found, notes = self._checked(schedule)
+        result = Result(first.method, "feasible", self._clock.elapsed, seed=first.seed)
+        if found.violations and not self._solver.has_edits:
             conflict = Conflict(
                 found.violations, (), (), notes=("The joined schedule breaks these.",)
             )
             return replace(result, status="no_solution", conflict=conflict)
+        if any(step.cost.is_shared for step in steps):
+            notes.append(_SHARED)
+        cost = math.fsum(step.cost.amount for step in steps)
+        prices = {name: [getattr(step.result, name) for step in steps] for name in _PRICES}
         return replace(
             result,
-            cost=math.fsum(found.breakdown.values()),
-            breakdown=found.breakdown,
+            cost=cost,
+            breakdown=with_the_rest(found.parts, cost),
             emissions=found.emissions,
             schedule=schedule,
-            binding=tuple(limit for each in kept for limit in each.binding),
-            notes=(*notes, *(self._case.network.notes if self._case.network else ())),
+            binding=tuple(limit for step in steps for limit in step.result.binding),
+            notes=(note, *notes, *(self._case.network.notes if self._case.network else ())),
             **{n: renumbered(t) for n, t in prices.items() if all(it is not None for it in t)},
         )
 
+    def _checked(self, schedule: Schedule) -> tuple[Findings, list[str]]:
+        """What the whole case and the `rules` say of the schedule, with notes on what it breaks."""
+        solver, notes = self._solver, []
+        build = partial(solver.builder.build, **solver.options)
+        try:
+            found = checked(self._case, schedule, build)
+        except LookupError:
+            if not solver.options["rules"]:
+                raise
+            found = checked(self._case, schedule, partial(build, rules=()))
+            notes.append("Your rules suit only a window, so they are not checked across the seams.")
+        broken, opening = found.violations, "Warning: over the whole horizon,"
+        if solver.edit is not None or notes:
+            broken = tuple(each for each in broken if each.constraint not in _KEPT_BY_WINDOWS)
+            opening = "Without your edits,"
+        return found, notes + [f"{opening} {each}." for each in broken[:_MOST_NOTES]]
 
-def _stop_rule(model: Model, t: int) -> tuple[dict[str, float], float]:
-    """A stop limit holds for output plus reserve, so a stop takes back reserve that was counted on.
 
-    This gives each unit's MW above its stop limit in period t, and the reserve that was spare.
-    """
-    needed, products = pyo.value(model.reserve_requirement[t]), model.case.reserve_products
-    offers = {g: model.reserve_offer[g, t].value or 0.0 for g in model.units}
-    if not (needed > 0 or products or model.firm_wind):
-        return {}, 0.0
-    held = {g: (model.power[g, t].value or 0.0) + offers[g] for g in model.units}
-    beyond = {
-        g: mw for g in model.units if (mw := held[g] - unit_in(model, g, t).stop_limit) > 1e-6
-    }
-    return beyond, 0.0 if products or model.firm_wind else max(0.0, sum(offers.values()) - needed)
-
-
-def _emitted(case: Case, schedule: Schedule) -> float:
-    total = 0.0
-    for g, unit in case.units.items():
-        if curve := unit.emissions:
-            on, mw = schedule.commitment[g], schedule.dispatch[g]
-            total += float(((curve.quadratic * mw + curve.linear) * mw + curve.constant * on).sum())
-    return total
+def _refuse_fractions(kept: Schedule, window: Window) -> None:
+    on = kept.commitment
+    for row, column in np.argwhere(np.abs(on - on.round()).to_numpy() > TOLERANCE)[:1]:
+        raise CaseError(
+            f"{on.columns[column]} is partly on in period {window.first + row}, which a rolling "
+            "horizon cannot carry over; relax the commitment only in the look-ahead"
+        )

@@ -3,15 +3,21 @@
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from pydantic import BaseModel
 
 from ucmodel.case.changes import Outage
 from ucmodel.case.devices import Store
-from ucmodel.case.fields import Record, in_period, series_of
+from ucmodel.case.fields import LONGEST_HOURS, Record, in_period, series_of
+from ucmodel.case.periods import ContinuedUnit
 from ucmodel.case.system import Case
 from ucmodel.case.unit import ThermalUnit
+from ucmodel.lp.program import TOLERANCE
 from ucmodel.schedule import Schedule
 
 R = TypeVar("R", bound=Record)
+
+_NOISE = TOLERANCE / 10  # in MW or MWh, so that the final check forgives its removal
+_FORESIGHT = 168  # hours. A store's limits that lie further ahead count as in reach from any level
 
 
 class Window(NamedTuple):
@@ -51,43 +57,42 @@ class Window(NamedTuple):
 class State(NamedTuple):
     """What a schedule hands on to the next period."""
 
-    units: dict[str, dict[str, Any]]  # the fields of each that say its initial state
+    units: dict[str, dict[str, Any]]  # the fields of each that say its past
     levels: dict[str, float]
 
     @classmethod
     def after(cls, case: Case, schedule: Schedule) -> "State":
         """At the end of a schedule of the case's first periods."""
-        units, hours = {}, case.period_hours
-        for g, unit in case.units.items():
-            on = schedule.commitment[g].to_numpy() > 0.5
-            changes = np.flatnonzero(np.diff(on, prepend=unit.unit_on_t0))
-            lasted = (
-                len(on) - changes[-1]
-                if len(changes)
-                else len(on) + unit.time_up_t0 + unit.time_down_t0
+        units = {g: _past_of(case, g, schedule) for g in case.units}
+        levels = {}
+        for s, store in case.stores.items():
+            level = schedule.operation["level"][s]
+            levels[s] = _without_noise(
+                level.iloc[-1], 0, in_period(store.level_maximum, len(level))
             )
-            mw = np.clip(schedule.dispatch[g].iloc[-1], unit.p_min, unit.p_max)
-            units[g] = {
-                "unit_on_t0": bool(on[-1]),
-                "time_up_t0": float(lasted * hours * on[-1]),
-                "time_down_t0": float(lasted * hours * ~on[-1]),
-                "power_output_t0": float(mw * on[-1]),
-            }
-        levels = {s: float(schedule.operation["level"][s].iloc[-1]) for s in case.stores}
         return State(units, levels)
 
 
 AS_GIVEN = State({}, {})
 
 
-def stretch_of(case: Case, first: int, last: int, state: State, cap: float | None) -> Case:
+def stretch_of(
+    case: Case,
+    first: int,
+    last: int,
+    state: State,
+    cap: float | None = None,
+    keep_in_reach: bool = False,
+) -> Case:
+    """With `keep_in_reach`, each store must end where it can still keep to its later limits."""
     cut, devices = slice(first - 1, last), dict[str, Any]()
     for kind in ("renewable_generators", "wind_farms", "flexible_loads", "reserve_products"):
         devices[kind] = {name: _sliced(each, cut) for name, each in getattr(case, kind).items()}
-    units = {
-        g: _unit(unit, cut, state.units.get(g, {})) for g, unit in case.thermal_generators.items()
+    units = {g: _unit(unit, cut, state.units.get(g)) for g, unit in case.thermal_generators.items()}
+    stores = {
+        s: _store(case, store, cut, state.levels.get(s), keep_in_reach)
+        for s, store in case.stores.items()
     }
-    stores = {s: _store(case, store, cut, state.levels.get(s)) for s, store in case.stores.items()}
     own = {"time_periods": last - first + 1, "emission_cap": cap}
     if case.network is not None:
         kinds = {kind: getattr(case.network, kind).items() for kind in ("buses", "lines")}
@@ -98,12 +103,39 @@ def stretch_of(case: Case, first: int, last: int, state: State, cap: float | Non
     return _sliced(case, cut, thermal_generators=units, stores=stores, **devices, **own)
 
 
+def _past_of(case: Case, g: str, schedule: Schedule) -> dict[str, Any]:
+    unit, on = case.units[g], schedule.commitment[g].to_numpy() > 0.5
+    if len(changes := np.flatnonzero(np.diff(on, prepend=unit.unit_on_t0))):
+        lasted = len(on) - changes[-1]
+    else:
+        lasted = len(on) + unit.time_up_t0 + unit.time_down_t0
+    hours, is_on = min(float(lasted * case.period_hours), LONGEST_HOURS), bool(on[-1])
+    standing = case.standings[g][len(on)] if unit.varies else None
+    last = standing or unit
+    mw = _without_noise(schedule.dispatch[g].iloc[-1], last.p_min, last.stop_limit, last.p_max)
+    return {
+        "unit_on_t0": is_on,
+        "time_up_t0": hours if is_on else 0,
+        "time_down_t0": 0 if is_on else hours,
+        "power_output_t0": min(max(mw, unit.p_min), unit.p_max) if is_on else 0.0,
+        "last_output": mw if is_on else 0.0,
+        "last_maximum": last.p_max,
+        "is_sidelined_t0": standing is not None and standing.is_sidelined and not is_on,
+    }
+
+
+def _without_noise(value: float, *limits: float) -> float:
+    """A value that passes a limit by a solver's noise would make the next window infeasible."""
+    nearest = min(limits, key=lambda limit: abs(value - limit))
+    return float(nearest if abs(value - nearest) <= _NOISE else value)
+
+
 def _sliced(record: R, cut: slice, **changes: Any) -> R:
     series = {name: values[cut] for name, values in series_of(record).items()}
     return record.model_copy(update=series | changes)
 
 
-def _unit(unit: ThermalUnit, cut: slice, state: dict[str, Any]) -> ThermalUnit:
+def _unit(unit: ThermalUnit, cut: slice, past: dict[str, Any] | None) -> ThermalUnit:
     outages = [
         Outage(first=max(1, o.first - cut.start), last=o.last - cut.start, available=o.available)
         for o in unit.outages
@@ -113,32 +145,40 @@ def _unit(unit: ThermalUnit, cut: slice, state: dict[str, Any]) -> ThermalUnit:
         lows = by_period.power_output_minimum
         before = {"power_output_minimum_t0": lows[cut.start - 1]} if lows and cut.start else {}
         by_period = _sliced(by_period, cut, **before)
-    return unit.model_copy(update={"outages": outages, "by_period": by_period, **state})
+    fields = {name: getattr(unit, name) for name in unit.model_fields_set}
+    fields |= {"outages": outages, "by_period": by_period}
+    return type(unit)(**fields) if past is None else ContinuedUnit(**fields | past)
 
 
-def _store(case: Case, store: Store, cut: slice, level: float | None) -> Store:
-    """A stretch must end at a level from which the store can still keep to its later limits."""
+def _store(case: Case, store: Store, cut: slice, level: float | None, keep_in_reach: bool) -> Store:
     changes: dict[str, Any] = {}
-    if level is not None:
-        changes["level_t0"] = float(np.clip(level, 0, in_period(store.level_maximum, cut.start)))
     if cut.stop < case.time_periods:
-        low, high = _still_in_reach(case, store, cut.stop)
-        changes |= {"final_level_minimum": low or None, "final_level_maximum": high}
-    return _sliced(store, cut, **changes)
+        low, high = _still_in_reach(case, store, cut.stop) if keep_in_reach else (None, None)
+        changes |= {"final_level_minimum": low, "final_level_maximum": high}
+    if level is None:
+        return _sliced(store, cut, **changes)
+    # An edit may have let the level pass its limits. A list of maxima says nothing of the level
+    # before the first period, and pydantic's own copy does not hold that against 0.
+    maxima = tuple(in_period(store.level_maximum, t + 1) for t in range(cut.start, cut.stop))
+    if level > maxima[0]:
+        changes["level_maximum"] = maxima
+    return BaseModel.model_copy(_sliced(store, cut, **changes), update={"level_t0": level})
 
 
-def _still_in_reach(case: Case, store: Store, period: int) -> tuple[float, float]:
-    """Back from the end, at full rate. Further than a week ahead, any level counts as in reach."""
+def _still_in_reach(case: Case, store: Store, period: int) -> tuple[float | None, float | None]:
+    """Back from the end, at full rate. None stands for the period's own limit."""
     hours, low, high = case.period_hours, 0.0, np.inf
-    end = min(case.time_periods, period + round(168 / hours))
+    end = min(case.time_periods, period + round(_FORESIGHT / hours))
     if end == case.time_periods:
         low = store.final_level_minimum or 0.0
         high = np.inf if store.final_level_maximum is None else store.final_level_maximum
-    for t in range(end, period - 1, -1):
+    for t in range(end, period, -1):
         now = {name: in_period(getattr(store, name), t) for name in store._SERIES}
         low, high = max(low, now["level_minimum"]), min(high, now["level_maximum"])
-        if t > period:
-            kept = max((1 - now["loss_per_hour"]) ** hours, 1e-9)
-            low = (low - hours * now["charge_efficiency"] * now["charge_maximum"]) / kept
-            high = (high + hours * now["discharge_maximum"] / now["discharge_efficiency"]) / kept
-    return min(low, high), high
+        kept = max((1 - now["loss_per_hour"]) ** hours, 1e-9)
+        low = (low - hours * now["charge_efficiency"] * now["charge_maximum"]) / kept
+        high = (high + hours * now["discharge_maximum"] / now["discharge_efficiency"]) / kept
+    least, most = in_period(store.level_minimum, period), in_period(store.level_maximum, period)
+    high = min(max(high, least), most)
+    low = min(low, high)
+    return low if low > least else None, high if high < most else None

@@ -1,0 +1,112 @@
+"""Solves one window, and again with more room where a limit of the roll's own stands in its way."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ucmodel.case.system import Case
+from ucmodel.check.verdict import check
+from ucmodel.core.errors import CaseError
+from ucmodel.lp.program import TOLERANCE
+from ucmodel.model.network import OVERLOAD
+from ucmodel.model.reserve_products import PRODUCT_SHORTFALL
+from ucmodel.model.soft_rules import RESERVE_SHORTFALL, SURPLUS, UNSERVED
+from ucmodel.model.terms import Model
+from ucmodel.result import Result
+from ucmodel.rolling.building import Builder
+from ucmodel.rolling.caps import allowances
+from ucmodel.rolling.reserve import HeldReserve, Shortfall
+from ucmodel.rolling.windows import State, Window, stretch_of
+
+_SOFT_RULES = UNSERVED, SURPLUS, RESERVE_SHORTFALL, PRODUCT_SHORTFALL, OVERLOAD
+
+
+@dataclass(frozen=True)
+class Solved:
+    """If the result has a schedule, the model's variables hold it."""
+
+    model: Model
+    result: Result
+    moves: dict[Shortfall, Any]  # the variable that changes each shortfall before the window
+
+    @property
+    def concessions(self) -> list[float]:
+        """The MW by which each soft rule gives way, summed over the periods."""
+        assert self.result.schedule is not None
+        tables = self.result.schedule.operation
+        own = [tables[rule.name].to_numpy().sum() for rule in _SOFT_RULES if rule.name in tables]
+        return own + [move.value - shortfall.room[0] for shortfall, move in self.moves.items()]
+
+    @property
+    def keeps_every_rule(self) -> bool:
+        return self.result.schedule is not None and max(self.concessions, default=0) <= TOLERANCE
+
+    def relieves(self, other: "Solved") -> bool:
+        """Whether the other has no schedule, or gives way further on any soft rule."""
+        if self.result.schedule is None or other.result.schedule is None:
+            return other.result.schedule is None
+        pairs = zip(self.concessions, other.concessions, strict=True)
+        return any(own < others - TOLERANCE for own, others in pairs)
+
+
+@dataclass(frozen=True)
+class WindowSolver:
+    case: Case
+    solve: Callable[[Model], Result]
+    edit: Callable[[Model, Window], object] | None
+    options: dict[str, Any]  # for `build_model`
+    builder: Builder
+
+    @property
+    def has_edits(self) -> bool:
+        return self.edit is not None or bool(self.options["rules"])
+
+    def solved(self, window: Window, state: State, held: HeldReserve, cap: float | None) -> Solved:
+        """`cap` is what is left of the case's."""
+        found = self._under_the_cap(window, state, held, cap, keep_in_reach=True)
+        # The levels that count as in reach follow from the case's figures, which edits may change.
+        may_mislead = self.has_edits and self.case.stores and window.last < self.case.time_periods
+        if found.result.schedule is None and may_mislead:
+            return self._under_the_cap(window, state, held, cap, keep_in_reach=False)
+        return found
+
+    def _under_the_cap(
+        self,
+        window: Window,
+        state: State,
+        held: HeldReserve,
+        cap: float | None,
+        keep_in_reach: bool,
+    ) -> Solved:
+        def within(allowed: float | None) -> Solved:
+            span = window.first, window.last
+            stretch = stretch_of(self.case, *span, state, allowed, keep_in_reach)
+            return self._once(stretch, window, held)
+
+        least, *larger = allowances(self.case, window, cap)
+        best = within(least)
+        for allowed in larger:
+            if not best.keeps_every_rule and (tried := within(allowed)).relieves(best):
+                best = tried
+        return best
+
+    def _once(self, stretch: Case, window: Window, held: HeldReserve) -> Solved:
+        model = self.builder.build(stretch, **self.options)
+        if self.edit is not None:
+            self.edit(model, window)
+        moves = held.declare(model)
+        if not isinstance(result := self.solve(model), Result):
+            raise CaseError(f"solve must return a Result, not {type(result).__name__}")
+        if result.schedule is not None:
+            _load(model, result)
+        return Solved(model, result, moves)
+
+
+def _load(model: Model, result: Result) -> None:
+    """A solver that worked on a copy has left the model without values."""
+    variables = model.on, model.power, model.reserve_offer
+    if any(each.value is None for variable in variables for each in variable.values()):
+        verdict = check(model, result)
+        values = verdict.x * verdict.compiled.scaling.columns
+        for variable, value in zip(verdict.compiled.variables, values.tolist(), strict=False):
+            variable.set_value(value, skip_validation=True)
