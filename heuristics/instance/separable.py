@@ -26,6 +26,7 @@ def is_separable(parts: Decomposition, fleet: Fleet) -> bool:
         and not (layout.has_users_parts or layout.relaxed.any() or Conditioner(program).caps())
         and (layout.is_convex or not layout.unserved.size)
         and all(map(_has_only_a_commitment, layout.units.values()))
+        and _has_plain_deratings(layout)
         and _has_plain_units(program, layout, fleet)
         and _has_plain_system(program, layout, fleet)
         and _has_plain_wind(program, layout, fleet)
@@ -36,11 +37,22 @@ def is_separable(parts: Decomposition, fleet: Fleet) -> bool:
 def _has_only_a_commitment(unit: ThermalUnit) -> bool:
     """That is the one figure by period which the kernels know, since it is only a bound."""
     changing = series_of(unit.by_period).keys() if unit.by_period else set()
-    return not unit.outages and changing <= {"commitment"}
+    return changing <= {"commitment"}
+
+
+def _has_plain_deratings(layout: Layout) -> bool:
+    """Whether each only cuts off the top of a convex curve. A linear model draws new tangents."""
+    units = list(layout.units.values())
+    for g, standings in layout.standings.items():
+        kinks = {(mw, rise) for each in standings for mw, rise in each.fuel.kinks if rise}
+        is_derated = any(standing.p_max < units[g].p_max for standing in standings)
+        if is_derated and not (layout.is_convex and kinks <= set(layout.curves[g].kinks)):
+            return False
+    return True
 
 
 def _has_plain_units(program: Program, layout: Layout, fleet: Fleet) -> bool:
-    headroom = fleet.units["p_max"][:, None] - fleet.cells["low"] - 1e-9
+    headroom = fleet.cells["capacity"] - fleet.cells["low"] - 1e-9
     return bool(
         not fleet.units["is_limited"].any()
         and {rule for rule, _ in layout.suspended} <= DROPPABLE

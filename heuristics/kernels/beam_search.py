@@ -157,15 +157,16 @@ def _open(
         member, own = space.members[j], space.scratch[0, space.spans[j] : space.spans[j + 1]]
         kind = kinds.table[member.kind]
         member.count, member.key, member.home = counts[member.kind, t], kind.key, 0
-        member.p_max, member.net_cost = fleet.units[kind.unit].p_max, prices.net_cost[kind.unit, t]
-        advance(kinds.states, fleet.cells[kind.unit, t], own, member.count)
+        cell = fleet.cells[kind.unit, t]
+        member.p_max, member.net_cost = cell.capacity, prices.net_cost[kind.unit, t]
+        advance(kinds.states, cell, own, member.count)
         for state in own:
             member.home += kinds.states[state].key
         hour.home += member.home
         hour.floor -= member.net_cost * member.count
     rules, capacity = fleet.hours[t], 0.0
     for k in range(len(counts)):
-        capacity += counts[k, t] * fleet.units[kinds.table[k].unit].p_max
+        capacity += counts[k, t] * fleet.cells[kinds.table[k].unit, t].capacity
     needed = rules.reserve
     if rules.lost_load_price == np.inf:
         thermal = rules.demand - rules.free_high + rules.largest_deficit

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.kernels.fleet import Fleet
-from heuristics.kernels.kinds import Kinds, advance, switch_fee
+from heuristics.kernels.kinds import Kinds, advance, leaving_cost, switch_fee
 from ucmodel.core.jit import lean_routine
 from ucmodel.decomposition.unit_tables import Array, Record, record_type
 
@@ -54,7 +54,7 @@ def cost_to_go(
             for s in range(kind.first_state, kind.end_state):
                 state = states[s]
                 stay, switch = (on, stop) if state.on else (off, start)
-                switch += state.leaving + to_go[h + 1, states[state.switched].older]
+                switch += leaving_cost(state, cell) + to_go[h + 1, states[state.switched].older]
                 to_go[h, s] = min(stay + to_go[h + 1, state.older], switch)
 
 

@@ -22,7 +22,7 @@ def find_limits(unit: Record, cells: Array, on: Array, top: Array, capacity: Arr
     hours = len(on)
     reach = unit.initial_power + unit.ramp_up if unit.was_on else unit.start_limit
     for t in range(hours):
-        capacity[t] = min(unit.p_max, reach) if on[t] else 0.0
+        capacity[t] = min(cells[t].capacity, reach) if on[t] else 0.0
         top[t] = min(cells[t].high, reach) if on[t] else OFF
         reach = top[t] + unit.ramp_up if on[t] else unit.start_limit
     if unit.is_limited:
@@ -62,7 +62,9 @@ def tally_into(fleet: Fleet, on: Array, limits: tuple[Array, ...]) -> None:
             include(unit, cells, on[g], top[:, g], capacity[:, g], totals)
             continue
         for t in range(len(cells)):
-            top[t, g], capacity[t, g] = (cells[t].high, unit.p_max) if on[g, t] else (OFF, 0.0)
+            top[t, g], capacity[t, g] = (
+                (cells[t].high, cells[t].capacity) if on[g, t] else (OFF, 0.0)
+            )
             add_unit(totals[t], cells[t], top[t, g], capacity[t, g], 1.0)
 
 

@@ -45,6 +45,12 @@ def switch_fee(cell: Record, was_on: bool) -> float:
 
 
 @lean_routine
+def leaving_cost(state: Record, cell: Record) -> float:
+    """An outage stops a unit, however short its run has been."""
+    return 0.0 if state.on and cell.is_out else state.leaving
+
+
+@lean_routine
 def advance(states: Array, cell: Record, held: Array, count: int) -> float:
     """Take the states `held` by a kind's units through an hour with `count` on. Return the cost.
 
@@ -59,7 +65,7 @@ def advance(states: Array, cell: Record, held: Array, count: int) -> float:
         chosen, least = 0, np.inf
         for i in range(len(held)):
             if states[held[i]].on == (surplus > 0):
-                leaving = states[held[i]].leaving
+                leaving = leaving_cost(states[held[i]], cell)
                 if leaving < least or (leaving == least and held[i] > held[chosen]):
                     chosen, least = i, leaving
         cost += least + switch_fee(cell, surplus > 0)

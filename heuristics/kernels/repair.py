@@ -53,7 +53,7 @@ def commit_for_reserve(fleet: Fleet, on: Array, limits: tuple[Array, ...]) -> bo
                 continue
             if not unit.is_limited:
                 on[g, t] = True
-                add_unit(totals[t], cells[t], cells[t].high, unit.p_max, 1.0)
+                add_unit(totals[t], cells[t], cells[t].high, cells[t].capacity, 1.0)
                 continue
             # A unit that is starting or stopping gives less, so it runs on both sides too.
             for i in range(max(0, t - 1), min(hours, t + 2)):
@@ -80,7 +80,8 @@ def mend_times(unit: Record, cells: Array, on: Array) -> None:
     """Eq. 6 and 7: prolong each run that is too short, and bridge each rest that is."""
     state, age, run_before = unit.was_on, unit.initial_hours, 0
     for t in range(len(on)):
-        if state and not on[t] and (age < unit.min_up or not cells[t].can_stop):
+        is_too_soon = age < unit.min_up and not cells[t].is_out
+        if state and not on[t] and (is_too_soon or not cells[t].can_stop):
             on[t] = True
         elif on[t] and not state and (age < unit.min_down or not cells[t].can_start):
             if run_before:

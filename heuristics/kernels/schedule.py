@@ -60,7 +60,7 @@ def dispatch(fleet: Fleet, kinds: Kinds, dispatcher: Dispatcher, t: int) -> floa
         if old != new:
             kind, present[k] = kinds.table[k], new
             cell = fleet.cells[kind.unit, t]
-            add_unit(totals, cell, cell.high, fleet.units[kind.unit].p_max, float(new - old))
+            add_unit(totals, cell, cell.high, cell.capacity, float(new - old))
             for i in range(min(old, new), max(old, new)):
                 top[kinds.members[kind.first + i]] = cell.high if new > old else OFF
     return hour_cost(fleet.hours[t], fleet.merit[t], fleet.deficits[t], top, totals)

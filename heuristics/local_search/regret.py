@@ -19,9 +19,10 @@ def regrets(fleet: Fleet, kinds: Kinds, net_cost: Floats) -> Floats:
     off = np.where(cells["can_be_off"], 0, np.inf)
     start = on + np.where(cells["can_start"], cells["start"], np.inf)
     stop = off + np.where(cells["can_stop"], cells["stop"], np.inf)
+    leaving = np.where(is_on & cells["is_out"], 0, states["leaving"])
     moves = [
         (states["older"], np.where(is_on, on, off)),
-        (states["older"][states["switched"]], states["leaving"] + np.where(is_on, stop, start)),
+        (states["older"][states["switched"]], leaving + np.where(is_on, stop, start)),
     ]
     so_far, to_go = np.full((2, hours + 1, len(states)), np.inf)
     so_far[0, kinds.initial] = to_go[hours] = 0

@@ -76,10 +76,9 @@ def _unit(layout: Layout, g: int, unit: ThermalUnit) -> tuple[object, ...]:
     start_limit = min(ruled(MAX_OUTPUT, unit.start_limit, unit.p_max), unit.p_min + ramp_up)
     stop_limit = ruled(MAX_OUTPUT, unit.stop_limit, unit.p_max)
     initial = unit.time_up_t0 if unit.unit_on_t0 else unit.time_down_t0
-    if unit.outages and unit.unit_on_t0:  # the tables cannot lift a rule for one period alone
+    is_limited = min(ramp_up, ramp_down) < np.inf or min(start_limit, stop_limit) < unit.p_max
+    if unit.outages and unit.unit_on_t0:  # the tables cannot lift these for one period alone
         ramp_down, stop_limit = np.inf, unit.p_max
-        if min(outage.first for outage in unit.outages) <= min_up - initial:
-            initial = min_up
     fields = {
         "min_up": min_up,
         "min_down": min_down,
@@ -93,7 +92,7 @@ def _unit(layout: Layout, g: int, unit: ThermalUnit) -> tuple[object, ...]:
         "start_limit": start_limit,
         "stop_limit": stop_limit,
         "was_on": unit.unit_on_t0,
-        "is_limited": min(ramp_up, ramp_down) < np.inf or min(start_limit, stop_limit) < unit.p_max,
+        "is_limited": is_limited,
     }
     return tuple(fields[name] for name in UNIT.names or ())
 
@@ -107,6 +106,9 @@ def _read_limits(cells: Array, units: Array, program: Program, layout: Layout) -
     descent = units["initial_power"][:, None] - np.outer(
         units["ramp_down"], 1 + np.arange(cells.shape[1])
     )
+    cells["capacity"] = layout.limit("p_max")
+    for g, standings in layout.standings.items():
+        cells["is_out"][g] = [standing.is_out for standing in standings]
     cells["high"] = np.minimum(most, units["p_max"][:, None])
     low = np.maximum(np.maximum(least, p_min), descent)
     cells["low"] = np.minimum(low, cells["high"])

@@ -59,6 +59,7 @@ def _plan(
     output, running = _choices(unit, cells, kinks, levels, charges)
     hours, count = output.shape
     after_start = min(max(unit.min_up - 1, 0), hours)
+    left_at_first = min(max(unit.min_up - unit.initial_hours - 1, 0), after_start)
     closing = after_start + 2
     cost = np.empty((hours, closing + 1, count))
     origin = np.empty((hours, closing + 1, count), np.int32)
@@ -82,18 +83,16 @@ def _plan(
             left = 0 if state == closing else state
             limit = unit.stop_limit if state == closing else unit.p_max
             here, came = cost[t, state], origin[t, state]
-            if left == after_start and start < np.inf:
+            is_cut_short = state == closing and t + 1 < hours and cells[t + 1].is_out
+            if (left == after_start or is_cut_short) and start < np.inf:
                 reach = min(limit, unit.start_limit)
                 for k in range(count):
                     if output[t, k] <= reach + _SLACK:
                         here[k], came[k] = start + charges[START, t] - value * reach, _FRESH
-            if (
-                t == 0
-                and unit.was_on
-                and left == min(max(unit.min_up - unit.initial_hours - 1, 0), after_start)
-            ):
+            if t == 0 and unit.was_on and (left == left_at_first or is_cut_short):
                 _ramp(unit, initial, before, output[t], limit, value, here, came, _INITIAL)
-            for last in range(left + (left > 0), min(left + 1, after_start) + 1 if t else 0):
+            most_left = after_start if is_cut_short else min(left + 1, after_start)
+            for last in range(left + (left > 0), most_left + 1 if t else 0):
                 _ramp(
                     unit,
                     output[t - 1],

@@ -41,6 +41,7 @@ UNIT = record_type(
 CELL = record_type(
     low=float,
     high=float,
+    capacity=float,  # for output plus reserve
     constant=float,
     linear=float,
     quadratic=float,
@@ -51,6 +52,7 @@ CELL = record_type(
     can_be_off=bool,
     can_start=bool,
     can_stop=bool,
+    is_out=bool,  # which cuts a minimum up time short
 )
 
 
@@ -104,6 +106,7 @@ def start_cost(tiers: Array, hours_off: int) -> float:
 def switch_cost(unit: Record, cell: Record, tiers: Array, was_on: bool, age: int) -> float:
     """The cost of leaving a state held for `age` hours. It is infinite if that is forbidden."""
     if was_on:
-        return cell.stop if cell.can_stop and age >= unit.min_up else np.inf
+        allowed = cell.can_stop and (age >= unit.min_up or cell.is_out)
+        return cell.stop if allowed else np.inf
     allowed = cell.can_start and age >= unit.min_down
     return cell.start + start_cost(tiers, age) if allowed else np.inf
