@@ -59,6 +59,27 @@ def test_the_way_back_obeys_every_rule(solve):
     assert result.schedule.dispatch["A"].tolist() == close_to([100, 0, 0, 50, 80])
 
 
+@pytest.mark.parametrize(
+    ("outages", "fields", "on"),
+    [
+        ([2], {}, [1, 0, 0, 0, 1]),
+        ([1, 3], {}, [0, 0, 0, 1, 1]),
+        ([1], {"hours_on": 0, "time_down_t0": 1}, [0, 0, 1, 1, 1]),
+    ],
+)
+def test_a_must_run_unit_comes_back_as_soon_as_it_may(solve, outages, fields, on):
+    rules = {"hours_on": 8, "must_run": True, "time_down_minimum": 3} | fields
+    dear = unit(20, 100, 90, outages=[{"first": t, "last": t} for t in outages], **rules)
+    assert solved(solve, case([80] * 5, A=dear, B=BACKUP)).schedule.commitment["A"].tolist() == on
+
+
+def test_a_conflict_within_a_unit_is_told_by_its_rules():
+    fixed = {"outages": [{"first": 2, "last": 2}], "by_period": {"commitment": [1, None, 1]}}
+    layout = case([80] * 3, A=unit(20, 100, 10, hours_on=8, time_down_minimum=3, **fixed), B=BACKUP)
+    conflict = solve_exact(build(layout)).conflict
+    assert {each.constraint for each in conflict.violations} <= {"fixed_commitment", "min_down"}
+
+
 def test_a_derating_lifts_the_ramp_and_a_changing_limit_does_not(solve):
     derated = RUNNING | {"outages": [{"first": 2, "last": 2, "available": 50}]}
     limited = RUNNING | {"by_period": {"power_output_maximum": [90, 60]}}

@@ -40,7 +40,7 @@ class LeastViolation(NamedTuple):
 
 
 def elastic_copies(compiled: Compiled) -> Iterator[Program]:
-    """Copies in which ever more may give way: budgets, reserve, lines, balance, edits, all."""
+    """Copies in which ever more gives way: budgets, reserve, lines, balance, edits, rules, all."""
     layout, program = compiled.layout, compiled.program.without_objective()
     penalty, is_real = np.full(program.n_rows, np.inf), ~layout.rows_of([ESTIMATE])
     for rows, price in (
@@ -49,6 +49,7 @@ def elastic_copies(compiled: Compiled) -> Iterator[Program]:
         (layout.line_rows, 30.0),
         (layout.rows_for("balance"), 1e3),
         ((layout.row_device == NO_OWNER) & ~layout.system_rows & is_real, 1e5),
+        (is_real & ~layout.rows_for("definition"), 1e6),
         (is_real, 1e6),
     ):
         if np.isinf(penalty[rows]).any():
