@@ -68,7 +68,7 @@ def less_demand(m, periods):
 
 
 def a_tax(m, periods):
-    m.extra_cost = sum(period * (m.power["A", t] - 30) + 7 for t, period in periods)
+    m.extra_cost = sum(period * (m.power["A", t] - 30) + 7 * period for t, period in periods)
 
 
 def a_steep_tax(m, periods):

@@ -5,7 +5,8 @@ Each term belongs to the latest period that it reads. The objective is taken as 
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from numbers import Integral
 from typing import Any, NamedTuple, TypeAlias
@@ -13,6 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import DivisionExpression, NegationExpression, ProductExpression, SumExpression
+from pyomo.core.expr.visitor import identify_variables
 
 from ucmodel.compile.compiler import compile_model
 from ucmodel.compile.refusals import active_objective
@@ -29,15 +31,49 @@ class StepCost(NamedTuple):
     is_shared: bool = False  # whether terms of no period were shared out by the number of periods
 
 
-def step_cost(model: Model, kept: int, settled: Iterable[Any]) -> StepCost:
-    """The `settled` variables belong to no later period than the first."""
-    objective = active_objective(model)
-    if kept == model.case.time_periods:
+def step_cost(
+    model: Model, kept: int, settled: Iterable[Any], of_the_step: Callable[[], Model]
+) -> StepCost:
+    """The `settled` variables belong to the first period.
+
+    A bare number has no period. If the objective holds any, a model `of_the_step` alone shows
+    which of them count.
+    """
+    objective, periods = active_objective(model).expr, model.case.time_periods
+    if kept == periods:
         return StepCost(pyo.value(objective))
-    amounts = _Calendar(model, settled).amounts(objective.expr)
+    calendar, constant = _Calendar(model, settled), 0.0
+    amounts = calendar.amounts(objective)
+    if amounts.get(_UNDATED):
+        with _at_zero(objective):
+            constants = calendar.amounts(objective)
+        if constants.get(_UNDATED) and (own := _constant_of(of_the_step)) is not None:
+            constant = own
+            amounts = _added([amounts, {t: -amount for t, amount in constants.items()}])
     undated = amounts.pop(_UNDATED, 0.0)
     dated = math.fsum(amount for period, amount in amounts.items() if period <= kept)
-    return StepCost(dated + undated * kept / model.case.time_periods, is_shared=bool(undated))
+    return StepCost(constant + dated + undated * kept / periods, is_shared=bool(undated))
+
+
+def _constant_of(build: Callable[[], Model]) -> float | None:
+    try:
+        objective = active_objective(build()).expr
+    except LookupError:  # an edit names a period of the look-ahead
+        return None
+    with _at_zero(objective):
+        return pyo.value(objective)
+
+
+@contextmanager
+def _at_zero(expression: Expr) -> Iterator[None]:
+    values = [(variable, variable.value) for variable in identify_variables(expression)]
+    for variable, _ in values:
+        variable.set_value(0, skip_validation=True)
+    try:
+        yield
+    finally:
+        for variable, value in values:
+            variable.set_value(value, skip_validation=True)
 
 
 class _Calendar:

@@ -80,8 +80,8 @@ def held_reserve(model: Model, t: int) -> HeldReserve:
     # The solver may have offered less than a unit can deliver, where that was enough.
     more = _room(by_offer, slack)
     spare, most = slack + by_offer @ more, x[offers] + more
-    under_the_limit = [unit_in(model, g, t).stop_limit for g in model.units]
-    under_the_limit -= x[layout.power[0, :, t - 1]]
+    stop_limits = np.array([unit_in(model, g, t).stop_limit for g in model.units])
+    under_the_limit = stop_limits - x[layout.power[0, :, t - 1]]
     lost = np.maximum(by_offer, 0) * np.clip(most - under_the_limit, 0, most)
     can_bind = (lost.sum(axis=1) > spare + _MARGIN) | by_shortfall.any(axis=1)
 

@@ -29,7 +29,7 @@ from ucmodel.rolling.caps import emitted
 from ucmodel.rolling.costing import StepCost, step_cost
 from ucmodel.rolling.joining import Findings, checked, joined, renumbered
 from ucmodel.rolling.reserve import HeldReserve, Shortfall, held_reserve
-from ucmodel.rolling.solving import Solved, WindowSolver
+from ucmodel.rolling.solving import SOFT_RULES, Solved, WindowSolver
 from ucmodel.rolling.windows import AS_GIVEN, State, Window
 from ucmodel.schedule import Schedule
 
@@ -37,8 +37,8 @@ _PRICES = "prices", "nodal_prices", "congestion_prices"
 _MOST_NOTES = 3  # on broken rules
 # Each window kept these as they were edited. Without the edits they would only seem to be broken.
 _KEPT_BY_WINDOWS = {
-    family.name
-    for family in (BALANCE, RESERVE, WIND_RESERVE, PRODUCT_RESERVE, LINE_LIMIT, EMERGENCY_LIMIT)
+    *(rows.name for rows in (BALANCE, RESERVE, WIND_RESERVE, PRODUCT_RESERVE)),
+    *(each.name for each in (LINE_LIMIT, EMERGENCY_LIMIT, *SOFT_RULES)),
 }
 _SHARED = (
     "Some terms of your objective belong to no period, so each window's are charged in proportion "
@@ -211,7 +211,8 @@ class _Roller:
         binding = tuple(limit._replace(period=limit.period + window.first - 1) for limit in limits)
         result = replace(result, schedule=None, binding=binding, history=(), stages=(), **prices)
         moved = {shortfall: move.value for shortfall, move in solved.moves.items()}
-        cost = step_cost(model, count, solved.moves.values())
+        of_the_step = partial(self._solver.model_of_the_step, window, self._state, self._cap_left)
+        cost = step_cost(model, count, solved.moves.values(), of_the_step)
         self._steps.append(_Step(window, result, kept, cost, moved))
         if window.number < window.total:
             self._state, self._reserve = State.after(model.case, kept), held_reserve(model, count)

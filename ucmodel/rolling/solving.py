@@ -18,7 +18,7 @@ from ucmodel.rolling.caps import allowances
 from ucmodel.rolling.reserve import HeldReserve, Shortfall
 from ucmodel.rolling.windows import State, Window, stretch_of
 
-_SOFT_RULES = UNSERVED, SURPLUS, RESERVE_SHORTFALL, PRODUCT_SHORTFALL, OVERLOAD
+SOFT_RULES = UNSERVED, SURPLUS, RESERVE_SHORTFALL, PRODUCT_SHORTFALL, OVERLOAD
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Solved:
         """The MW by which each soft rule gives way, summed over the periods."""
         assert self.result.schedule is not None
         tables = self.result.schedule.operation
-        own = [tables[rule.name].to_numpy().sum() for rule in _SOFT_RULES if rule.name in tables]
+        own = [tables[rule.name].to_numpy().sum() for rule in SOFT_RULES if rule.name in tables]
         return own + [move.value - shortfall.room[0] for shortfall, move in self.moves.items()]
 
     @property
@@ -70,6 +70,11 @@ class WindowSolver:
             return self._under_the_cap(window, state, held, cap, keep_in_reach=False)
         return found
 
+    def model_of_the_step(self, window: Window, state: State, cap: float | None) -> Model:
+        """Edited as a window that has no look-ahead."""
+        step = window._replace(last=window.last_kept)
+        return self._edited(stretch_of(self.case, step.first, step.last, state, cap), step)
+
     def _under_the_cap(
         self,
         window: Window,
@@ -90,10 +95,14 @@ class WindowSolver:
                 best = tried
         return best
 
-    def _once(self, stretch: Case, window: Window, held: HeldReserve) -> Solved:
+    def _edited(self, stretch: Case, window: Window) -> Model:
         model = self.builder.build(stretch, **self.options)
         if self.edit is not None:
             self.edit(model, window)
+        return model
+
+    def _once(self, stretch: Case, window: Window, held: HeldReserve) -> Solved:
+        model = self._edited(stretch, window)
         moves = held.declare(model)
         if not isinstance(result := self.solve(model), Result):
             raise CaseError(f"solve must return a Result, not {type(result).__name__}")
