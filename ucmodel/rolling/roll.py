@@ -240,7 +240,9 @@ class _Roller:
         return replace(
             result,
             cost=cost,
-            breakdown=with_the_rest(found.parts, cost),
+            breakdown=with_the_rest(found.parts, cost, first.maximise),
+            maximise=first.maximise,
+            costs_told=first.costs_told,
             emissions=found.emissions,
             schedule=schedule,
             binding=tuple(limit for step in steps for limit in step.result.binding),
