@@ -63,6 +63,10 @@ def validate(
     try:
         return record.model_validate(data, context=field_names)
     except ValidationError as error:
+        if (count := error.error_count()) > limits.FAULTS:
+            first = " ".join(str(error)[:1000].splitlines()[1:3]).partition(" [type=")[0]
+            cause = f"has {count:,} faults, too many to list; the first is at {first}"
+            raise CaseError.at(source, cause) from None
         causes = (
             ": ".join([*_place(f["loc"], period), c]) for f in error.errors() for c in _causes(f)
         )

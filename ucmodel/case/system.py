@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence, Sized
 from functools import cached_property
+from itertools import islice
 from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
@@ -67,11 +68,12 @@ class Renewable(Record):
     @model_validator(mode="after")
     def _limits_in_order(self) -> Self:
         limits = zip(self.power_output_minimum, self.power_output_maximum, strict=False)
-        raise_all(
+        faults = (
             f"hour {hour}: the minimum output, {low:g} MW, is above the maximum, {high:g} MW"
             for hour, (low, high) in enumerate(limits, 1)
             if low > high
         )
+        raise_all(islice(faults, 3))
         return self
 
 

@@ -3,8 +3,14 @@
 from ucmodel.core.errors import CaseError
 
 FILE_BYTES = 100_000_000  # for a workbook, unpacked
-TABLE_CELLS = 5_000_000
+# A packed text of this size, or less, may unpack to so much. A larger one may in proportion.
+PACKED_SIZE, PACKED_BYTES, PACKED_VALUES = 50_000, 5_000_000, 250_000
+TABLE_CELLS = 5_000_000  # and in all the arrays of a file
+ARRAYS = 200_000  # in a .mat file, with those in its cells and structs
+SHEETS = 1000
 NESTING = 32
+KEY_BYTES = 200  # in JSON that has as many values as a packed text may; with fewer, more
+FAULTS = 50_000  # that are listed
 UNITS = 20_000
 HOURS = 8784  # a leap year
 SCENARIOS = 1000  # in a model

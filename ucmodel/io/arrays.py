@@ -2,10 +2,7 @@
 
 import io
 import math
-import struct
 import warnings
-import zipfile
-import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -16,11 +13,12 @@ import numpy as np
 from ucmodel.core import limits
 from ucmodel.core.arrays import Floats
 from ucmodel.core.errors import CaseError
+from ucmodel.io.mat_sizes import hold_mat
+from ucmodel.io.packed import unzipped
 
 _NUMPY = b"\x93NUMPY"
 _HDF5 = b"\x89HDF"
-_MAT_HEADER = 128  # bytes
-_MAT_COMPRESSED = 15  # the type of an element
+_LONGEST_NAME = 200  # letters, for an array within others
 
 
 def arrays_in(path: Path, raw: bytes) -> dict[str, Floats] | None:
@@ -39,7 +37,7 @@ def arrays_in(path: Path, raw: bytes) -> dict[str, Floats] | None:
         return None
     try:
         with warnings.catch_warnings(action="ignore"):
-            found = {name: as_figures(value) for name, value in read(path, raw)}
+            found = _within_limit(path, dict(read(path, raw)))
     except CaseError:
         raise
     except Exception as error:  # both readers pass on whatever their parsers raise
@@ -51,9 +49,25 @@ def arrays_in(path: Path, raw: bytes) -> dict[str, Floats] | None:
 def as_figures(value: Any) -> Floats | None:
     """A list or an array of real numbers as a matrix, and None for anything else."""
     with suppress(ValueError):  # rows of different lengths
+        if isinstance(value, list) and str in map(type, np.asarray(value, object).flat):
+            return None  # NumPy would make every cell as long as the longest text
         if (array := np.asarray(value)).dtype.kind in "biuf":
             return np.atleast_2d(array.squeeze() if array.ndim > 2 else array).astype(float)
     return None
+
+
+def _within_limit(path: Path, arrays: Mapping[str, Any]) -> dict[str, Floats | None]:
+    """A sparse matrix past the limit, such as a grid's, is passed over if there is more to read."""
+    cells = {name: math.prod(np.shape(value)) for name, value in arrays.items()}
+    kept = [name for name in arrays if cells[name] <= limits.TABLE_CELLS] or list(arrays)
+    limits.hold(str(path), "cells", sum(cells[name] for name in kept), limits.TABLE_CELLS)
+    return {name: as_figures(_dense(arrays[name])) for name in kept}
+
+
+def _dense(value: Any) -> Any:
+    if hasattr(value, "check_format"):
+        value.check_format()  # a false index would be written to unchecked
+    return value.toarray() if hasattr(value, "toarray") else value
 
 
 def _numpy_file(path: Path, raw: bytes) -> Iterator[tuple[str, Any]]:
@@ -67,44 +81,27 @@ def _numpy_file(path: Path, raw: bytes) -> Iterator[tuple[str, Any]]:
 
 
 def _numpy_archive(path: Path, raw: bytes) -> Iterator[tuple[str, Any]]:
-    archive = zipfile.ZipFile(io.BytesIO(raw))
-    unpacked = sum(part.file_size for part in archive.infolist())
-    limits.hold(str(path), "bytes, unpacked,", unpacked, limits.FILE_BYTES)
-    for name in archive.namelist():
+    for name, part in unzipped(path, raw).items():
         with suppress(CaseError):  # such as a method's name, beside its schedule
-            yield name.removesuffix(".npy"), next(_numpy_file(path, archive.read(name)))[1]
+            yield name.removesuffix(".npy"), next(_numpy_file(path, part))[1]
 
 
 def _matlab_file(path: Path, raw: bytes) -> Iterator[tuple[str, Any]]:
     from scipy import io as scipy_io
 
-    if raw.startswith(b"MATLAB 5"):
-        limits.hold(str(path), "bytes, unpacked,", _unpacked_size(raw), limits.FILE_BYTES)
+    if 0 not in raw[:4]:  # which tells it from version 4, where every cell is written out
+        hold_mat(str(path), raw)
     variables = scipy_io.loadmat(io.BytesIO(raw), simplify_cells=True)
     yield from _fields({name: v for name, v in variables.items() if not name.startswith("__")})
 
 
 def _fields(variables: Mapping[str, Any], within: str = "") -> Iterator[tuple[str, Any]]:
-    for name, value in variables.items():
+    for whole_name, value in variables.items():
+        name = whole_name[:_LONGEST_NAME]
         if isinstance(value, Mapping):
-            yield from _fields(value, f"{within}{name}.")
+            yield from _fields(value, f"{within}{name}."[-_LONGEST_NAME:])
         elif isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype == object):
             cells = value if isinstance(value, list) else value.ravel(order="F")
             yield from _fields({f"{name}{{{n}}}": cell for n, cell in enumerate(cells, 1)}, within)
-        elif hasattr(value, "toarray"):  # a sparse matrix
-            if math.prod(value.shape) <= limits.TABLE_CELLS:
-                yield within + name, value.toarray()
         else:
             yield within + name, value
-
-
-def _unpacked_size(raw: bytes) -> int:
-    """Counted only until it passes the limit."""
-    order, at, size = "<" if raw[126:_MAT_HEADER] == b"IM" else ">", _MAT_HEADER, 0
-    while at + 8 <= len(raw) and size <= limits.FILE_BYTES:
-        kind, length = struct.unpack_from(f"{order}II", raw, at)
-        body, at = raw[at + 8 : at + 8 + length], at + 8 + length
-        if kind == _MAT_COMPRESSED:
-            body = zlib.decompressobj().decompress(body, limits.FILE_BYTES + 1)
-        size += len(body)
-    return size

@@ -2,11 +2,9 @@
 
 import codecs
 import csv
-import gzip
 import io
 import json
 import re
-import zlib
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -18,6 +16,7 @@ from ucmodel.core import limits
 from ucmodel.core.errors import CaseError
 from ucmodel.io.code_pages import WESTERN, code_page
 from ucmodel.io.messages import warn
+from ucmodel.io.packed import gunzipped
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # first, since it begins with UTF-16's mark
@@ -37,17 +36,7 @@ def read_bytes(path: Path) -> bytes:
     except OSError as error:
         raise CaseError.at(path, f"cannot be read: {error.strerror}") from None
     limits.hold(str(path), "bytes", len(raw), limits.FILE_BYTES)
-    return _unpacked(path, raw) if raw.startswith(b"\x1f\x8b") else raw
-
-
-def _unpacked(path: Path, packed: bytes) -> bytes:
-    try:
-        raw = gzip.GzipFile(fileobj=io.BytesIO(packed)).read(limits.FILE_BYTES + 1)
-    except (OSError, EOFError, zlib.error) as error:
-        raise CaseError.at(path, f"is gzipped, but damaged or cut short: {error}") from None
-    if len(raw) > limits.FILE_BYTES:
-        raise CaseError.at(path, f"unpacks to more than the limit of {limits.FILE_BYTES:,} bytes")
-    return raw
+    return gunzipped(path, raw) if raw.startswith(b"\x1f\x8b") else raw
 
 
 def decode(path: Path, raw: bytes) -> str:
@@ -84,8 +73,12 @@ def read_json(path: Path) -> Any:
 def parse_json(path: Path, text: str) -> Any:
     """Parse the text of a file as JSON. Repeated keys and deep nesting are refused."""
     repeated: list[str] = []
+    # Any value may be at fault, and each message repeats the keys above it.
+    longest = limits.KEY_BYTES * max(1, limits.PACKED_VALUES // (1 + text.count(",")))
 
     def noting_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        size = max((len(key.encode(errors="replace")) for key, _ in pairs), default=0)
+        limits.hold(str(path), "bytes in one key", size, longest)
         # The json module would silently keep the last of two units with one name.
         if len(found := dict(pairs)) < len(pairs):
             repeated.extend(key for key, n in Counter(key for key, _ in pairs).items() if n > 1)
@@ -94,6 +87,8 @@ def parse_json(path: Path, text: str) -> Any:
     limits.hold(str(path), "levels of nesting", _depth(text), limits.NESTING)
     try:
         data = json.loads(text, object_pairs_hook=noting_repeats)
+    except CaseError:
+        raise
     except ValueError as error:
         raise CaseError.at(path, f"is not valid JSON: {error}") from None
     if repeated:

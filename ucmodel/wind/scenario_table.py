@@ -116,7 +116,7 @@ def _read_days(
     days: list[Series] = []
     errors: list[CaseError] = []
     for name, rows in by_scenario.items():
-        part = replace(table, source=f"{table.source}: scenario {name}", rows=rows)
+        part = replace(table, source=f"{table.source}: scenario {name[:80]}", rows=rows)
         try:
             day = read_series(part, times, columns, read, [], figures.energies)
             need_periods_of(day.axis, case.period_minutes, "the case")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from statistics import mode
 
 import numpy as np
 
@@ -123,7 +124,7 @@ def _joined(grid: Grid, lines: list[Line], is_alone: bool) -> Iterator[Floats]:
     scale, figures = next(scales, 1.0), _figures(grid, rows)
     runs = groupby(enumerate(rows), lambda pair: pair[1].place.number - pair[0])
     blocks = [[figures[n] for n, _ in run] for _, run in runs]
-    usual = max(lengths := [len(row) for row in figures], key=lengths.count)
+    usual = mode(lengths := [len(row) for row in figures])
     if is_level := len(set(lengths)) == 1:
         yield scale * np.array(figures)
     if len({len(block) for block in blocks}) == 1 < len(blocks):

@@ -16,10 +16,12 @@ from typing import Any, NamedTuple
 from ucmodel.core import limits
 from ucmodel.core.errors import CaseError
 from ucmodel.io.files import decode, read_bytes
+from ucmodel.io.packed import BYTES_PER_VALUE, Allowance, unzipped
 from ucmodel.io.tables.numbers import Exact
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _FIRST_DAY = datetime.datetime(1899, 12, 31)  # from which a workbook counts hours past 24:00
+_SHARED_FORMULA = re.compile(rb" t=.shared.")  # openpyxl would copy it into each cell
 
 
 class Place(NamedTuple):
@@ -100,22 +102,40 @@ def read_workbook(path: Path, raw: bytes) -> dict[str, Grid]:
     """The sheets, by their names in lower case."""
     import openpyxl
 
+    allowance = Allowance(path, raw, "remove any far-off cells, or save its tables as CSV")
     with _as_workbook(path):
-        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(raw)).infolist())
-        limits.hold(str(path), "bytes, unpacked,", unpacked, limits.FILE_BYTES)
+        book = _measured(path, raw, allowance)
         values, formulas = (
-            openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=saved).worksheets
+            openpyxl.load_workbook(
+                io.BytesIO(book), read_only=True, data_only=saved, keep_links=False
+            ).worksheets
             for saved in (True, False)
         )
         sheets = {}
         for sheet, as_written in zip(values, formulas, strict=True):
-            source = f"{path}: sheet {sheet.title}"
-            lines = _lines(source, "row", _sheet_rows(path, sheet, as_written))
+            source = f"{path}: sheet {sheet.title[:80]}"
+            lines = _lines(source, "row", _sheet_rows(path, sheet, as_written, allowance))
             sheets[sheet.title.strip().casefold()] = Grid(source, lines)
         return sheets
 
 
-def _sheet_rows(path: Path, sheet: Any, as_written: Any) -> Iterator[tuple[int, list[Any]]]:
+def _measured(path: Path, raw: bytes, allowance: Allowance) -> bytes:
+    """The workbook unpacked, and without what could grow further when it is parsed."""
+    parts = {name: b"" if "/media/" in name else xml for name, xml in unzipped(path, raw).items()}
+    allowance.hold(parts.values())
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as book:
+        for name, xml in parts.items():
+            letters = xml.replace(b"\0", b"")  # it may be in UTF-16
+            limits.hold(str(path), "sheets", letters.count(b"sheetId"), limits.SHEETS)
+            if b"<!ENTITY" in letters:
+                raise ValueError("it declares entities, which may expand without limit")
+            book.writestr(name, _SHARED_FORMULA.sub(b"", xml))
+    return file.getvalue()
+
+
+def _sheet_rows(
+    path: Path, sheet: Any, as_written: Any, allowance: Allowance
+) -> Iterator[tuple[int, list[Any]]]:
     for each in (sheet, as_written):
         each.reset_dimensions()  # some programs state a false size
     pairs = zip(sheet.iter_rows(), as_written.iter_rows(values_only=True), strict=False)
@@ -126,8 +146,13 @@ def _sheet_rows(path: Path, sheet: Any, as_written: Any) -> Iterator[tuple[int, 
         if not batch:
             return
         for number, row in batch:
-            width = max(width, len(row))
-            yield number, [*row, *[None] * (width - len(row))]
+            allowance.spend(1 + len(row) + sum(len(c) for c in row if isinstance(c, str)))
+            while row and row[-1] is None:  # a cell that has only a style
+                row.pop()
+            if row:
+                width = max(width, len(row))
+                allowance.spend(width * BYTES_PER_VALUE)
+                yield number, [*row, *[None] * (width - len(row))]
 
 
 def _shown(cell: Any, written: Any) -> Any:
@@ -172,10 +197,11 @@ def _frame_grid(frame: Any, name: str) -> Grid:
 
 
 def _lines(source: str, word: str, rows: Iterable[tuple[int, Any]]) -> Iterator[Line]:
-    count = 0
-    for number, row in rows:
-        count += max(1, len(row))
-        limits.hold(source, "cells", count, limits.TABLE_CELLS)
+    """Every row counts as wide as the widest, since it may be filled up or turned."""
+    width = 1
+    for count, (number, row) in enumerate(rows, 1):
+        width = max(width, len(row))
+        limits.hold(source, "cells", count * width, limits.TABLE_CELLS)
         if any(cells := [_text(value) for value in row]):
             yield Line(Place(word, number), cells)
 

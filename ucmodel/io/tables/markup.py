@@ -2,6 +2,8 @@
 
 import re
 
+from ucmodel.core import limits
+
 _LITERAL = re.compile(r"^\s*(\w+\s*=\s*)?(np\.)?(array\()?\[[\s\[]*[-\d.]", re.M)
 _INNER_LIST = re.compile(r"\[([^\[\]]*)\]")
 _SPAN = re.compile(r"\\multicolumn\{(\d{1,3})\}\{(?:[^{}]|\{[^{}]*\})*\}\{([^{}]*)\}")
@@ -24,6 +26,8 @@ def _from_latex(text: str) -> str:
     text = "\\\\".join(match[0] for match in _TABULAR.finditer(text)) or text
     text = _LAYOUT.sub("", re.sub(r"\\caption\{.*|~?\\cite\w*\{[^{}]*\}", "", text))
     text = re.sub(r"\\(?:text\w+|math\w+|emph|bf)\{([^{}]*)\}", r"\1", text)
+    spanned = sum(int(span[1]) for span in _SPAN.finditer(text))
+    limits.hold("the table", "columns in spans", spanned, limits.PACKED_VALUES)
     text = _SPAN.sub(lambda span: span[2] + "&" * (int(span[1]) - 1), text)
     rows = (re.sub(r"\\[a-zA-Z]+|(?<!\\)[${}]|\\[, ]|\\", "", row) for row in text.split("\\\\"))
     return "\n".join("\t".join(" ".join(c.split()) for c in row.split("&")) for row in rows)

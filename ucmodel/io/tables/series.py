@@ -80,8 +80,8 @@ def read_series(
             try:
                 values[name].append(figure(cells[column], column))
             except ValueError as error:
-                place = f"{table.source}: hour {_label(cells, times) or position + 1}"
-                unread.append((cells[column], f"{place}: {name}: {error}"))
+                place = f"{table.source}: hour {_label(cells, times)[:80] or position + 1}"
+                unread.append((cells[column], f"{place}: {name[:80]}: {error}"))
     raise_all(faults + by_cause(unread))
     assert axis is not None
     for name in (name for name, column in columns.items() if column in energies):

@@ -1,9 +1,11 @@
 """From such a file to a case in our own JSON layout."""
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import cache
 from itertools import repeat
 from typing import Any, TypeVar
 
+from ucmodel.case.curves import CostPoint
 from ucmodel.case.faults import validate
 from ucmodel.case.fields import in_period
 from ucmodel.case.network import NO_LIMIT
@@ -59,6 +61,7 @@ class _Reader:
         if abs(self._periods * given.step - minutes[0]) > 1e-6:
             raise CaseError.at(source, f"the horizon is no whole number of {given.step} minutes")
         limits.hold(source, "periods", self._periods, limits.HOURS)
+        self._point = cache(self._new_point)  # the periods share the points that do not change
 
     def case(self) -> dict[str, Any]:
         generators = self._layout.get("Generators") or {}
@@ -87,6 +90,8 @@ class _Reader:
             if not line.susceptance
         )
         raise_all(self._faults)
+        points = self._periods * sum(len(unit.mw) for unit in thermal.values() if _varies(unit))
+        limits.hold(self._source, "points of curves by period", points, limits.TABLE_CELLS)
         return {
             "time_periods": self._periods,
             "period_minutes": self._given.step,
@@ -208,9 +213,9 @@ class _Reader:
         return {"reserve_products": products}
 
     def _unit(self, unit: r.Thermal) -> dict[str, Any]:
-        varies = any(isinstance(point, tuple) for point in (*unit.mw, *unit.cost))
-        curves = [self._curve(unit, t) for t in range(1, 1 + (self._periods if varies else 1))]
-        lows, highs = ([curve[end]["mw"] for curve in curves] for end in (0, -1))
+        periods = range(1, 1 + (self._periods if _varies(unit) else 1))
+        curves = [self._curve(unit, t) for t in periods]
+        lows, highs = ([curve[end].mw for curve in curves] for end in (0, -1))
         by_period: dict[str, Any] = {}
         if any(curve != curves[0] for curve in curves):
             ends = {"power_output_minimum": lows, "power_output_maximum": highs}
@@ -243,12 +248,12 @@ class _Reader:
             **self._at(unit),
         }
 
-    def _curve(self, unit: r.Thermal, t: int) -> list[dict[str, float]]:
+    def _curve(self, unit: r.Thermal, t: int) -> list[CostPoint]:
         points = zip(unit.mw, unit.cost, strict=True)
-        return [
-            {"mw": in_period(mw, t), "cost": in_period(cost, t) * self._hourly}
-            for mw, cost in points
-        ]
+        return [self._point(in_period(mw, t), in_period(cost, t)) for mw, cost in points]
+
+    def _new_point(self, mw: float, cost: float) -> CostPoint:
+        return validate(CostPoint, {"mw": mw, "cost": cost * self._hourly}, self._source)
 
     def _renewable(self, unit: r.Profiled) -> dict[str, Any]:
         return {
@@ -275,6 +280,10 @@ class _Reader:
 
 def _mapped(function: Callable[[float], Any], series: Any) -> Any:
     return tuple(map(function, series)) if isinstance(series, tuple) else function(series)
+
+
+def _varies(unit: r.Thermal) -> bool:
+    return any(isinstance(point, tuple) for point in (*unit.mw, *unit.cost))
 
 
 def _unit_faults(unit: r.Thermal, reserves: Mapping[str, Any]) -> Iterator[str]:
