@@ -12,6 +12,7 @@ from ucmodel.display import markup
 from ucmodel.schedule import Schedule
 from ucmodel.stored import (
     FORMAT_VERSION,
+    check_version,
     plain_columns,
     plain_tables,
     read_frame_if_any,
@@ -351,6 +352,7 @@ class Result:
         >>> print(Result.from_dict(stored))
         exact: optimal, cost 100.00, bound 99.00, gap 1.0000%, in 1.0 s
         """
+        check_version(stored)
         names = ("method", "status", "seconds", "cost", "bound", "seed", "breakdown", "evaluations")
         return cls(
             **{name: stored[name] for name in names},

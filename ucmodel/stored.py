@@ -8,6 +8,7 @@ import pandas as pd
 from ucmodel.core.errors import CaseError
 
 FORMAT_VERSION = 1
+MANIFEST = ".ucmodel-manifest"  # lists the files that we wrote to a folder
 
 
 def check_version(stored: Mapping[str, Any]) -> None:

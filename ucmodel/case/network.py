@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from ucmodel.case.fields import NO_BOOLEAN, Label, Megawatts, Positive, Price, Record, Series
+from ucmodel.case.spellings import Spellings
 from ucmodel.core import limits
 from ucmodel.core.arrays import Floats
 from ucmodel.core.errors import raise_all
@@ -170,6 +171,17 @@ class Network(Record):
             (line.from_bus, line.to_bus, name) for name, line in self.lines.items()
         )
         return graph
+
+    @field_validator("lines", "reference_bus")
+    @classmethod
+    def _buses_as_declared(cls, given: Any, info: Any) -> Any:
+        bus = Spellings(info.data.get("buses", ()))
+        return bus.within(given, "from_bus", "to_bus") if info.field_name == "lines" else bus(given)
+
+    @field_validator("contingencies")
+    @classmethod
+    def _lines_as_declared(cls, given: Any, info: Any) -> Any:
+        return Spellings(info.data.get("lines", ()))(given)
 
     @field_validator("contingencies", mode="before", json_schema_input_type=list[str] | str)
     @classmethod

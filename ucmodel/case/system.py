@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence, Sized
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from functools import cached_property
 from itertools import islice
 from typing import Annotated, Any, Self
@@ -26,6 +26,7 @@ from ucmodel.case.fields import (
 )
 from ucmodel.case.network import Network, load_faults
 from ucmodel.case.periods import Standing, in_periods, standings
+from ucmodel.case.spellings import Spellings
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.case.wind_farm import WindFarm
 from ucmodel.core import limits
@@ -272,6 +273,19 @@ class Case(Record):
                 + limits.too_many("hours", hours, limits.HOURS)
                 or limits.too_many("unit-hours", units * hours, limits.UNIT_HOURS)
             )
+        return data
+
+    @model_validator(mode="before")
+    @classmethod
+    def _names_as_declared(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        if isinstance(network := data.get("network"), Mapping | Network):
+            bus = Spellings(dict(network).get("buses"))
+            data = data | {kind: bus.within(data[kind], "bus") for kind in DEVICES if kind in data}
+        if products := data.get("reserve_products"):
+            unit = Spellings(data.get("thermal_generators"))
+            data = data | {"reserve_products": unit.within(products, "units")}
         return data
 
     @model_validator(mode="after")

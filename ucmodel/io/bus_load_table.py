@@ -1,11 +1,11 @@
 """Reads the table that has a column of load for each bus."""
 
 import re
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
+from ucmodel.case.spellings import Spellings
 from ucmodel.core.errors import CaseError
 from ucmodel.core.text import period_word
 from ucmodel.io.messages import once
@@ -24,9 +24,9 @@ def read_bus_load(grids: Iterable[Grid], buses: Collection[str], load: Series | 
     """By bus, in the periods of the `load` if there is one. Without `buses`, any name will do."""
     table = find_table(grids, is_time_title, "the hour, and a column of MW for each bus")
     times, columns, faults = find_time_columns(table), dict[str, int](), list[str]()
-    figured, totals, spellings = set(value_columns(table, times)), [], _spellings(buses)
+    figured, totals, spelt = set(value_columns(table, times)), [], Spellings(buses)
     for column, title in enumerate(table.header):
-        name, place = _bus_of(title, spellings), f"{table.source}: column {title!r}"
+        name, place = _bus_of(title, buses, spelt), f"{table.source}: column {title!r}"
         if column not in figured:
             if name in buses and column not in (times.main, times.date):
                 faults.append(f"{place} is not read as a load; give the bus another name")
@@ -72,15 +72,9 @@ def demand_faults(loads: Series, load: Series | None, has_shares: bool) -> list[
     ]
 
 
-def _bus_of(title: str, spellings: Mapping[str, str]) -> str:
+def _bus_of(title: str, buses: Collection[str], spelt: Spellings) -> str:
     """`Bus 7 (MW)` is bus 7, unless a bus has more of that title as its name."""
     bare = split_suffix(split_measure(title)[0])[0]
     parts = title, split_measure(title)[0], bare, re.sub(r"(?i)^(bus|node)[\s_]*", "", bare)
-    names = (name for part in map(bus_name, parts) for name in (part, part.casefold()))
-    return next((spellings[name] for name in names if name in spellings), bus_name(bare))
-
-
-def _spellings(buses: Collection[str]) -> dict[str, str]:
-    """A header may be in any letter case, unless only that tells two buses apart."""
-    counts = Counter(map(str.casefold, buses))
-    return {b.casefold(): b for b in buses if counts[b.casefold()] == 1} | {b: b for b in buses}
+    names = map(spelt, map(bus_name, parts))
+    return next((name for name in names if name in buses), bus_name(bare))

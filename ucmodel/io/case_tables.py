@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ucmodel.case.spellings import Spellings
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.core.text import first_few
 from ucmodel.io import case_titles as titles
@@ -74,7 +75,8 @@ def read_tables(
     for name, events in outages.items():
         assert units is not None
         units[name] = units[name].model_copy(update={"outages": events})
-    if (lines or wiring) and (loose := [name for name in farms if name not in bus_of]):
+    listed = set(map(Spellings(farms), bus_of))
+    if (lines or wiring) and (loose := [name for name in farms if name not in listed]):
         raise CaseError(
             "on a network every renewable needs a bus; in the table buses, name each of these in "
             f"the column renewables: {first_few(loose)}"

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterable
 from ucmodel.case.changes import Outage
 from ucmodel.case.devices import Store
 from ucmodel.case.faults import validate
+from ucmodel.case.spellings import Spellings
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.io import case_titles as titles
 from ucmodel.io.named_rows import named_rows
@@ -35,7 +36,9 @@ def read_outages(
     """By unit. A period is its number, from 1, or its time as a result or the load has it."""
     outages: dict[str, list[Outage]] = {}
     faults: list[str] = []
-    for name, place, values in named_rows(grids, titles.OUTAGES, faults, _periods(axis)):
+    spelt = Spellings(units)
+    for given, place, values in named_rows(grids, titles.OUTAGES, faults, _periods(axis)):
+        name = spelt(given)
         faults += [f"{place}: is not among the units"] * (units is not None and name not in units)
         try:
             outages.setdefault(name, []).append(validate(Outage, values, place))

@@ -3,6 +3,7 @@
 import io
 import json
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -17,7 +18,7 @@ from ucmodel.io.network_export import beyond_network_tables, network_rows, own_l
 from ucmodel.io.tables.figures import measure_of
 from ucmodel.io.tables.grids import file_grids
 from ucmodel.io.tables.measures import POWER
-from ucmodel.io.tables.table import as_text
+from ucmodel.io.tables.table import as_text, as_typed
 from ucmodel.io.unit_row import UnitRow
 
 Cell: TypeAlias = float | str | None
@@ -60,6 +61,10 @@ def as_workbook(case: Case) -> dict[str, bytes]:
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
+        for cell in chain.from_iterable(sheet):
+            if str(cell.value).startswith("'#"):  # a cell can say by itself that `#N/A` is text
+                cell.value = as_typed(cell.value)
+                cell.data_type, cell.quotePrefix = "s", True
         for cell in sheet[1]:
             sheet.column_dimensions[cell.column_letter].width = max(10, len(cell.value) + 2)
     book.save(file)

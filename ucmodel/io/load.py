@@ -8,7 +8,7 @@ from typing import Any
 
 from ucmodel.case.doubts import doubts_in
 from ucmodel.case.faults import validate
-from ucmodel.case.system import Case
+from ucmodel.case.system import FORMAT_VERSION, Case
 from ucmodel.core.errors import CaseError, DataWarning
 from ucmodel.core.shares import read_share
 from ucmodel.core.text import period_word
@@ -95,7 +95,8 @@ def load_case(
         raise CaseError(f"the quadratic column is a or c, not {quadratic!r}")
     habits = Habits(quadratic, bool(dispatch_only))
     if isinstance(source, Mapping):
-        label, layout = "case", read_frames(source, habits) if "units" in source else source
+        has_frames = "units" in source and "format_version" not in source
+        label, layout = "case", read_frames(source, habits) if has_frames else source
     elif isinstance(source, str) and source in bundled_cases():
         label, layout = source, read_bundled(source) | {"name": source}
     elif isinstance(source, str | os.PathLike):
@@ -108,6 +109,9 @@ def load_case(
         raise CaseError("a set of scenario files cannot be solved; give one file, not a list")
     else:
         raise CaseError(f"a case is a name, a path or a dict, not {type(source).__name__}")
+    if (version := layout.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        cause = f"is {version!r}, but this release reads version {FORMAT_VERSION}"
+        raise CaseError.at(label, f"format_version: {cause}")  # alone, since it explains the rest
     if is_ucjl(layout):
         unread = {} if contingencies is None else {"Contingencies": None}
         layout = from_ucjl({**layout, **unread}, label) | {"name": layout.get("name")}

@@ -15,6 +15,12 @@ def once(faults: Sequence[str]) -> list[str]:
     return [f"{faults[0]} (and {len(faults) - 1:,} more like it)"]
 
 
+def warn_unread(place: object, names: Sequence[str], cause: str) -> None:
+    """Name the files, sheets or frames that are left out, if there are any."""
+    if names:
+        warn(f"{place}: {' and '.join(names)} {'are' if names[1:] else 'is'} not read: {cause}")
+
+
 def warn(message: str) -> None:
     """Say how a table was read, where its author may have meant something else."""
     warnings.warn(message, DataWarning, stacklevel=2)

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 from ucmodel.case.faults import validate
 from ucmodel.case.network import Line, Network
+from ucmodel.case.spellings import Spellings
 from ucmodel.core import limits
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.io import case_titles as titles
-from ucmodel.io.messages import once
+from ucmodel.io.messages import once, warn
 from ucmodel.io.named_rows import named_rows
 from ucmodel.io.place_names import LineNamer, bus_name
 from ucmodel.io.tables.grids import Grid
@@ -24,9 +25,9 @@ class BusTable(NamedTuple):
 
     def buses_of(self, farms: Collection[str]) -> dict[str, str]:
         """Return the bus of each of the farms that the table lists."""
-        bus_of, faults = dict[str, str](), []
+        bus_of, faults, spelt = dict[str, str](), [], Spellings(farms)
         for place, bus, cell in self.renewables:
-            for farm in _listed(cell, farms):
+            for farm in map(spelt, _listed(cell, farms)):
                 if farm not in farms:
                     faults.append(f"{place}: there is no renewable {farm}")
                 elif bus_of.setdefault(farm, bus) != bus:
@@ -62,7 +63,17 @@ def read_buses(grids: Iterable[Grid], known: Collection[str] | None) -> BusTable
 def read_lines(grids: Iterable[Grid], buses: Collection[str] | None) -> LineTable:
     """The ends are checked against the `buses`, if they are known."""
     found, namer, faults, unknown = LineTable({}, []), LineNamer(), list[str](), list[str]()
-    ends = "from_bus", "to_bus"
+    ends, spelt, first_spelt = ("from_bus", "to_bus"), Spellings(buses), dict[str, str]()
+
+    def bus_called(name: str) -> str:
+        if buses is not None:
+            return spelt(name)
+        if (first := first_spelt.setdefault(name.casefold(), name)) != name:
+            warn(
+                f"bus {name} is taken to be bus {first}; if they differ, list both in a table buses"
+            )
+        return first
+
     rows = named_rows(
         grids,
         titles.LINES,
@@ -74,6 +85,7 @@ def read_lines(grids: Iterable[Grid], buses: Collection[str] | None) -> LineTabl
     for name, place, values in rows:
         faults += [f"{place}: is listed more than once"] * (name in found.lines)
         found.contingencies.extend([name] * values.get("contingency", False))
+        values.update({end: bus_called(values[end]) for end in ends if end in values})
         figures = {field: values[field] for field in values.keys() & Line.model_fields}
         try:
             found.lines[name] = validate(Line, figures, place)

@@ -6,6 +6,7 @@ from typing import Any
 from ucmodel.case.faults import validate
 from ucmodel.case.fields import Horizon, Record, series_of
 from ucmodel.case.network import Network, own_demands
+from ucmodel.case.spellings import Spellings
 from ucmodel.case.system import DEVICES
 from ucmodel.core import limits
 from ucmodel.core.errors import CaseError, raise_all
@@ -41,11 +42,13 @@ def with_total_demand(layout: Mapping[str, Any], source: str, word: str) -> Mapp
 
 def placed(layout: Mapping[str, Any], bus_of: Mapping[str, str]) -> dict[str, Any]:
     """Devices without a bus get one by name. What is malformed is left for the case to name."""
+    device_called = Spellings([name for devices in _devices(layout).values() for name in devices])
+    buses = {device_called(name): bus for name, bus in bus_of.items()} | dict(bus_of)
 
     def at_bus(name: str, device: Any) -> Any:
-        if name not in bus_of or not _lacks_bus(device):
+        if name not in buses or not _lacks_bus(device):
             return device
-        bus = {"bus": bus_of[name]}
+        bus = {"bus": buses[name]}
         return device.model_copy(update=bus) if isinstance(device, Record) else {**device, **bus}
 
     return dict(layout) | {

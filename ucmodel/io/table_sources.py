@@ -1,5 +1,6 @@
 """Finds a case's tables in a folder, a workbook or a dict of frames."""
 
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -7,14 +8,21 @@ from typing import Any
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.io.case_tables import NETWORK_TABLES, TABLES, read_tables
 from ucmodel.io.case_titles import table_of
+from ucmodel.io.files import read_json
 from ucmodel.io.matpower.grid import Wiring, wiring_of
 from ucmodel.io.matpower.parse import Struct
-from ucmodel.io.messages import warn
-from ucmodel.io.tables.grids import Grid, grids_of, read_workbook
+from ucmodel.io.messages import warn_unread
+from ucmodel.io.tables.grids import Grid, filled_sheets, grids_of, read_workbook
 from ucmodel.io.unit_table import Habits, names_buses
+from ucmodel.stored import MANIFEST
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _GRID_FILE = "network.m"
+_ALL_TABLES = *TABLES, *NETWORK_TABLES
+_NO_SUCH_TABLE = f"a case has only the tables {', '.join(_ALL_TABLES)}"
+_DATA_FILE = re.compile(r"(.*\.(csv|tsv|txt|xls[xm]?|ods)|case\.json|network\.m)(\.gz)?", re.I)
+# Hidden files, a spreadsheet's locks, and text for people.
+_NO_DATA = re.compile(r"[.~].*|(readme|licen[cs]e|notice|notes?|requirements)\.txt", re.I)
 
 
 def whole_case_in(folder: Path) -> Path | None:
@@ -23,8 +31,8 @@ def whole_case_in(folder: Path) -> Path | None:
     tables = _table_files(folder)
     if len(whole) != 1 or _by_table(folder, tables, TABLES).keys() & TABLES[:2]:
         return None
-    beside = [*_named_for(tables, NETWORK_TABLES), *_grid_files(folder)]
-    _warn_unread(folder, beside, f"the case is {whole[0].name}")
+    beside = [name for name in _data_files(folder) if name != whole[0].name]
+    warn_unread(folder, beside, f"the case is {whole[0].name}")
     return whole[0]
 
 
@@ -43,6 +51,9 @@ def read_folder(folder: Path, habits: Habits) -> dict[str, Any]:
         raise CaseError(f"{folder}: holds {named['lines']} and {_GRID_FILE}; keep one")
     if "bus_load" not in named:
         named.setdefault("load", "load.csv")
+    known = *_named_for(files, _ALL_TABLES), *_grid_files(folder)
+    others = [name for name in _data_files(folder) if name not in known]
+    warn_unread(folder, others, f"{_NO_SUCH_TABLE}, as {', '.join(_SUFFIXES)}")
     return read_tables({table: grids(name, table) for table, name in named.items()}, habits, wiring)
 
 
@@ -59,17 +70,22 @@ def read_sheets(path: Path, raw: bytes, habits: Habits) -> dict[str, Any]:
         for name in TABLES[: 1 if "bus_load" in named else 2]
         if name not in named
     )
+    others = filled_sheets(sheets, but=_named_for(sheets, _ALL_TABLES))
+    warn_unread(path, others, _NO_SUCH_TABLE)
     return read_tables({table: [sheets[name]] for table, name in named.items()}, habits)
 
 
 def read_frames(source: Mapping[str, Any], habits: Habits) -> dict[str, Any]:
     """The case in the JSON layout."""
-    tables = *TABLES, *NETWORK_TABLES
-    if not source.keys() & {"load", "bus_load"} or not source.keys() <= {*tables, "name"}:
+    tables = _ALL_TABLES
+    others = [key for key in source if key not in (*tables, "name")]
+    are_frames = all(hasattr(source[key], "iloc") for key in others)
+    if not (source.keys() & {"load", "bus_load"} and are_frames):
         raise CaseError(
             f"case: give the frames units and load, and perhaps {', '.join(tables[2:])} and a "
             f"name, not {', '.join(map(str, source))}"
         )
+    warn_unread("case", [str(key) for key in others], _NO_SUCH_TABLE)
     grids = {name: grids_of(source[name], name) for name in tables if name in source}
     return read_tables(grids, habits) | {"name": source.get("name")}
 
@@ -82,7 +98,18 @@ def _files(folder: Path) -> list[Path]:
 
 
 def _table_files(folder: Path) -> list[str]:
-    return [file.name for file in _files(folder) if file.suffix.lower() in _SUFFIXES]
+    names = [file.name for file in _files(folder) if file.suffix.lower() in _SUFFIXES]
+    return [name for name in names if not _NO_DATA.fullmatch(name)]
+
+
+def _data_files(folder: Path) -> list[str]:
+    """Those that look like a part of a case, without the results that we wrote beside it."""
+    try:
+        ours = set(read_json(folder / MANIFEST)["files"])
+    except (CaseError, LookupError, TypeError):
+        ours = set()
+    names = [file.name for file in _files(folder) if file.name not in ours]
+    return [name for name in names if _DATA_FILE.fullmatch(name) and not _NO_DATA.fullmatch(name)]
 
 
 def _grid_files(folder: Path) -> list[str]:
@@ -106,7 +133,7 @@ def _network_tables(place: Path, names: Iterable[str], has_buses: bool) -> dict[
     """Beside units that have no buses, tables with such names may be about anything."""
     if has_buses:
         return _by_table(place, names, NETWORK_TABLES)
-    _warn_unread(place, _named_for(names, NETWORK_TABLES), "the units have no column bus")
+    warn_unread(place, _named_for(names, NETWORK_TABLES), "the units have no column bus")
     return {}
 
 
@@ -119,14 +146,9 @@ def _own_wiring(folder: Path, has_buses: bool) -> Wiring | None:
     except CaseError as error:
         if has_buses:
             raise
-        _warn_unread(folder, names, f"the units have no column bus, and {error}")
+        warn_unread(folder, names, f"the units have no column bus, and {error}")
         return None
     if has_buses or "gen_name" in struct.fields:
         return wiring_of(struct)
-    _warn_unread(folder, names, "the units have no column bus, and it has no gen_name")
+    warn_unread(folder, names, "the units have no column bus, and it has no gen_name")
     return None
-
-
-def _warn_unread(place: Path, names: list[str], cause: str) -> None:
-    if names:
-        warn(f"{place}: {' and '.join(names)} {'are' if names[1:] else 'is'} not read: {cause}")

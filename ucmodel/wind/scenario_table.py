@@ -92,11 +92,17 @@ def _columns(
         if (field in fields[:column] if field else column in values)
     ]
     faults += ["column scenario is missing"] * ("scenario" not in fields)
-    faults += ["column hour is missing"] * (times.main is None or table.is_spare(times.main))
+    if times.main is None or _numbers_rows_through(table, times.main):
+        faults.append("column hour is missing")
     if not case.renewables.keys() & fields:
         faults.append(f"needs a column of MW for a farm, such as {next(iter(case.renewables))}")
     raise_all(f"{table.source}: {fault}" for fault in faults)
     return {field: column for column, field in enumerate(fields) if field}
+
+
+def _numbers_rows_through(table: Table, column: int) -> bool:
+    """Numbers that begin again with each scenario may be its hours."""
+    return table.is_spare(column) and len(set(table.column(column))) in (1, len(table.rows))
 
 
 def _read_days(

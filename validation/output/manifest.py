@@ -7,9 +7,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ValidationError
 
+from ucmodel.stored import MANIFEST
 from validation.common.disk import json_bytes, plain_bytes
-
-MANIFEST = ".ucmodel-manifest"
 
 
 class Written(BaseModel):

@@ -5,10 +5,11 @@ import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from ucmodel.stored import MANIFEST
 from validation.common.disk import free_path, plain_bytes
 from validation.common.locked_folder import locked
 from validation.common.text import printable
-from validation.output.manifest import MANIFEST, Written, manifest_bytes, read_manifest
+from validation.output.manifest import Written, manifest_bytes, read_manifest
 from validation.output.unlisted import unlisted_files
 
 

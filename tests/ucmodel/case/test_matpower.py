@@ -1,6 +1,7 @@
 import json
 import math
 import os
+import warnings
 from pathlib import Path
 
 import pytest
@@ -94,6 +95,7 @@ def test_a_limit_of_0_is_none(pair, rates, expected):
         ("2 500 0 4 0 0 10 0", 900),
         ("1 0 0 3 0 0 50 500 200 3500", 1300),
         ("1 0 0 2 10 100 20 300 0 0", 1700),
+        ("1 0 0 3 -20 -150 -10 -100 200 2000", 900),
     ],
 )
 def test_alone_it_is_one_hour_of_the_generators_in_service(pair, curve, cost):
@@ -134,6 +136,7 @@ def test_the_spelling_does_not_matter(pair, old, new):
         ("0.10", "0.1 0", "line 14: branch: has 12 columns, and the first row has 11"),
         ("0.10", "NaN", "reactance: must be"),
         ("1 0;\n];", "1 0;", "line 16: a bracket is never closed"),
+        ("'2'", "'3'", "is of version 3"),
         ("mpc.bus", "bus", "has no table mpc.bus"),
         ("mpc.branch", "mpc.other", "mpc.branch is missing"),
         ("mpc.gencost", "mpc.other", "needs .* mpc.gencost"),
@@ -155,6 +158,8 @@ def test_a_fault_is_named_with_its_place(pair, old, new, cause):
         "mpc = scale_load(2, mpc);",
         "[mpc, ok] = change(mpc);",
         "mpc.baseMVA = 10;",
+        "mpc.bus(mpc.bus(:, 2) == 3, 3) = 0;",
+        "double_the_load;",
         "if big, x = 1; end",
     ],
 )
@@ -166,8 +171,39 @@ def test_a_file_that_goes_on_to_change_its_tables_is_refused(pair, statement):
 def test_what_is_left_out_is_warned_of(pair):
     with pytest.warns(DataWarning, match="DC lines are left out, and carry nothing: 1-2$"):
         load_case(pair(more="mpc.dcline = [1 2 1; 2 1 0];"))
-    with pytest.warns(DataWarning, match="limits on angles are left out: 1-2"):
-        load_case(pair("0 0 1;", "0 0 1 -30 30;"))
+    with pytest.warns(DataWarning, match="until it is convex.*: G1$"):
+        load_case(pair(COST, "1 0 0 3 0 0 50 1000 200 1500"))
+
+
+def warnings_of(*source, **options):
+    with warnings.catch_warnings(record=True, action="always") as said:
+        load_case(*source, **options)
+    return [str(each.message).partition("pair.m: ")[2] for each in said]
+
+
+def test_every_further_table_is_named(pair):
+    tables = "mpc.switch = [1 2]; mpc.softlims.a = 1; mpc.softlims.b = []; mpc.storage = [ ];"
+    path = pair(more=f"{tables} mpc.bus_name = {{'a'; 'b'}}; {NAMES}")
+    expected = ["mpc.switch is not read", "mpc.softlims is not read"]
+    assert warnings_of(path) == warnings_of(two_units(), network=path) == expected
+
+
+@pytest.mark.parametrize(
+    ("rate", "angles", "can_bind"),
+    [
+        (0, "-30 30", True),
+        (0, "-120 120", True),
+        (0, "-360 360", False),
+        (0, "0 0", False),
+        (100, "-30 30", False),  # 100 MW need 5.7 degrees
+        (100, "0 30", True),
+        (100, "-360 0", True),
+        (100, "10 30", True),
+    ],
+)
+def test_a_limit_on_angles_is_named_if_it_can_bind(pair, rate, angles, can_bind):
+    path = pair(f"{FIRST};\n    {SECOND}", f"1 2 0 0.1 0 {rate} 0 0 0 0 1 {angles}")
+    assert warnings_of(path) == (["the limits on angles are left out: 1-2"] if can_bind else [])
 
 
 def test_too_many_rows_or_cells_are_refused(pair, monkeypatch):

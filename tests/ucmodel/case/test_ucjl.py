@@ -9,13 +9,14 @@ import pytest
 
 import heuristics
 from tests.support.models import build
-from ucmodel import CaseError, load_case, solve_exact
+from ucmodel import CaseError, DataWarning, load_case, solve_exact
 from ucmodel.core import limits
 from ucmodel.io.export import as_json
 
 FOLDER = Path(__file__).parents[2] / "ucjl"
 OPTIMA = {"bus-11": 69769.9949, "bus-13": 49777.5714, "bus-14": 32436.4587}
 OPTIMA |= {"grid-1": 13351.6359, "grid-9": 76552.2565}
+MW, COST = "Production cost curve (MW)", "Production cost curve ($)"
 
 
 def without_a_version(**unit):
@@ -92,7 +93,10 @@ def test_costs_are_for_each_period_and_every_unit_offers_the_old_reserve():
         (with_a_line(lost={"Affected lines": ["m"]}), "contingencies: there is no line m"),
         ({"Buses": {"b": {"Load (MW)": [1, "x"]}}}, r"Buses: b: Load \(MW\): period 2: must be a"),
         ({"Buses": {"b": {"Load (MW)": [1]}}}, "needs a value for each of 2 periods"),
-        ({"Parameters": {"Time (h)": 1, "Version": "0.5"}}, "version 0.5"),
+        (
+            {"Parameters": {"Time (h)": 1, "Version": "0.5", "New": 1}, "Branches": {"l": {}}},
+            "version 0.5",
+        ),
         ({"Interfaces": {"i": {}}}, "'Interfaces' is not known"),
         (without_a_version(Bus="z"), "Generators: g: there is no bus z"),
         (without_a_version(**{"Maximum daily starts": 2}), "Maximum daily starts: is not a known"),
@@ -102,6 +106,19 @@ def test_costs_are_for_each_period_and_every_unit_offers_the_old_reserve():
 def test_what_cannot_be_solved_is_refused_by_name(change, cause):
     with pytest.raises(CaseError, match=cause):
         load_case(without_a_version() | change)
+
+
+@pytest.mark.parametrize(
+    ("unit", "repair"),
+    [
+        ({MW: [0, 50, 100], COST: [0, 1000, 1500]}, "a cost curve"),
+        ({"Startup costs ($)": [9, 5], "Startup delays (h)": [1, 4]}, "a startup cost"),
+        ({MW: [[10, 30], 100], "Startup limit (MW)": 20}, "a startup limit"),
+    ],
+)
+def test_what_that_package_would_repair_is_named(unit, repair):
+    with pytest.warns(DataWarning, match=f"would raise {repair}.*as written: g$"):
+        load_case(without_a_version(**unit))
 
 
 def test_the_limit_on_size_holds_after_unpacking(tmp_path, monkeypatch):

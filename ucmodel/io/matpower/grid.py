@@ -18,6 +18,7 @@ F_BUS, T_BUS, BR_X, RATE_A, RATE_C, TAP, SHIFT, BR_STATUS, ANGMIN = 0, 1, 3, 5, 
 GEN_BUS, GEN_STATUS, PMAX, PMIN = 0, 7, 8, 9
 DC_STATUS = 2
 _SLACK, _ISOLATED = 3, 4
+_FULL_TURN = 360  # degrees
 _OTHER_RULES = {"A": "constraints of its own", "if": "limits on interfaces"}
 
 
@@ -85,8 +86,9 @@ def _field_faults(struct: Struct) -> Iterator[str]:
         if field not in struct.fields:
             yield f"{struct.source}: mpc.{field} is missing"
     for field, what in _OTHER_RULES.items():
-        if (given := struct.fields.get(field)) and given.text != "[]":
-            yield f"{struct.source}: line {given.line}: mpc.{field}: {what} cannot be solved"
+        if field in struct.unread:
+            line = struct.fields[field].line
+            yield f"{struct.source}: line {line}: mpc.{field}: {what} cannot be solved"
 
 
 def _buses(struct: Struct) -> dict[str, Row]:
@@ -120,6 +122,9 @@ def _line(row: Row) -> dict[str, Any]:
 
 
 def _warn_of_omissions(struct: Struct, network: Network, branches: dict[str, Row]) -> None:
+    for field in struct.unread:
+        advice = "; --reserve sets a reserve" if field == "reserves" else ""
+        warn(f"{struct.source}: mpc.{field} is not read{advice}")
     links = [row for row in struct.table("dcline") if row.figures[DC_STATUS]]
     if names := [f"{bus_in(row, F_BUS)}-{bus_in(row, T_BUS)}" for row in links]:
         warn(f"{struct.source}: DC lines are left out, and carry nothing: {first_few(names)}")
@@ -132,7 +137,10 @@ def _warn_of_omissions(struct: Struct, network: Network, branches: dict[str, Row
 
 
 def _angle_can_bind(row: Row, line: Line, base_mva: float) -> bool:
-    """An angle of 0 means no limit, and no flow worth the name needs a quarter turn."""
-    flow = row.figures[RATE_A] or math.inf
-    widest = math.degrees(abs(line.reactance) * flow / base_mva) + abs(line.phase_shift)
-    return any(0 < abs(angle) < min(widest, 90) for angle in row.figures[ANGMIN : ANGMIN + 2])
+    """As in MATPOWER, a full turn means no limit, and so does 0, but only at both ends."""
+    low, high, *_ = [*row.figures[ANGMIN:], 0, 0]
+    if low == high == 0:
+        return False
+    swing = math.degrees(abs(line.reactance) * (row.figures[RATE_A] or math.inf) / base_mva)
+    least, most = line.phase_shift - swing, line.phase_shift + swing
+    return low > max(least, -_FULL_TURN) or high < min(most, _FULL_TURN)

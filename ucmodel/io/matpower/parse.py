@@ -17,9 +17,11 @@ _REMARK = re.compile(rf"({_TEXT})|[%#].*|(\.\.\..*\n)")
 _MARK = re.compile(rf"{_TEXT}|[\[\]{{}}();,\n]")
 _BRACKET = re.compile(rf"{_TEXT}|[\[\]{{}}()]")
 _ROW = re.compile(rf"(?:{_TEXT}|[^;\n])++")
-_ASSIGNMENT = re.compile(r"([^=]++)=(?!=)\s*(.*)", re.S)
+_ASSIGNMENT = re.compile(r"((?:[^=<>~!]++|[=<>~!]=|[<>~!])++)=\s*(.*)", re.S)
 _BUS_TABLE = re.compile(r"(\w+)\s*\.\s*bus\s*=")
 _PROGRAM = re.compile(r"(if|for|parfor|while|switch|try|eval|evalin|load|run)\b(?!\s*[=.])")
+_SCRIPT = re.compile(r"(?!(end|endfunction|define_constants|clc)$)[A-Za-z]\w*(\(\))?")
+_VERSION = re.compile(r"""(\w+)\s*\.\s*version\s*=\s*['"]?([^'"]*)""")
 _NUMBER = re.compile(r"[+-]?((\d++\.?\d*+|\.\d++)([ed][+-]?\d+)?|inf|nan)", re.I | re.A)
 # The columns that a table needs, and the most rows that it may have.
 _SHAPES = {
@@ -31,6 +33,9 @@ _SHAPES = {
     "dcline": (3, limits.LINES),
 }
 _READ = *_SHAPES, "gen_name"
+_EMPTY = re.compile(r"[\[{]\s*[\]}]")
+# Labels, and what a solved case reports. None of them bears on the optimum.
+_NO_RULE = re.compile(r"version|areas|(\w+_)?names?|gentype|genfuel|success|et|iterations|f")
 
 
 class Row(NamedTuple):
@@ -58,6 +63,12 @@ class Struct:
         if len(text.split(maxsplit=limits.TABLE_CELLS)) > limits.TABLE_CELLS:
             raise CaseError.at(path, f"has more than the limit of {limits.TABLE_CELLS:,} cells")
         self.fields = _fields(self.source, list(_statements(self.source, _without_remarks(text))))
+
+    @property
+    def unread(self) -> list[str]:
+        """The other fields that hold something, and that may state a rule."""
+        others = (f for f in self.fields if f not in _READ and not _NO_RULE.fullmatch(f))
+        return [field for field in others if not _EMPTY.fullmatch(self.fields[field].text)]
 
     def table(self, field: str) -> list[Row]:
         """Return the rows of a table of numbers, or none if the file lacks it."""
@@ -138,18 +149,22 @@ def _statements(source: str, code: str) -> Iterator[Statement]:
 def _fields(source: str, statements: list[Statement]) -> dict[str, Statement]:
     """The value of each field. A statement that could change one is refused."""
     struct = next((found[1] for s in statements if (found := _BUS_TABLE.match(s.text))), None)
+    for found in filter(None, (_VERSION.match(s.text) for s in statements)):
+        if struct in (None, found[1]) and found[2] not in ("1", "2", "2.0"):
+            raise CaseError.at(source, f"is of version {found[2][:20]}; version 2 can be read")
     if struct is None:
         raise CaseError.at(source, "has no table mpc.bus, so it is no MATPOWER case of version 2")
     fields: dict[str, Statement] = {}
     for line, text in statements:
         if text == "return" or (fields and re.match(r"function\b", text)):
             break
-        is_change = _PROGRAM.match(text) is not None
+        is_change = bool(_PROGRAM.match(text) or (fields and _SCRIPT.fullmatch(text)))
         if (given := _ASSIGNMENT.match(text)) and not re.match(r"function\b", text):
             target, value = re.sub(r"\s", "", given[1]), given[2]
             if part := re.match(rf"{struct}\.(\w+)(.*)", target):
                 is_change |= part[1] in _READ and (bool(part[2]) or part[1] in fields)
-                fields[part[1]] = Statement(line + _line_ends(text[: given.start(2)]), value)
+                if not (part[2] and _EMPTY.fullmatch(value)):  # which leaves its other parts
+                    fields[part[1]] = Statement(line + _line_ends(text[: given.start(2)]), value)
             elif re.search(rf"(^|^\[.*\b){struct}\b", " ".join(given[1].split())):
                 is_change |= bool(fields) or value not in ("struct", "struct()", "[]")
         if is_change:

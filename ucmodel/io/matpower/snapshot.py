@@ -2,10 +2,13 @@
 
 from typing import Any
 
+import numpy as np
+
 from ucmodel.case.faults import validate
 from ucmodel.case.network import Bus
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.core.errors import CaseError, raise_all
+from ucmodel.core.text import first_few
 from ucmodel.io.dispatch_only import ALWAYS_ON
 from ucmodel.io.matpower.grid import GEN_BUS, GEN_STATUS, PMAX, PMIN, bus_in, network_of
 from ucmodel.io.matpower.parse import Row, Struct
@@ -19,8 +22,11 @@ def snapshot_of(struct: Struct) -> dict[str, Any]:
     """The case in the JSON layout."""
     generators = struct.table("gen")
     network, units = network_of(struct, generators), _units(struct, generators)
-    if "reserves" in struct.fields:
-        warn(f"{struct.source}: mpc.reserves is not read; --reserve sets a reserve")
+    if bent := [name for name, unit in units.items() if not unit.is_convex]:
+        warn(
+            f"{struct.source}: MATPOWER would raise a cost curve until it is convex, so its "
+            f"optimum may differ; these units are read as written: {first_few(bent)}"
+        )
     buses = {
         name: Bus(demand=(bus.load_share,) if bus.load_share else None)
         for name, bus in network.buses.items()
@@ -42,7 +48,7 @@ def _units(struct: Struct, generators: list[Row]) -> dict[str, ThermalUnit]:
         )
     if len(costs) not in (count, 2 * count):  # a second half prices reactive power
         raise CaseError.at(struct.source, f"gencost has {len(costs)} rows for {count} generators")
-    if "N" in struct.fields:
+    if "N" in struct.unread:
         raise CaseError.at(struct.source, "mpc.N: costs beyond those of gencost cannot be solved")
     names = struct.names("gen_name", count)
     if len(set(names) - {""}) < count:
@@ -100,4 +106,7 @@ def _covering(
         points[0] = beyond(low, *points[:2])
     if len(points) > 1 and points[-2][0] < points[-1][0] < high:
         points[-1] = beyond(high, *points[-2:])
+    outputs, costs = zip(*points, strict=True)
+    if outputs[0] < 0 and all(np.diff(outputs) > 0):  # a part that no output reaches
+        return [(0.0, float(np.interp(0, outputs, costs))), *(p for p in points if p[0] > 0)]
     return points

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice, zip_longest
 
 from ucmodel.core.errors import CaseError
+from ucmodel.io.messages import warn_unread
 from ucmodel.io.tables.grids import Grid, Line, Place
 from ucmodel.io.tables.measures import MEASURE, split_cell
 from ucmodel.io.tables.numbers import is_number
@@ -20,10 +21,13 @@ _MEASURE = re.compile(rf"[(\[]?\s*(?:in )?({MEASURE}|h|hrs?|hours?|-|[$€£].*)
 def find_table(grids: Iterable[Grid], knows: Callable[[str], object], wanted: str) -> Table:
     """The header is the line, or the column, in which the most names are known."""
     most, best, source = (0, 0), None, "the table"
+    sheets = []
     for grid in grids:
         source = grid.source
         rest = iter(rejoined(grid.lines, knows) if grid.delimiter == " " else grid.lines)
         top = list(islice(rest, _TOP))
+        if grid.title and top:
+            sheets.append(grid.title)
         for cells, fit, position, column in _possible_headers(top, grid.delimiter):
             known = sum(bool(knows(cell)) for cell in set(cells))
             if known and (known, fit) > most:
@@ -32,6 +36,8 @@ def find_table(grids: Iterable[Grid], knows: Callable[[str], object], wanted: st
     if best is None:
         raise CaseError(f"{source}: needs a header that names {wanted}")
     grid, around, found, column = best
+    others = [title for title in sheets if title != grid.title]
+    warn_unread(grid.source, others, "this sheet fits best")
     lines: list[Line] = []
     for line in found:
         is_row = len(lines) > 1 and _shape(line.cells[0]) == _shape(lines[-1].cells[0]) != "a"

@@ -7,7 +7,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import islice
 from numbers import Real
 from pathlib import Path
@@ -16,8 +16,9 @@ from typing import Any, NamedTuple
 from ucmodel.core import limits
 from ucmodel.core.errors import CaseError
 from ucmodel.io.files import decode, read_bytes
+from ucmodel.io.messages import warn_unread
 from ucmodel.io.packed import BYTES_PER_VALUE, Allowance, unzipped
-from ucmodel.io.tables.numbers import Exact
+from ucmodel.io.tables.numbers import Exact, RowNumber
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _FIRST_DAY = datetime.datetime(1899, 12, 31)  # from which a workbook counts hours past 24:00
@@ -47,6 +48,7 @@ class Grid(NamedTuple):
     source: str
     lines: Iterable[Line]
     delimiter: str = ""  # of a text file
+    title: str = ""  # of a sheet
 
 
 def grids_of(source: Any, name: str) -> Iterator[Grid]:
@@ -61,6 +63,8 @@ def file_grids(path: Path, raw: bytes, name: str) -> Iterator[Grid]:
     """Yield each way to read a file: its sheets, or its text with each delimiter."""
     if is_workbook(raw):
         sheets = read_workbook(path, raw)
+        if name in sheets:
+            warn_unread(path, filled_sheets(sheets, but=[name]), f"the table is sheet {name}")
         yield from [sheets[name]] if name in sheets else sheets.values()
         return
     if is_binary(raw):
@@ -113,10 +117,17 @@ def read_workbook(path: Path, raw: bytes) -> dict[str, Grid]:
         )
         sheets = {}
         for sheet, as_written in zip(values, formulas, strict=True):
-            source = f"{path}: sheet {sheet.title[:80]}"
+            title = f"sheet {sheet.title[:80]}"
+            source = f"{path}: {title}"
             lines = _lines(source, "row", _sheet_rows(path, sheet, as_written, allowance))
-            sheets[sheet.title.strip().casefold()] = Grid(source, lines)
+            sheets[sheet.title.casefold()] = Grid(source, lines, title=title)
         return sheets
+
+
+def filled_sheets(sheets: Mapping[str, Grid], but: Collection[str]) -> list[str]:
+    """The other sheets that hold anything, for a message. They cannot be read afterwards."""
+    others = (sheet for name, sheet in sheets.items() if name not in but)
+    return [sheet.title for sheet in others if any(sheet.lines)]
 
 
 def _measured(path: Path, raw: bytes, allowance: Allowance) -> bytes:
@@ -189,10 +200,16 @@ def _frame_grid(frame: Any, name: str) -> Grid:
     if not isinstance(frame, pd.DataFrame):
         raise CaseError(f"{name} must be a path or a pandas frame, not {type(frame).__name__}")
     rows = [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy()]
-    if frame.index.name is not None or not frame.index.equals(pd.RangeIndex(len(frame))):
-        index = frame.index.to_frame().astype(object)
-        labels = [frame.index.names, *index.where(index.notna(), None).to_numpy()]
-        rows = [[*label, *row] for label, row in zip(labels, rows, strict=True)]
+    index = frame.index
+    for level in reversed(range(index.nlevels)):
+        labels = index.get_level_values(level)
+        cells = labels.astype(object).where(labels.notna(), None).tolist()
+        if labels.name is None and pd.api.types.is_integer_dtype(labels):
+            is_joined = labels.has_duplicates and 0 in labels  # as `pd.concat` leaves them
+            if is_joined or labels.equals(pd.RangeIndex(len(frame))):
+                continue
+            cells = list(map(RowNumber, cells))
+        rows = [[cell, *row] for cell, row in zip([labels.name, *cells], rows, strict=True)]
     return Grid(name, _lines(name, "row", enumerate(rows)))
 
 

@@ -22,6 +22,10 @@ class Exact(str):
     """A cell that held a number and not text, so that its decimal mark is in no doubt."""
 
 
+class RowNumber(Exact):
+    """A cell of a frame's index that has no name. It counts only if no column labels the rows."""
+
+
 class NumberReader:
     """Reads `1,100` as the file's other numbers settle it. Where they do not, it refuses.
 

@@ -38,6 +38,9 @@ def rejoined(lines: Iterable[Line], knows: Callable[[str], object]) -> Iterator[
         if is_one_short and is_turned and not knows(header.cells[0]):
             header.cells.insert(0, "")  # the empty corner is lost in copying
             break
+        if is_one_short and below.cells[0] == "0" and any(map(knows, header.cells)):
+            header.cells.insert(0, "")  # above the numbers that pandas gives the rows
+            break
     return chain(top, map(joined, rest))
 
 

@@ -22,6 +22,7 @@ from ucmodel.io.tables.zones import (
     SUMMER_TIME_RULES,
     Minutes,
     Zone,
+    offsets_at,
     offsets_in,
     zones_of_title,
 )
@@ -55,6 +56,7 @@ class RowTimes:
     is_real: NDArray[np.bool_]  # not so for an empty row in the hour that the clocks skip
     is_zoned: bool = False  # the table tells its offsets
     assumed_zone: str | None = None  # whose change of the clocks explains the rows
+    gained: Minutes | None = None  # by the clock, on a count of periods, since the clocks changed
 
     @cached_property
     def order(self) -> NDArray[np.intp]:
@@ -117,8 +119,11 @@ def read_row_times(table: Table, columns: TimeColumns) -> dict[str, RowTimes]:
     return {form: times for form, times in found.items() if _rank(times) == least}
 
 
-def _rank(times: RowTimes) -> tuple[int, bool]:
-    return times.irregularity, times.period > HOUR
+def _rank(times: RowTimes) -> tuple[int, bool, bool]:
+    """A count that ends an hour off midnight may be that of a day of 23 or 25 hours."""
+    end = (times.starts[times.order[-1]] + times.period) % DAY
+    is_dated_count = times.notation.is_counted and times.notation.is_dated
+    return times.irregularity, times.period > HOUR, is_dated_count and end in (HOUR, DAY - HOUR)
 
 
 def _most_regular(readings: Iterator[RowTimes]) -> RowTimes:
@@ -240,15 +245,26 @@ def _in_zones(
     named = [zone for zone in named if notation.is_dated or isinstance(zone, int)]
     if not named:
         yield plain
-    for zone in named or SUMMER_TIME_RULES * notation.is_dated:
+    is_british = "settlement" in " ".join(titles_of_time(table, columns)).casefold()
+    rules = ("Europe/London", *SUMMER_TIME_RULES) if is_british else SUMMER_TIME_RULES
+    for zone in named or rules * notation.is_dated:
         for clock in _clock_readings(plain, days):
             offsets, exists = offsets_in(zone, clock)
             is_void = all(_is_empty(table.rows[row], columns) for row in np.flatnonzero(~exists))
-            if is_void and exists.any() and (named or np.ptp(offsets[exists])):
-                assumed = None if named else str(zone)
-                yield RowTimes(notation, written, offsets, exists, bool(named), assumed)
+            assumed = None if named else str(zone)
+            times = RowTimes(notation, written, offsets, exists, bool(named), assumed)
+            times = _by_clock(times, zone) if notation.is_counted else times
+            if is_void and exists.any() and (named or np.ptp(times.offsets[exists])):
+                yield times
     if named:
         yield plain
+
+
+def _by_clock(counted: RowTimes, zone: Zone) -> RowTimes:
+    """The same instants as the zone's clock shows them. A count runs on when the clocks change."""
+    offsets = offsets_at(zone, counted.starts - counted.offsets)
+    gained = np.where(counted.is_real, offsets - counted.offsets, 0)
+    return replace(counted, written=counted.written + gained, offsets=offsets, gained=gained)
 
 
 def _clock_readings(times: RowTimes, days: Minutes) -> Iterator[Minutes]:

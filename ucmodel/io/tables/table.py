@@ -4,17 +4,24 @@ import math
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from ucmodel.io.messages import once
 from ucmodel.io.tables.grids import Line
-from ucmodel.io.tables.measures import split_cell
-from ucmodel.io.tables.numbers import NumberReader, is_number
+from ucmodel.io.tables.measures import MEASURE, split_cell
+from ucmodel.io.tables.numbers import NumberReader, RowNumber, is_number
 from ucmodel.io.tables.pairs import paired_figures
 
 _SUMMARY = re.compile(
     r"(grand |sub ?)?(totals?|sum|summe|gesamt|average|mean|all units|Σ)\b.*", re.I
 )
 _REMARK = re.compile(r"(comment|note|remark)s?")
+_UNTITLED = "", "index", "Unnamed: 0"  # as pandas calls its numbers of the rows
+# As in `Load [MW] - France (FR)`, where the last bracket holds no measure.
+_BEFORE_AREA = re.compile(
+    rf"([^(\[]+)[(\[]((?i:{MEASURE}))[)\]] ?[-\u2013] .*\([\w -]*[A-Z][\w -]*\)"
+)
+_ERROR_VALUE = re.compile(r"#(N/A|GETTING_DATA|[\w/]+[!?])\s*", re.I)
 # Commas between cells go with a decimal point, and semicolons with a decimal comma.
 _POINT_FROM = {"": 0.0, ",": 0.0, ";": math.inf}
 
@@ -41,11 +48,15 @@ class Table:
 
     def is_spare(self, column: int) -> bool:
         """Whether a column without a title is empty, or only numbers the rows."""
-        if self.header[column]:
+        if self.header[column] not in _UNTITLED:
             return False
         cells = self.column(column)
-        numberings = ([str(n + first) for n in range(len(cells))] for first in (0, 1))
-        return not any(cells) or (column == 0 and cells in numberings)
+        if not any(cells) or all(isinstance(cell, RowNumber) for cell in cells):
+            return True
+        if column or not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
+            return False
+        numbers = [int(cell) for cell in cells]  # which begin again where frames were joined
+        return numbers[0] <= 1 and all(b in (a + 1, numbers[0]) for a, b in pairwise(numbers))
 
     def whole_rows(self, columns: Sequence[int], faults: list[str]) -> "Table":
         """Only the rows that fit the header, and reach the `columns`: the key, then the figures."""
@@ -131,7 +142,8 @@ def split_title(title: str) -> tuple[str, str]:
 
 def split_measure(title: str) -> tuple[str, str]:
     """`North farm (MW)` as `North farm` and `MW`."""
-    if bracketed := re.fullmatch(r"([^\[]*)\[([^\]]*)\][^(\[]*", title):
+    bracketed = _BEFORE_AREA.fullmatch(title) or re.fullmatch(r"([^\[]*)\[([^\]]*)\][^(\[]*", title)
+    if bracketed:
         name, measure = bracketed.groups()
     else:
         name, _, measure = re.sub(r"\[|, |\s+in\s+", "(", title, count=1).partition("(")
@@ -149,8 +161,10 @@ def is_summary(label: str) -> bool:
 
 
 def as_text(name: str) -> str:
-    """An apostrophe in front makes a spreadsheet take a name as text, and not as a formula."""
-    return f"'{name}" if name.lstrip("' \t\r\n").startswith(("=", "+", "-", "@")) else name
+    """An apostrophe in front makes a spreadsheet take a name as text: no formula, and no error."""
+    bare = name.lstrip("' \t\r\n")
+    is_special = bare.startswith(("=", "+", "-", "@")) or _ERROR_VALUE.fullmatch(bare)
+    return f"'{name}" if is_special else name
 
 
 def as_typed(cell: str) -> str:

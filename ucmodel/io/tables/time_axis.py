@@ -340,6 +340,7 @@ def _shown(times: RowTimes, row: int, ahead: int = 0) -> str:
     day = (minutes - (notation.is_counted and notation.marks_end)) // DAY
     date = str(np.datetime64(day, "D")) if notation.is_dated else ""
     if notation.is_counted:
+        minutes -= 0 if times.gained is None else int(times.gained[row])
         return f"{(minutes - DAY * day) // times.period} of {date or f'day {day + 1}'}"
     offset = int(times.offsets[row])
     zone = f"{'-' if offset < 0 else '+'}{_clock(abs(offset))}" * times.is_zoned

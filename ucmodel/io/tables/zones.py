@@ -99,6 +99,17 @@ def offsets_in(zone: Zone, times: Minutes) -> tuple[Minutes, NDArray[np.bool_]]:
     return times - np.where(exists, utc, times), exists
 
 
+def offsets_at(zone: Zone, instants: Minutes) -> Minutes:
+    """How far the zone's clock is ahead of UTC at each of these times in UTC."""
+    if isinstance(zone, int):
+        return np.full(len(instants), zone)
+    import pandas as pd
+
+    utc = pd.DatetimeIndex((60 * instants).astype("datetime64[s]"), tz="UTC")
+    local = utc.tz_convert(zone).tz_localize(None)
+    return local.to_numpy("datetime64[m]").astype(np.int64) - instants
+
+
 def _comes_again(times: Minutes) -> NDArray[np.bool_]:
     """Only the order of the rows tells the two passes through an hour apart, if they have one."""
     steps = np.diff(times)

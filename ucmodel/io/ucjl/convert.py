@@ -9,13 +9,15 @@ from ucmodel.case.curves import CostPoint
 from ucmodel.case.faults import validate
 from ucmodel.case.fields import in_period
 from ucmodel.case.network import NO_LIMIT
+from ucmodel.case.spellings import Spellings
 from ucmodel.core import limits
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.io.ucjl import records as r
+from ucmodel.io.ucjl.repairs import warn_of_repairs
 
 S = TypeVar("S", bound=r.Section)
 
-_VERSIONS = None, "0.3", "0.4"
+_VERSIONS = "0.3", "0.4"
 _READ = "Parameters", "Buses", "Generators", "Storage units", "Price-sensitive loads", "Reserves"
 _NETWORK = "Transmission lines", "Contingencies"
 _OLD_RESERVE = "Spinning (MW)"
@@ -27,7 +29,11 @@ def is_ucjl(layout: Mapping[str, Any]) -> bool:
 
 
 def from_ucjl(layout: Mapping[str, Any], source: str) -> dict[str, Any]:
-    """The faults of all its sections come at once."""
+    """The faults of all its sections come at once, unless its version explains them."""
+    given = layout["Parameters"]
+    version = given.get("Version") if isinstance(given, Mapping) else None
+    if version is not None and ".".join(str(version).split(".")[:2]) not in _VERSIONS:
+        raise CaseError.at(source, f"is of version {version}; 0.3 and 0.4 can be read")
     raise_all(f"{source}: {fault}" for fault in _unsupported(layout))
     return _Reader(layout, source).case()
 
@@ -52,8 +58,6 @@ class _Reader:
     def __init__(self, layout: Mapping[str, Any], source: str) -> None:
         self._layout, self._source, self._faults = layout, source, list[str]()
         self._given = given = validate(r.Parameters, layout["Parameters"], f"{source}: Parameters")
-        if (given.version and ".".join(str(given.version).split(".")[:2])) not in _VERSIONS:
-            raise CaseError.at(source, f"is of version {given.version}; 0.3 and 0.4 can be read")
         spans = [given.minutes, *(h and 60 * h for h in (given.hours, given.older_hours))]
         if len(minutes := [span for span in spans if span]) != 1:
             raise CaseError.at(source, "Parameters: needs one time horizon, in hours or in minutes")
@@ -61,6 +65,7 @@ class _Reader:
         if abs(self._periods * given.step - minutes[0]) > 1e-6:
             raise CaseError.at(source, f"the horizon is no whole number of {given.step} minutes")
         limits.hold(source, "periods", self._periods, limits.HOURS)
+        self._bus = Spellings(layout["Buses"])
         self._point = cache(self._new_point)  # the periods share the points that do not change
 
     def case(self) -> dict[str, Any]:
@@ -92,6 +97,7 @@ class _Reader:
         raise_all(self._faults)
         points = self._periods * sum(len(unit.mw) for unit in thermal.values() if _varies(unit))
         limits.hold(self._source, "points of curves by period", points, limits.TABLE_CELLS)
+        warn_of_repairs(self._source, thermal)
         return {
             "time_periods": self._periods,
             "period_minutes": self._given.step,
@@ -128,7 +134,7 @@ class _Reader:
         except CaseError as error:
             self._faults += error.faults
             return None
-        if isinstance(read, r.Attached) and read.bus not in self._layout["Buses"]:
+        if isinstance(read, r.Attached) and self._bus(read.bus) not in self._layout["Buses"]:
             self._faults.append(f"{self._source}: {place}: there is no bus {read.bus}")
         self._faults += self._lengths(place, read)
         return read
@@ -177,7 +183,7 @@ class _Reader:
         }
 
     def _at(self, device: r.Attached) -> dict[str, str]:
-        return {"bus": device.bus} if len(self._layout["Buses"]) > 1 else {}
+        return {"bus": self._bus(device.bus)} if len(self._layout["Buses"]) > 1 else {}
 
     def _products(self) -> dict[str, r.Reserve]:
         found = self._section("Reserves", r.Reserve, lambda name: name != _OLD_RESERVE)
@@ -221,7 +227,7 @@ class _Reader:
             ends = {"power_output_minimum": lows, "power_output_maximum": highs}
             by_period = {"piecewise_production": curves, **ends}
         running, status = self._each(unit.must_run), self._each(unit.commitment)
-        forced = [must and not all(running) for must in running]
+        forced = [False] * self._periods if all(running) else running
         if any(forced) or any(fixed is not None for fixed in status):
             by_period["commitment"] = [
                 True if must else s for must, s in zip(forced, status, strict=True)
