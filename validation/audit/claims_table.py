@@ -24,7 +24,13 @@ _TITLES = {
     "method": "method methods algorithm technique approach",
     "cost": "cost costs bestcost totalcost claimedcost best",
 }
-_KINDS_OF_COST = {"best", "total", "claimed", "average", "avg.", "mean", "worst"}
+_OF_WHAT = {"production", "operating", "operation", "operational", "generation", "fuel"}
+_BEFORE_COST = {"best", "total", "claimed", "average", "avg.", "mean", "worst", *_OF_WHAT}
+_AFTER_KIND = {"cost", "costs", *_OF_WHAT}
+_TOTAL_COST = re.compile(
+    r"(best|min(imum)?|claimed|optimal)?(total|overall)?(daily)?"
+    r"(production|operati(ng|on(al)?)|generati(on|ng)|system|fuel)?costs?"
+)
 _MONEY = r"(?:US ?)?(?:[$€£]|USD|EUR|GBP)"
 _SCALES = {
     3: rf"\b[kK] ?{_MONEY}|{_MONEY} ?[kK]\b|(?i:thousand)|(?<![\d,])(?:1,?|')?000(?![\d,])",
@@ -96,7 +102,8 @@ def _pasted(lines: Iterable[Line]) -> Iterator[Line]:
         for word in filter(None, words):
             last = cells[-1].casefold() if cells else ""
             is_open = last.count("(") > last.count(")")
-            if is_open or (word.casefold() == "cost" and last in _KINDS_OF_COST):
+            goes_on = word.casefold() in _AFTER_KIND and last.rpartition(" ")[2] in _BEFORE_COST
+            if is_open or goes_on:
                 cells[-1] += f" {word}"
             else:
                 cells.append(word)
@@ -135,12 +142,23 @@ def _scaled(claim: Claim, power: int) -> Claim:
 
 def _field_of(title: str) -> str | None:
     name = split_title(title)[0]
-    return next((field for field, names in _TITLES.items() if name in names.split()), None)
+    plain = next((field for field, names in _TITLES.items() if name in names.split()), None)
+    return plain or ("cost" if _TOTAL_COST.fullmatch(name) else None)
+
+
+def _likeliest_costs(table: Table, columns: list[int]) -> list[int]:
+    """A cost of fuel or of production is only a part, where a total or one of starts is given."""
+    names = [split_title(title)[0] for title in table.header]
+    plain = [c for c in columns if names[c] in _TITLES["cost"].split()]
+    totals = [c for c in columns if re.search("total|overall", names[c]) and "fuel" not in names[c]]
+    has_starts = any("start" in name for name in names)
+    return plain or totals or ([] if has_starts else columns)
 
 
 def _columns(table: Table, case: str | None) -> dict[str, int]:
     """Any other column, such as a year or a reference, is passed over."""
     found = {f: [c for c, t in enumerate(table.header) if _field_of(t) == f] for f in _TITLES}
+    found["cost"] = _likeliest_costs(table, found["cost"])
     faults = [f"column {field} is given more than once" for field in found if found[field][1:]]
     needed = [field for field in found if field != "case" or case is None]
     faults += [f"column {field} is missing" for field in needed if not found[field]]

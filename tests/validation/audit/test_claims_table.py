@@ -104,3 +104,22 @@ def test_a_number_is_never_taken_into_a_name(claims):
 def test_a_claim_in_thousands_is_pointed_out(claims):
     found = validation.check_claims(claims("method,cost\nGA,74.11\n"), "wood4")
     assert "in thousands or millions" in str(found)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Method,Total production costs ($)\nA,90\n",
+        "Method Total operating cost ($)\nA 90\n",
+        "Method,Production cost,Start-up cost,Total operation cost\nA,80,10,90\n",
+        "Method,Fuel cost,Total cost\nA,80,90\n",
+    ],
+)
+def test_the_whole_cost_goes_by_many_titles(claims, text):
+    [row], _ = read_claims(claims(text), "wood4")
+    assert (row.method, row.claimed.text) == ("A", "90")
+
+
+def test_a_part_of_the_cost_is_no_claim(claims):
+    with pytest.raises(ucmodel.CaseError, match="column cost is missing"):
+        read_claims(claims("Method,Fuel cost,Start-up cost\nA,80,10\n"), "wood4")

@@ -342,3 +342,40 @@ def test_the_reference_files(name):
         pytest.skip("there is no folder of reference schedules beside PGLIB_UC")
     found = check(solved()[0], path)
     assert (found.feasible, found.cost) == (True, pytest.approx(OPTIMUM, abs=0.01))
+
+
+@pytest.mark.parametrize("has_hours", [True, False])
+@pytest.mark.parametrize("is_joined", [True, False])
+def test_a_frame_is_read_as_it_is_and_as_pandas_prints_it(read, has_hours, is_joined):
+    _, compiled, mw, _ = solved()
+    frame = pd.DataFrame(mw, columns=UNITS)
+    if has_hours:
+        frame.insert(0, "Time", HOURS)
+    if is_joined:
+        frame = pd.concat([frame[:9], frame[9:].reset_index(drop=True)])
+    assert read_given(frame, compiled).power[0].T.tolist() == mw.tolist()
+    if has_hours or not is_joined:  # in a text, the numbers would be all that tells the hours
+        assert read(frame.to_string(show_dimensions=True)).power[0].T.tolist() == mw.tolist()
+
+
+@pytest.mark.parametrize("width", [None, 50])
+@pytest.mark.parametrize("title", [None, "hour"])
+def test_a_printed_frame_may_have_the_hours_as_its_index_and_be_folded(read, title, width):
+    mw = solved()[2]
+    frame = pd.DataFrame(mw, pd.Index(HOURS, name=title), UNITS)
+    assert read(frame.to_string(line_width=width)).power[0].T.tolist() == mw.tolist()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Unit,Output (MW)\nP1,40\nP2,20\n",
+        "Generator;Generation (kW);Cost ($/h)\nB;20000;400\nA;40000;400\nTotal;60000;800\n",
+        "Unit,Power,Unit,Power\n1,40,2,20\n",
+        "Table 3. Best dispatch\nUnit Output (MW)\nP1 40\nP2 20\n",
+        "Unit,Status,MW\nA,1,40\nB,1,20\n",
+    ],
+)
+def test_one_hour_may_have_a_row_for_each_unit(read, text):
+    hour = compile_model(build(case([60], A=unit(10, 80, 10), B=unit(10, 80, 20))))
+    assert read(text, hour).power[0].tolist() == [[40], [20]]

@@ -107,7 +107,7 @@ def _names_a_measure(titles: list[str]) -> bool:
 
 
 def _with_corners(lines: list[Line], names: Names) -> list[Line]:
-    """Under `Unit  Hours`, the line of the hours has lost its empty corner."""
+    """A header has lost its empty corner: under `Unit  Hours`, or as pandas prints a frame."""
     found: list[Line] = []
     for line, below in zip(lines, [*lines[1:], None], strict=True):
         above, cells = found[-1].cells if found else [""], line.cells
@@ -118,7 +118,12 @@ def _with_corners(lines: list[Line], names: Names) -> list[Line]:
             if is_header and not _names_a_measure(above):
                 found[-1] = Line(line.place, [above[0], *cells])
                 continue
-        found.append(line)
+        if len(cells) == 1 and is_hour_title(cells[0]) and all(map(names.is_device, above)):
+            found[-1] = Line(found[-1].place, [*cells, *above])  # the name of a frame's index
+        elif is_short and all(map(names.is_device, cells)) and not _is_row(cells):
+            found.append(Line(line.place, ["hour", *cells]))
+        else:
+            found.append(line)
     return found
 
 

@@ -147,10 +147,12 @@ def _noted(columns: Columns, note: str) -> Columns:
 
 
 def _in_memory(grid: Grid, names: Names) -> Grid:
-    """It is gone through several times. Between spaces, a title may be several words."""
+    """It is gone through several times. Between spaces, a title may be several words.
+
+    A backslash ends the header of each block but the last, where pandas folds a frame.
+    """
     if grid.delimiter != " ":
         return grid._replace(lines=list(grid.lines))
-    words = (
-        Line(place, f"{' '.join(cells)} ".replace(": ", " ").split()) for place, cells in grid.lines
-    )
+    texts = ((place, " ".join(cells).removesuffix(" \\")) for place, cells in grid.lines)
+    words = (Line(place, f"{text} ".replace(": ", " ").split()) for place, text in texts)
     return grid._replace(lines=without_page(rejoined(words, names.knows), names.knows))

@@ -8,12 +8,12 @@ from itertools import chain, islice
 import numpy as np
 
 from ucmodel.check.reading.given import WORDS, Columns, Expected, status_and_mw
-from ucmodel.check.reading.titles import Names, is_corner, number_in
+from ucmodel.check.reading.titles import Names, hour_in, is_corner, number_in
 from ucmodel.core.arrays import Floats
 from ucmodel.core.errors import CaseError
-from ucmodel.io.tables.figures import Figures
+from ucmodel.io.tables.figures import Figures, measure_of
 from ucmodel.io.tables.finding import find_table, turned
-from ucmodel.io.tables.grids import Grid, Line
+from ucmodel.io.tables.grids import Grid, Line, Place
 from ucmodel.io.tables.measures import POWER
 from ucmodel.io.tables.numbers import is_blank
 from ucmodel.io.tables.series import read_series
@@ -26,12 +26,13 @@ _DERIVED = re.compile(
     r"(total|sum).*|.*(costs?|load|demand|reserves?|emissions?)(mw)?|pd|sr|s?u?c|fc|generation"
     r"|notes?|remarks?|comments?"
 )
+_NO_OUTPUT = re.compile(r"cost|emission|note|remark|comment", re.I)
 _AGAIN = " (again)"  # tells the second column of a unit from its first
 
 
 def from_table(grids: Iterable[Grid], expected: Expected) -> Columns:
     names = Names(expected.units, expected.renewables)
-    grids = (_upright(grid, expected) for grid in grids)
+    grids = (_upright(grid, names, expected) for grid in grids)
     table = find_table(grids, names.knows, f"the hour and the units, such as {names.units[0]}")
     times, faults, notes = _time_columns(table, names), list[str](), list[str]()
     columns, is_numbered = _columns(table, times, names, faults, notes)
@@ -65,7 +66,7 @@ def from_table(grids: Iterable[Grid], expected: Expected) -> Columns:
     return replace(found, notes=tuple(notes), order_note=order * is_numbered)
 
 
-def _upright(grid: Grid, expected: Expected) -> Grid:
+def _upright(grid: Grid, names: Names, expected: Expected) -> Grid:
     """Where units and hours are both numbered, only the corner and the counts tell them apart."""
     rest = iter(grid.lines)
     top = list(islice(rest, 10))
@@ -81,7 +82,31 @@ def _upright(grid: Grid, expected: Expected) -> Grid:
             if _has_hours_across(cells[0], len(filled) - 1, expected):
                 lines = turned([line for line in lines if any(line.cells[1:])])
             return grid._replace(lines=lines)
+        if expected.hours == 1 and is_corner(cells[0]) and _are_quantities(filled[1:], names):
+            return grid._replace(lines=top[:n] + _one_hour(top[n], [*top[n + 1 :], *rest]))
     return grid._replace(lines=chain(top, rest))
+
+
+def _are_quantities(titles: list[str], names: Names) -> bool:
+    """Whether the titles say what the figures are, and neither whose nor when."""
+    is_time = any(hour_in(title) is not None or title[0].isdigit() for title in titles)
+    return bool(titles) and not is_time and not any(map(names.is_device, titles))
+
+
+def _one_hour(header: Line, rows: list[Line]) -> list[Line]:
+    """From columns such as `Unit` and `Output (MW)`, which may stand several times side by side."""
+    titles, figures, labels = ["hour"], ["1"], list[str]()
+    for _, (title, *cells) in turned([header, *rows]):
+        if is_corner(title):
+            labels = [f"Unit {cell}" if cell.isdecimal() else cell for cell in cells]
+        elif _NO_OUTPUT.search(title):
+            titles, figures = [*titles, title], [*figures, ""]
+        else:
+            measure = f" ({measure_of(title)})" if POWER.factor(measure_of(title)) else ""
+            named = [pair for pair in zip(labels, cells, strict=True) if pair[0] and pair[1]]
+            titles += [label + measure for label, _ in named]
+            figures += [cell for _, cell in named]
+    return [Line(header.place, titles), Line(Place("column", 2), figures)]
 
 
 def _has_hours_across(corner: str, across: int, expected: Expected) -> bool:
