@@ -33,6 +33,9 @@ def _add_rules(unit, rng, periods, hours):
         unit["ramp_shutdown_limit"] = int(rng.integers(35, 70))
     if rng.random() < 0.3:
         unit["ramp_down_limit"] = 12 / hours
+    if rng.random() < 0.2:
+        unit["piecewise_production"] = None
+        unit["quadratic_production"] = {"quadratic": 0.1, "linear": 15, "constant": 90}
     if rng.random() < 0.15:
         unit["prohibited_zones"] = [[58, 70]]
     if (unit["by_period"] or {}).get("commitment"):

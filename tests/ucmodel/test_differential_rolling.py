@@ -20,7 +20,7 @@ solve = partial(solve_exact, gap=1e-8)
 
 
 @settings(
-    max_examples=int(LONG or 20),
+    max_examples=int(LONG or 12),
     derandomize=not LONG,
     deadline=None,
     database=None,

@@ -19,6 +19,14 @@ def on_a_copy(model):
     return solve_exact(model.clone())
 
 
+def and_then_another(model):
+    result = solve_exact(model)
+    model.power["A", 1].setub(0)
+    solve_exact(model)
+    model.power["A", 1].setub(300)
+    return result
+
+
 def free_imports(model, _):
     for t in model.hours:
         model.extra_supply[t] = 30
@@ -38,13 +46,13 @@ def imports_by_the_cases_periods(model, window):
 
 
 def a_block_for_each_hour(model, window):
-    model.trade = pyo.Block(model.hours)
+    model.trade, model.two = pyo.Block(model.hours), pyo.Param(initialize=2, mutable=True)
     for t, period in enumerate(window.periods, 1):
         model.trade[t].fee = pyo.Var(bounds=(period, None))
-    model.total_cost.expr = -(-model.total_cost.expr - sum(model.trade[:].fee))
+    model.total_cost.expr = -(-model.total_cost.expr - sum(model.trade[:].fee)) * 2 / model.two
 
 
-@pytest.mark.parametrize("solver", [solve_exact, on_a_copy])
+@pytest.mark.parametrize("solver", [solve_exact, on_a_copy, and_then_another])
 @pytest.mark.parametrize("lengths", [(2, 2), (2, 1)])
 @pytest.mark.parametrize(
     ("edit", "fuel", "other"),
@@ -66,11 +74,20 @@ def test_a_cost_without_a_period_is_shared_and_noted():
     def peak_charge(model, _):
         model.peak = pyo.Var()
         model.under = pyo.Constraint(model.hours, rule=lambda m, t: m.power["A", t] <= m.peak)
-        model.extra_cost = model.peak + 20 + model.on["A", 2] * 0
+        model.extra_cost = model.peak + 20
+        model.power["A", 2].setlb(1)  # so it cannot be called for the step alone
 
     result = roll(FLAT, 2, 1, edit=peak_charge)
     assert result.cost == close_to(4000 + 60 + 60 + 120)
     assert "belong to no period" in str(result)
+
+
+def test_a_term_of_two_periods_belongs_to_the_later():
+    def wear(model, _):
+        model.extra_cost = model.demand[1] * model.power["A", 2]
+
+    rising = load_case(case([10, 20, 50], A=BACKUP))
+    assert roll(rising, 2, 1, edit=wear).cost == close_to(80 * 50 + 20 * 50)
 
 
 def test_only_the_look_ahead_may_be_relaxed():
@@ -104,6 +121,17 @@ def test_a_store_that_an_edit_makes_faster_is_not_held_to_its_old_reach():
     layout = case([50] * 2, A=BACKUP) | {"stores": {"S": STORE | {"final_level_minimum": 40}}}
     result = roll(load_case(layout), 1, edit=late_and_fast)
     assert result.schedule.operation["level"]["S"].tolist() == close_to([0, 40])
+
+
+def test_a_level_beyond_its_limits_is_carried_over():
+    def larger(model, window):
+        model.level["S", 1].setub(50)
+        if window.first == 1:
+            model.charge["S", 1].fix(10)
+
+    store = STORE | {"level_t0": 40, "discharge_maximum": 50}
+    result = roll(load_case(case([0, 50], A=BACKUP) | {"stores": {"S": store}}), 1, edit=larger)
+    assert result.cost == close_to(10 * 50)
 
 
 def test_a_store_that_cannot_come_down_in_time_is_infeasible():
@@ -178,10 +206,28 @@ def test_no_reserve_is_short_while_the_cap_has_room():
     assert result.cost == close_to(500 + 3 * 1500)
 
 
+@pytest.mark.parametrize("price", [None, 1000])
+def test_a_share_of_the_cap_does_not_stop_a_unit_that_is_needed_later(price):
+    coal = unit(40, 100, 10, hours_on=9, time_down_minimum=4, emissions={"linear": 1})
+    wind = {"W": {"power_output_minimum": [0] * 4, "power_output_maximum": [0, 0, 400, 400]}}
+    layout = case([50, 100, 400, 400], A=coal, B=unit(0, 50, 30)) | {"renewable_generators": wind}
+    result = roll(load_case(layout, emission_cap=200), 1, lost_load_price=price)
+    assert (result.cost, result.emissions) == close_to((1500, 150))
+
+
 def test_a_shortage_that_more_of_the_cap_cannot_mend_leaves_the_shares_alone():
     layout = case([100] * 2, [500] * 2, A=COAL, B=unit(0, 100, 30))
     result = roll(load_case(layout | {"emission_cap": 100, "reserve_shortfall_price": 1}), 1)
     assert result.schedule.dispatch["A"].tolist() == close_to([50, 50])
+
+
+def test_a_joined_schedule_beyond_the_cap_is_not_returned():
+    def careless(model):
+        model.emission_cap.deactivate()
+        return solve_exact(model)
+
+    result = roll(load_case(case([50] * 2, A=COAL, B=BACKUP), emission_cap=70), 1, solve=careless)
+    assert (result.status, "emits 30 more than the cap" in str(result)) == ("no_solution", True)
 
 
 def test_a_window_may_emit_what_later_ones_take_back():

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ucmodel.case.curves import Emissions
 from ucmodel.case.system import Case
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.model.emissions import LINEAR_CHORDS
@@ -10,18 +11,21 @@ from ucmodel.rolling.windows import Window
 from ucmodel.schedule import Schedule
 
 
-def allowances(case: Case, window: Window, left: float | None) -> list[float | None]:
+def allowances(case: Case, window: Window, left: float | None, rations: bool) -> list[float | None]:
     """The caps to try in turn. The last rules out nothing that the whole case allows.
 
-    They are the window's share by demand of what is left, then all of that, and then also what
-    units with negative emissions could take back after the window.
+    They are the window's share by demand of what is left, if the roll `rations` that, then all of
+    it, and then also what units with negative emissions could take back after the window.
     """
     if left is None or window.last == case.time_periods:
         return [left]
-    to_come = sum(case.demand[window.first - 1 :])
-    share = sum(case.demand[window.first - 1 : window.last]) / to_come if to_come else 1.0
-    least_later = (case.time_periods - window.last) * sum(map(_least, case.units.values()))
-    return [*sorted({min(left * share, left), left, left - least_later})]
+    least, most = np.sum([_extremes(unit) for unit in case.units.values()], axis=0).tolist()
+    caps = {left, left - least * (case.time_periods - window.last)}
+    if rations and (to_come := sum(case.demand[window.first - 1 :])):
+        share = left * sum(case.demand[window.first - 1 : window.last]) / to_come
+        if share < min(left, most * len(window.periods)):
+            caps.add(share)
+    return [*sorted(caps)]
 
 
 def emitted(model: Model, schedule: Schedule) -> float:
@@ -37,14 +41,11 @@ def emitted(model: Model, schedule: Schedule) -> float:
     return total
 
 
-def _least(unit: ThermalUnit) -> float:
-    """The least that it can emit in a period, on or off."""
-    if (curve := unit.emissions) is None:
-        return 0.0
-    outputs = [unit.p_min, unit.p_max]
+def _extremes(unit: ThermalUnit) -> tuple[float, float]:
+    """The least and the most that it can emit in a period, on or off."""
+    curve, outputs = unit.emissions or Emissions(), [unit.p_min, unit.p_max]
     if curve.quadratic:
         vertex = -curve.linear / (2 * curve.quadratic)
         outputs.append(min(max(vertex, unit.p_min), unit.p_max))
-    return min(
-        0.0, *((curve.quadratic * mw + curve.linear) * mw + curve.constant for mw in outputs)
-    )
+    amounts = [(curve.quadratic * mw + curve.linear) * mw + curve.constant for mw in outputs]
+    return min(0.0, *amounts), max(0.0, *amounts)

@@ -58,7 +58,7 @@ def step_cost(
 def _constant_of(build: Callable[[], Model]) -> float | None:
     try:
         objective = active_objective(build()).expr
-    except LookupError:  # an edit names a period of the look-ahead
+    except Exception:  # an edit may count on the window's length
         return None
     with _at_zero(objective):
         return pyo.value(objective)

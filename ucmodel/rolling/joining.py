@@ -63,7 +63,7 @@ def checked(case: Case, schedule: Schedule, build: Callable[[Case], Model]) -> F
     for before in range(0, periods, length):
         last = min(before + length + 1, periods)
         stretch = stretch_of(case, before + 1, last, state)
-        verdict = _as_decided(build(stretch), joined([schedule], slice(before, last)))
+        verdict = as_decided(build(stretch), joined([schedule], slice(before, last)))
         layout, x = verdict.compiled.layout, _up_to(length, verdict)
         for name, cost in cost_parts(layout, x).items():
             parts[name] = parts.get(name, 0.0) + cost
@@ -77,7 +77,7 @@ def checked(case: Case, schedule: Schedule, build: Callable[[Case], Model]) -> F
     return Findings(parts, emitted if case.has_emissions else None, tuple(violations))
 
 
-def _as_decided(model: Model, schedule: Schedule) -> Verdict:
+def as_decided(model: Model, schedule: Schedule) -> Verdict:
     """Every table is held, so that no soft rule gives way where the windows did not let it."""
     compiled = compile_model(model)
     operation = {name: table.to_numpy().T[None] for name, table in schedule.operation.items()}

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+import pyomo.environ as pyo
+
 from ucmodel.case.system import Case
-from ucmodel.check.verdict import check
+from ucmodel.compile.refusals import active_objective
 from ucmodel.core.errors import CaseError
 from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.network import OVERLOAD
@@ -15,10 +18,18 @@ from ucmodel.model.terms import Model
 from ucmodel.result import Result
 from ucmodel.rolling.building import Builder
 from ucmodel.rolling.caps import allowances
+from ucmodel.rolling.joining import as_decided
 from ucmodel.rolling.reserve import HeldReserve, Shortfall
 from ucmodel.rolling.windows import State, Window, stretch_of
+from ucmodel.schedule import Schedule
 
 SOFT_RULES = UNSERVED, SURPLUS, RESERVE_SHORTFALL, PRODUCT_SHORTFALL, OVERLOAD
+
+
+def concessions(schedule: Schedule) -> list[float]:
+    """The MW by which each soft rule gives way, summed over the periods."""
+    tables = schedule.operation
+    return [tables[rule.name].to_numpy().sum() for rule in SOFT_RULES if rule.name in tables]
 
 
 @dataclass(frozen=True)
@@ -31,11 +42,10 @@ class Solved:
 
     @property
     def concessions(self) -> list[float]:
-        """The MW by which each soft rule gives way, summed over the periods."""
+        """With the shortfalls of the period before the window."""
         assert self.result.schedule is not None
-        tables = self.result.schedule.operation
-        own = [tables[rule.name].to_numpy().sum() for rule in SOFT_RULES if rule.name in tables]
-        return own + [move.value - shortfall.room[0] for shortfall, move in self.moves.items()]
+        before = [move.value - shortfall.room[0] for shortfall, move in self.moves.items()]
+        return concessions(self.result.schedule) + before
 
     @property
     def keeps_every_rule(self) -> bool:
@@ -56,6 +66,7 @@ class WindowSolver:
     edit: Callable[[Model, Window], object] | None
     options: dict[str, Any]  # for `build_model`
     builder: Builder
+    rations_the_cap: bool = True
 
     @property
     def has_edits(self) -> bool:
@@ -88,7 +99,7 @@ class WindowSolver:
             stretch = stretch_of(self.case, *span, state, allowed, keep_in_reach)
             return self._once(stretch, window, held)
 
-        least, *larger = allowances(self.case, window, cap)
+        least, *larger = allowances(self.case, window, cap, self.rations_the_cap)
         best = within(least)
         for allowed in larger:
             if not best.keeps_every_rule and (tried := within(allowed)).relieves(best):
@@ -106,16 +117,25 @@ class WindowSolver:
         moves = held.declare(model)
         if not isinstance(result := self.solve(model), Result):
             raise CaseError(f"solve must return a Result, not {type(result).__name__}")
-        if result.schedule is not None:
-            _load(model, result)
+        if result.schedule is not None and not _holds(model, result, result.schedule):
+            _load(model, result.schedule)
         return Solved(model, result, moves)
 
 
-def _load(model: Model, result: Result) -> None:
-    """A solver that worked on a copy has left the model without values."""
-    variables = model.on, model.power, model.reserve_offer
-    if any(each.value is None for variable in variables for each in variable.values()):
-        verdict = check(model, result)
-        values = verdict.x * verdict.compiled.scaling.columns
-        for variable, value in zip(verdict.compiled.variables, values.tolist(), strict=False):
-            variable.set_value(value, skip_validation=True)
+def _holds(model: Model, result: Result, schedule: Schedule) -> bool:
+    """`solve` may have worked on a copy, or have gone on to try other schedules."""
+    if any(offer.value is None for offer in model.reserve_offer.values()):
+        return False
+    values = [pyo.value(active_objective(model), exception=False)]
+    stated = [result.cost]
+    for variable, table in ((model.on, schedule.commitment), (model.power, schedule.dispatch)):
+        values += (variable[g, t].value for t in model.hours for g in table)
+        stated += table.to_numpy().ravel().tolist()
+    return np.allclose(np.array(values, float), np.array(stated, float), rtol=1e-9, atol=1e-9)
+
+
+def _load(model: Model, schedule: Schedule) -> None:
+    verdict = as_decided(model, schedule)
+    values = verdict.x * verdict.compiled.scaling.columns
+    for variable, value in zip(verdict.compiled.variables, values.tolist(), strict=False):
+        variable.set_value(value, skip_validation=True)
