@@ -1,10 +1,15 @@
 """Where a bus, a line or a unit is referred to, its name may be in any letter case."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ucmodel.case.fields import Record
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()  # macOS keeps an accent apart
 
 
 class Spellings:
@@ -13,8 +18,8 @@ class Spellings:
     def __init__(self, declared: Any) -> None:
         names = declared if isinstance(declared, Iterable) else ()
         self._exact = {name for name in names if isinstance(name, str)}
-        counts = Counter(map(str.casefold, self._exact))
-        self._folded = {n.casefold(): n for n in self._exact if counts[n.casefold()] == 1}
+        counts = Counter(map(_folded, self._exact))
+        self._folded = {_folded(n): n for n in self._exact if counts[_folded(n)] == 1}
 
     def __call__(self, given: Any) -> Any:
         """A name, or a list of them. What is unknown or malformed stays, for its check to name."""
@@ -22,7 +27,7 @@ class Spellings:
             return type(given)(self(name) if isinstance(name, str) else name for name in given)
         if not isinstance(given, str) or given in self._exact:
             return given
-        return self._folded.get(given.casefold(), given)
+        return self._folded.get(_folded(given), given)
 
     def within(self, records: Any, *fields: str) -> Any:
         """The records, which go by name, with these fields respelt."""

@@ -58,6 +58,7 @@ def read_claims(source: Any, case: str | None = None) -> tuple[list[ClaimRow], l
     if table.delimiter == " ":
         rows_found = [_with_name_joined(r, columns["method"], table) for r in table.rows]
         table = replace(table, rows=rows_found)
+    table = table.without_totals(columns["method"], names=True)
     table = table.whole_rows(list(columns.values()), faults)
     number, rows, blank, unread = table.numbers([columns["cost"]]), [], [], []
     for place, cells in table.rows:

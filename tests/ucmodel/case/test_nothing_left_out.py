@@ -88,6 +88,17 @@ def test_an_area_after_the_measure_is_no_measure(title, demand):
     assert load_case(frames("wood4") | {"load": load}).demand == (demand,)
 
 
+def test_a_zone_may_be_in_any_letter_case():
+    load = pd.DataFrame({"TIME (EUROPE/LONDON)": ["2023-07-01 00:00"], "demand": [1]})
+    assert load_case(frames("wood4") | {"load": load}).timestamps == ("2023-07-01 00:00+01:00",)
+
+
+def test_text_with_a_point_is_in_doubt_beside_cells_that_hold_hundreds():
+    load = pd.DataFrame({"hour": [1, 2], "demand": [950, "1.100"]})
+    with pytest.raises(CaseError, match=r"may mean 1100 or 1\.1"):
+        load_case(frames("wood4") | {"load": load})
+
+
 def joined(frame):
     return pd.concat([frame[:2], frame[2:].reset_index(drop=True)])
 

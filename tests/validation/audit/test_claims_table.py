@@ -112,7 +112,7 @@ def test_a_claim_in_thousands_is_pointed_out(claims):
         "Method,Total production costs ($)\nA,90\n",
         "Method Total operating cost ($)\nA 90\n",
         "Method,Production cost,Start-up cost,Total operation cost\nA,80,10,90\n",
-        "Method,Fuel cost,Total cost\nA,80,90\n",
+        "Method,Fuel cost,Total cost\nA,80,90\nAverage,80,90\n",
     ],
 )
 def test_the_whole_cost_goes_by_many_titles(claims, text):

@@ -373,6 +373,8 @@ def test_a_printed_frame_may_have_the_hours_as_its_index_and_be_folded(read, tit
         "Generator;Generation (kW);Cost ($/h)\nB;20000;400\nA;40000;400\nTotal;60000;800\n",
         "Unit,Power,Unit,Power\n1,40,2,20\n",
         "Table 3. Best dispatch\nUnit Output (MW)\nP1 40\nP2 20\n",
+        "MW;Unit\n40,000000;A\n20,000000;B\n",
+        "Unit;MW\nA;40,000000\nB;20,000000\n",
         "Unit,Status,MW\nA,1,40\nB,1,20\n",
     ],
 )

@@ -94,6 +94,7 @@ def _refuse_misfits(source: str, lines: list[Line], expected: Expected) -> None:
     strings = [
         (line.place, len(bits))
         for line in lines
+        if not re.search(r"[;\t]", line.cells[0])  # or it is split at a decimal comma
         for cell in line.cells
         if " " not in cell and len(bits := _bits(cell)) >= _SURELY_A_STRING
     ]

@@ -82,7 +82,7 @@ def _upright(grid: Grid, names: Names, expected: Expected) -> Grid:
             if _has_hours_across(cells[0], len(filled) - 1, expected):
                 lines = turned([line for line in lines if any(line.cells[1:])])
             return grid._replace(lines=lines)
-        if expected.hours == 1 and is_corner(cells[0]) and _are_quantities(filled[1:], names):
+        if expected.hours == 1 and any(map(is_corner, cells)) and _are_quantities(filled, names):
             return grid._replace(lines=top[:n] + _one_hour(top[n], [*top[n + 1 :], *rest]))
     return grid._replace(lines=chain(top, rest))
 
@@ -90,13 +90,15 @@ def _upright(grid: Grid, names: Names, expected: Expected) -> Grid:
 def _are_quantities(titles: list[str], names: Names) -> bool:
     """Whether the titles say what the figures are, and neither whose nor when."""
     is_time = any(hour_in(title) is not None or title[0].isdigit() for title in titles)
-    return bool(titles) and not is_time and not any(map(names.is_device, titles))
+    return len(titles) > 1 and not is_time and not any(map(names.is_device, titles))
 
 
 def _one_hour(header: Line, rows: list[Line]) -> list[Line]:
     """From columns such as `Unit` and `Output (MW)`, which may stand several times side by side."""
     titles, figures, labels = ["hour"], ["1"], list[str]()
-    for _, (title, *cells) in turned([header, *rows]):
+    columns = [line.cells for line in turned([header, *rows])]
+    columns.insert(0, next(column for column in columns if is_corner(column[0])))
+    for title, *cells in columns:
         if is_corner(title):
             labels = [f"Unit {cell}" if cell.isdecimal() else cell for cell in cells]
         elif _NO_OUTPUT.search(title):

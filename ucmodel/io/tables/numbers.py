@@ -34,10 +34,11 @@ class NumberReader:
     """
 
     def __init__(self, cells: Iterable[str], point_from: float = 0.0) -> None:
+        cells = list(cells)
         typed = {cell for cell in cells if not isinstance(cell, Exact)}
         marked = [_readings(cell) for cell in typed if "." in cell or "," in cell]
         self._marks = {next(iter(found)) for found in marked if len(found) == 1}
-        whole = max((float(cell) for cell in typed if cell.isdecimal()), default=0.0)
+        whole = max((float(cell) for cell in set(cells) if cell.isdecimal()), default=0.0)
         largest = max((abs(min(found.values(), key=abs)) for found in marked if found), default=0)
         self._is_point = largest >= max(point_from, whole / 50 if whole < 1000 else 0)
 

@@ -128,10 +128,10 @@ def _words(text: str) -> list[str]:
 
 
 def _region_in(text: str) -> str | None:
-    names = re.findall(r"[A-Z][A-Za-z]+(?:/[A-Z][A-Za-z_]+)+", text)
-    return next((name for name in names if name in _known_regions()), None)
+    names = re.findall(r"[a-z]+(?:/[a-z_]+)+", text.lower())
+    return next((_known_regions()[name] for name in names if name in _known_regions()), None)
 
 
 @cache
-def _known_regions() -> set[str]:
-    return zoneinfo.available_timezones()
+def _known_regions() -> dict[str, str]:
+    return {name.lower(): name for name in zoneinfo.available_timezones()}
