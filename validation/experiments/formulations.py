@@ -32,13 +32,14 @@ from validation.common.case_summary import CaseSummary, summary_of_case
 from validation.common.progress import working
 from validation.common.tabular import Column, Table, columns_of, cost_column
 from validation.common.text import duration, money, percent, whole, wrapped
-from validation.experiments.optima import Difference, differences
+from validation.experiments.optima import Difference, differences, is_foreign
 
 _DIFFERENCES: dict[Difference, str] = {
     "lower": "states another problem, with a lower optimum than the built-in formulations",
     "higher": "states another problem, with a higher optimum than the built-in formulations",
     "infeasible": "states another problem, which is infeasible",
     "feasible": "states another problem, since the built-in formulations are infeasible",
+    "other rules": "states another problem, as the case's own model refutes its schedule or cost",
     "unlike another": "has another optimum than some other formulation here",
 }
 
@@ -63,6 +64,8 @@ class FormulationResult:
         The exact solve.
     has_own_parts : bool
         Whether any part of it is a function of the user's.
+    is_foreign : bool
+        Whether the default formulation refuses its schedule, or gives it another cost.
 
     Examples
     --------
@@ -84,6 +87,7 @@ class FormulationResult:
     fractions: pd.DataFrame | None = field(repr=False)
     result: Result
     has_own_parts: bool = False
+    is_foreign: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,9 +123,11 @@ class FormulationStudy:
 
     @property
     def different(self) -> dict[str, Difference]:
-        """The formulations that are proven to have another optimum, and how it differs."""
+        """The formulations that are shown to state another problem, and how each differs."""
         results = {each.name: each.result for each in self.formulations}
-        return differences(results, [f.name for f in self.formulations if not f.has_own_parts])
+        built_in = [each.name for each in self.formulations if not each.has_own_parts]
+        foreign = [each.name for each in self.formulations if each.is_foreign]
+        return differences(results, built_in, foreign)
 
     @property
     def best_cost(self) -> float | None:
@@ -311,8 +317,10 @@ def compare_formulations(
             for name, formulation in formulations.items():
                 model = build_model(case, formulation, **options)
                 measured = _measure(name, model, gap, time_limit)
-                is_own = bool(own_parts({"formulation": formulation}))
-                found.append(replace(measured, has_own_parts=is_own))
+                if own_parts({"formulation": formulation}):
+                    foreign = _is_foreign(measured.result, case, options, Clock(time_limit))
+                    measured = replace(measured, has_own_parts=True, is_foreign=foreign)
+                found.append(measured)
                 count()
     except KeyboardInterrupt:
         raise Interrupted(FormulationStudy(case.name or "the case", tuple(found))) from None
@@ -321,6 +329,14 @@ def compare_formulations(
         {"gap": read_gap(gap), "time_limit": time_limit},
     )
     return FormulationStudy(summary.name, tuple(found), summary, asked)
+
+
+def _is_foreign(result: Result, case: Case, options: Mapping[str, Any], clock: Clock) -> bool:
+    try:
+        usual = build_model(case, **options)
+    except (CaseError, AttributeError):  # the user's rules need the user's parts
+        return False
+    return is_foreign(result, usual, clock)
 
 
 def _measure(

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -79,6 +80,15 @@ def test_other_optima_are_not_ranked(mixed, tmp_path):
 
 @pytest.mark.usefixtures("no_rendering")
 def test_without_a_built_in_one_neither_of_two_optima_is_preferred(tmp_path):
-    study = validation.compare_formulations(load_case(CASE), {n: OWN[n] for n in ("same", "lower")})
-    assert study.different == dict.fromkeys(("same", "lower"), "unlike another")
+    study = validation.compare_formulations(
+        load_case(CASE), {n: OWN[n] for n in ("same", "higher")}
+    )
+    assert study.different == dict.fromkeys(("same", "higher"), "unlike another")
     assert "soonest" not in validation.write_report(study, tmp_path).read_text()
+
+
+def test_a_loose_gap_does_not_hide_a_missing_rule():
+    both = {"built in": TIGHT, "same": OWN["same"], "lower": OWN["lower"]}
+    study = validation.compare_formulations(load_case(CASE), both, gap=0.5)
+    unbounded = [replace(f, result=replace(f.result, bound=0.0)) for f in study.formulations]
+    assert replace(study, formulations=tuple(unbounded)).different == {"lower": "other rules"}
