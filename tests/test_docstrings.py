@@ -28,7 +28,7 @@ def methods():
     for owner, value in PUBLIC.items():
         for name, member in vars(value).items() if inspect.isclass(value) else ():
             is_code = inspect.isroutine(member) or isinstance(member, property)
-            if is_code and not name.startswith("_"):
+            if is_code and not name.startswith("_") and name != "model_post_init":  # pydantic's
                 yield pytest.param(getattr(value, name), id=f"{owner}.{name}")
 
 
