@@ -8,6 +8,7 @@ import numpy as np
 from tests.support import oracle
 
 LIMITS = ("ramp_up_limit", "ramp_down_limit", "ramp_startup_limit", "ramp_shutdown_limit")
+STORE = {"level_maximum": 40, "charge_maximum": 20, "discharge_maximum": 20}
 
 
 def unit(low, high, linear, quadratic=0, constant=0, *, hours_on=0, **fields):

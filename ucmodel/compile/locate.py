@@ -1,5 +1,6 @@
 """Finds the row and the column of everything that a model's description lists."""
 
+from collections import Counter
 from collections.abc import Iterable
 from itertools import product
 from typing import Any
@@ -9,8 +10,9 @@ import numpy as np
 from ucmodel.case.periods import Standing
 from ucmodel.compile.layout import NO_OWNER, NO_ROW, UNTAGGED, Layout, qualified
 from ucmodel.core.arrays import Indices, Mask
+from ucmodel.core.errors import UnsupportedModelError
 from ucmodel.model.declared import declared_variables, declaring_blocks, stages_of
-from ucmodel.model.description import DeclaredRows, Family, Quantity, Tag, rows_of, tag_of
+from ucmodel.model.description import DeclaredRows, Device, Family, Quantity, Tag, rows_of, tag_of
 from ucmodel.model.nonconvex import excess_of
 from ucmodel.model.parts.output import POWER, RESERVE_OFFER
 from ucmodel.model.parts.status import ON, START, STOP
@@ -25,8 +27,10 @@ def find_layout(
     locator = _Locator(blocks, constraints, column_by_id)
     units = [(block, g) for block in blocks for g in block.case.thermal_generators]
     [on], [start], [stop] = map(locator.columns, (ON, START, STOP))
+    devices = [d._replace(name=qualified(d.name, b, blocks)) for b, d in locator.devices]
+    _refuse_namesakes(devices)
     return Layout(
-        devices=[d._replace(name=qualified(d.name, b, blocks)) for b, d in locator.devices],
+        devices=devices,
         units={qualified(g, block, blocks): unit_of(block, g) for block, g in units},
         curves=[block.fuel_curves[g] for block, g in units],
         excesses=[excess_of(unit_of(block, g), is_linear(block)) for block, g in units],
@@ -49,6 +53,15 @@ def find_layout(
         **locator.column_tags(),
         **locator.row_tags(),
     )
+
+
+def _refuse_namesakes(devices: list[Device]) -> None:
+    """A block's name and a device's are joined by a dot, which either may hold too."""
+    for (kind, name), count in Counter((d.kind, d.name) for d in devices).items():
+        if count > 1:
+            raise UnsupportedModelError(
+                f"two blocks have a {kind} that a result would call {name}; rename one"
+            )
 
 
 def _modelled(block: Model, g: str) -> list[Standing]:

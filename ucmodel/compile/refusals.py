@@ -5,8 +5,11 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.base.block import BlockData
 
+from ucmodel.case.system import Case
 from ucmodel.core.errors import CaseError, UnsupportedModelError
-from ucmodel.model.declared import data_of, stages_of
+from ucmodel.grid.factors import Grid
+from ucmodel.model.declared import data_of, has_other_members, stages_of
+from ucmodel.model.description import Description
 from ucmodel.model.on_demand import LazyExpression
 from ucmodel.model.terms import Model
 
@@ -21,7 +24,21 @@ _IN_PLACE_OF_REPLACING = {
     pyo.Block: "edit the blocks that it holds",
     pyo.Param: "assign to its entries",
     pyo.Expression: "change it with set_value",
+    pyo.Set: "edit the rows",
+    pyo.RangeSet: "edit the rows",
 }
+# What turns each other kind into linear rows.
+_WAYS_OUT = {
+    "SOSConstraint": 'state it with binaries, as pw_repn="INC" makes a pyo.Piecewise do',
+    "Disjunction": "apply the Pyomo transformation gdp.bigm",
+    "Disjunct": "apply the Pyomo transformation gdp.bigm",
+    "LogicalConstraint": "apply the Pyomo transformation contrib.logical_to_disjunctive",
+    "Arc": "apply the Pyomo transformation network.expand_arcs",
+}
+# The plain attributes in which a model keeps its own records. Pyomo lets anything replace them.
+_RECORDS = {"case": Case, "description": Description, "declared_settings": list}
+_RECORDS |= dict.fromkeys(("declared", "declared_data", "declared_members", "declared_costs"), dict)
+_RECORDS |= dict.fromkeys(("build_options", "available", "firm_wind", "fuel_curves"), dict)
 
 
 def commitment_blocks(model: Model) -> list[Model]:
@@ -32,6 +49,8 @@ def commitment_blocks(model: Model) -> list[Model]:
     found = [block for block in blocks if hasattr(block, "build_options")]
     if not found:
         raise UnsupportedModelError(f"model {model.name} has no active block from build_model")
+    for block in found:
+        _refuse_replaced_records(block)
     if len({(block.case.time_periods, block.case.period_minutes) for block in found}) > 1:
         names = " and ".join(block.name for block in found)
         raise UnsupportedModelError(
@@ -69,9 +88,9 @@ def refuse_unknown_components(model: Model) -> None:
         if kind.__name__ == "Port":  # binds only through an Arc, which is refused
             continue
         for component in model.component_data_objects(kind, active=True):
+            advice = _WAYS_OUT.get(kind.__name__, "state it as linear constraints")
             raise UnsupportedModelError(
-                f"{kind.__name__} {component.name} cannot be honoured; state it as linear "
-                "constraints, by hand or by a Pyomo transformation such as gdp.bigm"
+                f"{kind.__name__} {component.name} cannot be honoured; {advice}"
             )
 
 
@@ -85,6 +104,11 @@ def refuse_replaced_components(block: Model) -> None:
                 f"{name} was replaced or deleted, but the model is built on the original; "
                 f"keep that one, and {advice}"
             )
+        if has_other_members(block, name):
+            raise UnsupportedModelError(
+                f"{name} was changed, but the model is built on its original members; "
+                f"keep those, and {_in_place_of_other_members(name, declared)}"
+            )
     for name, value in data_of(block).items():
         if value is not (original := block.declared_data[name]) and value != original:
             raise UnsupportedModelError(
@@ -95,7 +119,42 @@ def refuse_replaced_components(block: Model) -> None:
         _refuse_edits_that_lines_would_miss(block)
     if getattr(block, "scenarios", None) is not None:
         for stage in stages_of(block):
+            _refuse_hidden_components(stage, block)
             refuse_replaced_components(stage)
+
+
+def _in_place_of_other_members(name: str, declared: Any) -> str:
+    if name == "contingencies":
+        return (
+            "drop one by emergency_limit[:, line, :, :].deactivate(), or give load_case other "
+            "contingencies"
+        )
+    return _IN_PLACE_OF_REPLACING.get(getattr(declared, "ctype", None), "deactivate its rows")
+
+
+def _refuse_replaced_records(block: Model) -> None:
+    def refuse_unless(name: str, kind: type) -> None:
+        if not isinstance(getattr(block, name, None), kind):
+            raise UnsupportedModelError(
+                f"{name} was changed, but the model keeps a record of its own under that name; "
+                "give yours another name"
+            )
+
+    for name, kind in _RECORDS.items():
+        refuse_unless(name, kind)
+    if block.case.network is not None:
+        refuse_unless("grid", Grid)
+
+
+def _refuse_hidden_components(scenario: Model, block: Model) -> None:
+    """An assignment to a scenario would only hide what it shares with the model."""
+    for name in block.declared.keys() - scenario.declared.keys():
+        own, shared = vars(scenario).get(name), block.component(name)
+        is_read = getattr(shared, "ctype", None) in _IN_PLACE_OF_REPLACING
+        if is_read and own is not None and own is not shared and scenario.component(name) is None:
+            raise UnsupportedModelError(
+                f"{name} was set on {scenario.name}, but it belongs to the model; set it there"
+            )
 
 
 def _refuse_edits_that_lines_would_miss(block: Model) -> None:

@@ -4,8 +4,10 @@ Names do not tell: a user may replace a component, add rows to it, or rewrite on
 the record holds the objects themselves, whose identity survives cloning and pickling.
 """
 
+import operator
 from collections.abc import Container
-from typing import Any
+from numbers import Real
+from typing import Any, cast
 
 import pyomo.environ as pyo
 from pyomo.core.expr.numvalue import NumericConstant
@@ -23,14 +25,15 @@ from ucmodel.model.on_demand import OnDemand
 from ucmodel.model.system import SIDE_COSTS
 from ucmodel.model.terms import Expr, Model
 
-_DATA = "case", "scenarios", "lost_load_price", "weight"
 _ONE_BUS = "system"
+_PLAIN = Real, str, list, tuple
 
 
 def record_declarations(m: Model) -> None:
     for each in declaring_blocks(m):
         each.declared, each.declared_data = _components(each), data_of(each)
         each.declared_settings = settings_of(each)
+        each.declared_members = {name: members_of(each.component(name)) for name in each.declared}
     # The expressions themselves, since a user may change `fuel_cost[g]` in place.
     m.declared_costs = {
         "fuel_cost": [
@@ -71,11 +74,42 @@ def describe(m: Model, users_names: frozenset[str], has_users_parts: bool) -> De
 
 def data_of(block: Model) -> dict[str, Any]:
     """The figures that were read when the block was declared, and that no row follows."""
-    data = {name: getattr(block, name, None) for name in _DATA}
-    data |= {name: list(getattr(block, name)) for name in ("units", "renewables")}
+    is_scenario = not hasattr(block, "build_options")
+    names = ("case", "weight") if is_scenario else ("case", "scenarios", "lost_load_price")
+    data = {name: getattr(block, name, None) for name in names}
     for name in ("available", "firm_wind", "fuel_curves"):
         data[name] = {key: tuple(figures) for key, figures in getattr(block, name).items()}
     return data
+
+
+def members_of(component: Any) -> list[Any] | None:
+    """Those that the rows were built on. It is None for a kind whose members may come and go."""
+    if isinstance(component, OnDemand):
+        return [list(each) for each in cast(Any, component).index_set().subsets()]
+    kind = getattr(component, "ctype", None)
+    if kind is pyo.Set:
+        return list(component)
+    if kind in (pyo.Var, pyo.Expression) or (kind is pyo.Param and component.mutable):
+        return list(component._data.values())
+    return None
+
+
+def has_other_members(block: Model, name: str) -> bool:
+    """Whether a declared component has lost or gained any."""
+    then = block.declared_members.get(name)
+    now = members_of(block.component(name))
+    return now is not None and then is not None and not are_same(now, then)
+
+
+def are_same(now: list[Any], then: list[Any]) -> bool:
+    def is_same(one: Any, other: Any) -> bool:
+        # Between expressions, == would state a constraint.
+        is_plain = isinstance(one, _PLAIN) and isinstance(other, _PLAIN)
+        return one is other or (is_plain and one == other)
+
+    if len(now) != len(then):
+        return False
+    return all(map(operator.is_, now, then)) or all(map(is_same, now, then))  # the first is quick
 
 
 def settings_of(block: Model) -> list[Any]:

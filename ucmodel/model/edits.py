@@ -1,11 +1,14 @@
 """Whether a model still says just what `build_model` made of its case."""
 
-from numbers import Real
-from typing import Any
-
 import pyomo.environ as pyo
 
-from ucmodel.model.declared import data_of, declaring_blocks, settings_of
+from ucmodel.model.declared import (
+    are_same,
+    data_of,
+    declaring_blocks,
+    has_other_members,
+    settings_of,
+)
 from ucmodel.model.description import DeclaredRows, rows_of
 from ucmodel.model.on_demand import LazyConstraint
 from ucmodel.model.terms import Model
@@ -34,11 +37,7 @@ def _has_changed(block: Model) -> bool:
                 return True
         elif parts[name] is not declared:
             return True
-    now, then = settings_of(block), block.declared_settings
-    is_same = len(now) == len(then) and all(map(_is_same, now, then))
+    if any(has_other_members(block, name) for name in block.declared):
+        return True
+    is_same = are_same(settings_of(block), block.declared_settings)
     return not is_same or data_of(block) != block.declared_data
-
-
-def _is_same(now: Any, then: Any) -> bool:
-    # Between expressions, == would state a constraint.
-    return now is then or (isinstance(now, Real) and isinstance(then, Real) and now == then)

@@ -54,30 +54,30 @@ def bends(m: Model) -> None:
     if not curves:
         return
     stretches = [(g, k) for g, excess in curves.items() for k in range(len(excess.mw) - 1)]
-
-    def width(g: str, k: int) -> float:
-        return curves[g].mw[k + 1] - curves[g].mw[k]
-
-    def stretch_sum(m: Model, g: str, t: int) -> Expr:
-        used = sum(m.stretch[g, k, t] for k in range(len(curves[g].mw) - 1))
-        return m.power[g, t] == unit_of(m, g).p_min * m.on[g, t] + used
-
-    def stretch_open(m: Model, g: str, k: int, t: int) -> Expr:
-        return m.stretch[g, k, t] <= width(g, k) * (m.past_bend[g, k, t] if k else m.on[g, t])
-
-    def stretch_full(m: Model, g: str, k: int, t: int) -> Expr:
-        is_last = k == len(curves[g].mw) - 2
-        return SKIP if is_last else m.stretch[g, k, t] >= width(g, k) * m.past_bend[g, k + 1, t]
-
     STRETCH.declare(m, stretches, m.hours)
     PAST_BEND.declare(m, [(g, k) for g, k in stretches if k], m.hours, domain=pyo.Binary)
-    STRETCH_SUM.declare(m, stretch_sum, list(curves), m.hours)
-    STRETCH_OPEN.declare(m, stretch_open, stretches, m.hours)
-    STRETCH_FULL.declare(m, stretch_full, stretches, m.hours)
+    STRETCH_SUM.declare(m, partial(stretch_sum, curves), list(curves), m.hours)
+    STRETCH_OPEN.declare(m, partial(stretch_open, curves), stretches, m.hours)
+    STRETCH_FULL.declare(m, partial(stretch_full, curves), stretches, m.hours)
     for g, (mw, above, _) in curves.items():
-        slopes = [(above[k + 1] - above[k]) / width(g, k) for k in range(len(mw) - 1)]
+        slopes = [(above[k + 1] - above[k]) / (mw[k + 1] - mw[k]) for k in range(len(mw) - 1)]
         rises = {t: sum(s * m.stretch[g, k, t] for k, s in enumerate(slopes)) for t in m.hours}
         _add_to_fuel_cost(m, g, [above[0] * m.on[g, t] + rises[t] for t in m.hours])
+
+
+def stretch_sum(curves: dict[str, Excess], m: Model, g: str, t: int) -> Expr:
+    used = sum(m.stretch[g, k, t] for k in range(len(curves[g].mw) - 1))
+    return m.power[g, t] == unit_of(m, g).p_min * m.on[g, t] + used
+
+
+def stretch_open(curves: dict[str, Excess], m: Model, g: str, k: int, t: int) -> Expr:
+    width = curves[g].mw[k + 1] - curves[g].mw[k]
+    return m.stretch[g, k, t] <= width * (m.past_bend[g, k, t] if k else m.on[g, t])
+
+
+def stretch_full(curves: dict[str, Excess], m: Model, g: str, k: int, t: int) -> Expr:
+    width, is_last = curves[g].mw[k + 1] - curves[g].mw[k], k == len(curves[g].mw) - 2
+    return SKIP if is_last else m.stretch[g, k, t] >= width * m.past_bend[g, k + 1, t]
 
 
 def prohibited_zones(m: Model) -> None:

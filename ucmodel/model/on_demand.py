@@ -92,12 +92,15 @@ def stated_rows(model: Any) -> list[Any]:
         return list(model.component_data_objects(pyo.Constraint, active=True))
     rows: dict[int, Any] = {}  # by identity, since a Pyomo Reference lists rows again
     for component in components:
-        members = (
-            component.values() if not isinstance(component, LazyConstraint) else _own(component)
-        )
+        members = _own(component) if isinstance(component, LazyConstraint) else component.values()
         rows |= {id(row): row for row in members if row.active}
     return list(rows.values())
 
 
 def _own(family: LazyConstraint) -> Any:
+    if family.local_name != family.tag.name or not hasattr(family.parent_block(), "declared"):
+        raise UnsupportedModelError(
+            f"{family.tag.name} was moved to {family.name}, where no solver would find its rows; "
+            "leave it in its place"
+        )
     return (family.changed() if family.holds_the_rest else family._data).values()

@@ -5,7 +5,9 @@ units that may offer any of them hold (Hall, 1935). So no variable is needed for
 """
 
 from collections.abc import Iterable
+from functools import partial
 from itertools import combinations
+from typing import NamedTuple
 
 import pyomo.environ as pyo
 
@@ -13,6 +15,13 @@ from ucmodel.case.fields import in_period
 from ucmodel.case.system import Case
 from ucmodel.model.description import Family, Quantity
 from ucmodel.model.terms import Expr, Model
+
+
+class Pool(NamedTuple):
+    """A set of products, and the units that may offer any of them."""
+
+    products: tuple[str, ...]
+    units: frozenset[str]
 
 
 def _shortfall_range(d: Model, p: str, t: int) -> tuple[float, Expr]:
@@ -45,25 +54,24 @@ def reserve_products(d: Model) -> None:
     if not (products := d.case.reserve_products):
         return
     PRODUCT_SHORTFALL.declare(d)
-    pools = {" + ".join(pool): (pool, units) for pool, units in _pools(d.case).items()}
-
-    def product_reserve(d: Model, name: str, t: int) -> Expr:
-        pool, units = pools[name]
-        offers = sum(d.reserve_offer[g, t] for g in d.units if g in units)
-        return offers >= still_needed(d, t, pool)
-
-    PRODUCT_RESERVE.declare(d, product_reserve, list(pools), d.hours)
+    pools = _pools(d.case)
+    PRODUCT_RESERVE.declare(d, partial(product_reserve, pools), list(pools), d.hours)
     prices = ((p, t, in_period(products[p].shortfall_price, t)) for p in products for t in d.hours)
     paid = sum(price * d.product_shortfall[p, t] for p, t, price in prices if price)
     d.product_shortfall_cost = pyo.Expression(expr=d.case.period_hours * paid)
+
+
+def product_reserve(pools: dict[str, Pool], d: Model, name: str, t: int) -> Expr:
+    offers = sum(d.reserve_offer[g, t] for g in d.units if g in pools[name].units)
+    return offers >= still_needed(d, t, pools[name].products)
 
 
 def still_needed(d: Model, t: int, products: Iterable[str]) -> Expr:
     return sum(d.product_requirement[p, t] - d.product_shortfall[p, t] for p in products)
 
 
-def _pools(case: Case) -> dict[tuple[str, ...], frozenset[str]]:
-    """The sets of products that need a row, with their units. `reserve` is that of all units."""
+def _pools(case: Case) -> dict[str, Pool]:
+    """The pools that need a row, by name. `reserve` is that of all units."""
     every = frozenset(case.thermal_generators)
     eligible = {
         name: every if product.units is None else frozenset(product.units)
@@ -71,8 +79,11 @@ def _pools(case: Case) -> dict[tuple[str, ...], frozenset[str]]:
     }
     sets = (some for n in range(len(eligible)) for some in combinations(eligible.values(), n + 1))
     unions = dict.fromkeys(frozenset().union(*some) for some in sets)
-    return {
-        tuple(name for name in eligible if eligible[name] <= units): units
-        for units in unions
-        if units != every
-    }
+    pools: dict[str, Pool] = {}
+    for units in (units for units in unions if units != every):
+        products = tuple(name for name in eligible if eligible[name] <= units)
+        name = " + ".join(products)
+        while name in pools:  # a product may itself be called "a + b"
+            name += "'"
+        pools[name] = Pool(products, units)
+    return pools

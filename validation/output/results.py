@@ -18,6 +18,7 @@ from validation.output.ownership import write_run
 RESULT_FILES = ("result.json", "schedule.csv", "commitment.csv", "prices.csv", "operation.csv")
 NETWORK_FILES = ("flows.csv", "nodal_prices.csv", "congestion_prices.csv", "binding.csv")
 _BY_BUS_OR_LINE = "unserved", "surplus", "overload"
+_OF_THE_SYSTEM = "unserved", "surplus", "reserve_shortfall"
 
 
 def write_tables(answer: Result | Comparison, folder: Path, inputs: Sequence[Path]) -> None:
@@ -72,7 +73,8 @@ def _operation(schedule: Schedule) -> list[pd.DataFrame]:
     tables = []
     for quantity, frame in schedule.operation.items():
         if schedule.flows is None or quantity not in _BY_BUS_OR_LINE:
-            titles = [f"{name} {quantity}".removeprefix("system ") for name in frame]
+            is_the_systems = quantity in _OF_THE_SYSTEM and list(frame) == ["system"]
+            titles = [quantity] if is_the_systems else [f"{name} {quantity}" for name in frame]
             tables.append(frame.set_axis(titles, axis=1))
         else:  # of thousands of buses and lines, few ever give way
             used = frame.loc[:, frame.round(9).any()].add_suffix(f" {quantity}")

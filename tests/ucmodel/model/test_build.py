@@ -7,7 +7,7 @@ import highspy
 import pyomo.environ as pyo
 import pytest
 
-from tests.support import edits, oracle, tiny
+from tests.support import awkward, edits, networks, oracle, tiny
 from tests.support.models import (
     assert_pyomo_agrees,
     assert_reaches,
@@ -177,3 +177,16 @@ def test_without_min_up_a_single_hour_bears_both_limits():
     model = build(case([60, 0], A=data, B=unit(0, 100, 50)))
     model.min_up.deactivate()
     assert solve_exact(model).schedule.dispatch.loc[1, "A"] == pytest.approx(70 + 60 - 100)
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        *map(networks.random_layout, range(3)),
+        *(awkward.random_layout(n, 3, 2, 1) for n in range(3)),
+    ],
+)
+def test_a_model_with_any_device_or_curve_can_be_pickled(layout):
+    model = build(layout)
+    twin = pickle.loads(pickle.dumps(model))
+    assert solve_exact(twin, gap=1e-3).cost == solve_exact(model, gap=1e-3).cost
