@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.instance.instance import read_instance
+from heuristics.instance.instance import Instance, read_instance
 from heuristics.methods import DEFAULT_METHOD, Method
 from heuristics.search.loading import load_kernels
 from heuristics.search.run import Outcome, search
@@ -22,7 +22,7 @@ from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.core.errors import CaseError
 from ucmodel.core.interrupts import Interrupted
 from ucmodel.core.seeds import chosen_seed
-from ucmodel.infeasibility.conflict import linear_conflict
+from ucmodel.infeasibility.conflict import linear_conflict, relaxation_is_infeasible
 from ucmodel.io.load import load_case
 from ucmodel.model.build import build_model
 from ucmodel.model.terms import Model
@@ -146,16 +146,22 @@ def answer(
         instance = read_instance(compiled, set_up)
     except OutOfTime:
         return Answer(Result(settings.name, "no_solution", clock.elapsed, seed=int(settings.seed)))
-    with clock.paused():
-        load_kernels(instance, settings)
-    try:
-        outcome = search(instance, settings, clock, callback, _start(compiled, warm))
-    except Interrupted as stop:
-        raise Interrupted(conclusion(compiled, settings, stop.so_far)) from None
+
+    def searched(instance: Instance | None) -> Outcome:
+        with clock.paused():
+            load_kernels(instance, settings)
+        try:
+            return search(instance, settings, clock, callback, _start(compiled, warm))
+        except Interrupted as stop:
+            raise Interrupted(conclusion(compiled, settings, stop.so_far)) from None
+
+    outcome = searched(instance)
+    with contextlib.suppress(OutOfTime):
+        if outcome.was_refuted and not relaxation_is_infeasible(compiled.as_marginal, clock):
+            outcome = searched(read_instance(compiled.as_marginal, clock))
     result = conclusion(compiled, settings, outcome)
     if outcome.solution is None:
-        result = explained(result, compiled, clock, is_infeasible=instance is None)
-        return Answer(replace(result, seconds=clock.elapsed))
+        return Answer(replace(explained(result, compiled, clock), seconds=clock.elapsed))
     return Answer(result, for_the_model(compiled, outcome.solution))
 
 
@@ -199,17 +205,18 @@ def conclusion(compiled: Compiled, settings: Settings, outcome: Outcome) -> Resu
     return with_solution(result, compiled, outcome.solution)
 
 
-def explained(result: Result, compiled: Compiled, clock: Clock, is_infeasible: bool) -> Result:
+def explained(result: Result, compiled: Compiled, clock: Clock) -> Result:
     """A result without a schedule. It is `infeasible` only if bounds or an LP prove that."""
     if compiled.beyond_highs:
         return replace(result, notes=compiled.beyond_highs)
-    conflict = None
     with contextlib.suppress(OutOfTime):
-        conflict = linear_conflict(compiled, clock)
-    if conflict is None and not is_infeasible:
-        return result
-    notes = () if conflict else ("Whole commitments cannot meet the bounds. solve_exact says why.",)
-    return replace(result, status="infeasible", bound=None, conflict=conflict, notes=notes)
+        if relaxation_is_infeasible(compiled.as_marginal, clock):
+            result = replace(result, status="infeasible", bound=None)
+            result = replace(result, conflict=linear_conflict(compiled, clock))
+    if result.status == "infeasible" and result.conflict is None:
+        note = "Whole commitments cannot meet the bounds. solve_exact says why."
+        return replace(result, notes=(note,))
+    return result
 
 
 @cache

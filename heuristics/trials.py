@@ -45,7 +45,7 @@ def run_trials(
                 raise outcome
             result = conclusion(compiled, chosen, outcome)
             if outcome.solution is None:
-                failure = failure or explained(result, compiled, Clock(time_limit), not instance)
+                failure = failure or explained(result, compiled, Clock(time_limit))
                 result = replace(
                     result,
                     status=failure.status,

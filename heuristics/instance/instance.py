@@ -13,6 +13,7 @@ from heuristics.instance.separable import is_separable
 from heuristics.kernels.fleet import Fleet
 from heuristics.kernels.outputs import Curves
 from ucmodel.compile.compiler import Compiled, MatrixModel
+from ucmodel.compile.tolerated import restated
 from ucmodel.core.arrays import Floats, Indices
 from ucmodel.core.clock import Clock
 from ucmodel.decomposition.subproblems import Decomposition, decompose
@@ -44,7 +45,8 @@ class Instance(MatrixModel):
         dispatch is only the cheapest near that.
         """
         if not len(self.parts.other_integers) and self.curves is None:
-            return dispatch(self._committed(self.program, on), clock, self.sensitivity.priced_rows)
+            committed = self._committed(self.program, on)
+            return restated(self, dispatch(committed, clock, self.sensitivity.priced_rows))
         linear, found = self._committed(self.parts.linear, on), []
         for hint in hints or [np.empty(0)]:
             given = np.flatnonzero(~np.isnan(hint))
@@ -69,7 +71,7 @@ class Instance(MatrixModel):
         sides, held = self.parts.sides, self._committed(self.program, on)
         held = held.fixing(sides.columns, sides.values(self._with_outputs(mw)))
         found = dispatch(held.fixing(self.layout.power, mw), clock)
-        return found and unpriced(self.program, found.x)
+        return restated(self, found and unpriced(self.program, found.x))
 
     def _committed(self, program: Program, on: Array) -> Program:
         layout, decided = self.layout, self.parts.decided
@@ -88,7 +90,8 @@ class Instance(MatrixModel):
         if (x := dive(linear, rounding, np.inf, clock, default_rng(0)).x) is None:
             return None
         fixed = self._committed(self.program, on).fixing(integers, x[integers].round())
-        return dispatch(fixed, clock, self.sensitivity.priced_rows, near=x[: fixed.n_columns])
+        found = dispatch(fixed, clock, self.sensitivity.priced_rows, near=x[: fixed.n_columns])
+        return restated(self, found)
 
 
 def _pulled(program: Program, power: Indices, mw: Floats) -> Program:
@@ -102,8 +105,8 @@ def read_instance(compiled: Compiled, clock: Clock) -> Instance | None:
     """The instance, or None if the bounds alone prove the model infeasible."""
     clock.check()
     if (parts := decompose(compiled, clock)) is None:
-        return None
-    model, guide = compiled.for_solving(), parts.guide
+        return None if compiled.is_marginal else read_instance(compiled.as_marginal, clock)
+    model, guide = compiled.for_solving, parts.guide
     fleet = read_fleet(parts.tightened, parts.layout, parts.tables)
     settled = np.where(parts.layout.users_columns & (guide.lower == guide.upper), guide.lower, 0)
     separable = is_separable(parts, fleet)

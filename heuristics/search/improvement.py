@@ -19,6 +19,7 @@ from heuristics.local_search.true_annealing import anneal_commitments
 from heuristics.search.stages import Stage, Steps
 from heuristics.search.state import SearchState
 from heuristics.search.threads import side_by_side
+from ucmodel.compile.tolerated import restated
 from ucmodel.core.arrays import Floats
 from ucmodel.lns.fix_and_dive import Candidate
 from ucmodel.lns.search import Elite, LargeNeighbourhoodSearch
@@ -195,5 +196,6 @@ def _generators(state: SearchState) -> list[Generator]:
 
 
 def _accept(state: SearchState, candidate: Candidate | None) -> None:
-    if candidate is not None and (solution := candidate.solution(state.instance.program)):
+    found = None if candidate is None else candidate.solution(state.instance.program)
+    if solution := restated(state.instance, found):
         state.accept(solution)

@@ -16,6 +16,8 @@ from heuristics.search.state import Callback, SearchState
 from heuristics.settings import Settings
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.core.interrupts import LAST_DISPATCH, Interrupted, never_swallowed
+from ucmodel.lp.dispatch import minimise
+from ucmodel.lp.highs import Unbounded
 from ucmodel.lp.program import Solution, Step
 from ucmodel.result import CostsTold, StageReport
 
@@ -30,6 +32,7 @@ class Outcome(NamedTuple):
     stages: tuple[StageReport, ...] = ()
     bound: float = -math.inf
     costs_told: CostsTold | None = None
+    was_refuted: bool = False  # whether an LP found no room even for fractional commitments
 
 
 def stages_for(instance: Instance, settings: Settings, start: s.Start | None) -> list[s.Stage]:
@@ -66,12 +69,18 @@ def search(
     def outcome() -> Outcome:
         best = state.incumbent
         work = clock.elapsed, state.evaluations, state.reports()
-        return Outcome(best.solution, best.true_history(), *work, best.bound, told)
+        return Outcome(
+            best.solution, best.true_history(), *work, best.bound, told, state.was_refuted
+        )
 
     try:
         with never_swallowed():
             for stage in stages_for(instance, settings, start):
                 _run(stage, state)
+    except Unbounded:
+        if minimise(instance.parts.linear.without_objective(), Clock()) is not None:
+            raise
+        state.was_refuted = True  # by lines' limits that the unbounded LP did not hold yet
     except KeyboardInterrupt:
         if state.incumbent.solution is None and state.leader is not None:
             with suppress(OutOfTime):

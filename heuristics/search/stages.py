@@ -79,7 +79,8 @@ class RelaxationCheck(Stage):
         program = state.instance.program
         linear = state.instance.parts.linear if program.stand_ins.exist else program
         lp = LinearProgram(linear.without_objective())
-        state.is_over |= not lp.solve(state.clock) and lp.is_infeasible
+        if not lp.solve(state.clock) and lp.is_infeasible:
+            state.is_over = state.was_refuted = True
         yield
 
 

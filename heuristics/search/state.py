@@ -68,6 +68,7 @@ class SearchState:
         self.on_the_rows: LargeNeighbourhoodSearch | None = None
         self.evaluations = 0
         self.is_over = False  # since nothing is left to gain
+        self.was_refuted = False  # by the LP relaxation
         self.was_called_off = False  # by the callback
         self.callbacks_error: Exception | None = None
         self._goal = -math.inf if settings.bound is None else settings.bound / instance.scale

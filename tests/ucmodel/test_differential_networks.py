@@ -1,6 +1,7 @@
 """Every solver, the check, the prices and the rolling horizon, on random edited grids."""
 
 import os
+from unittest import mock
 
 import pyomo.environ as pyo
 import pytest
@@ -12,6 +13,7 @@ import validation
 from tests.support import networks
 from tests.support.models import QUICK, assert_pyomo_agrees, build, close_to
 from ucmodel import load_case, roll, solve_exact
+from ucmodel.exact import outer_approximation
 
 LONG = os.environ.get("EXAMPLES")
 STEP = 0.01  # MW, by which a bus's demand is moved to find its price
@@ -58,6 +60,11 @@ def test_against_bus_angles(seed):
         return
     assert (exact.status, exact.cost) == ("optimal", pytest.approx(optimum, rel=1e-6))
     assert_is_a_schedule(model, exact)
+    with mock.patch.object(outer_approximation, "is_large", return_value=True):
+        as_if_large = solve_exact(model, gap=1e-8)
+    assert (as_if_large.status, as_if_large.cost) == ("optimal", pytest.approx(optimum, rel=1e-6))
+    assert all(step.bound is None or step.bound <= optimum + 1e-3 for step in as_if_large.history)
+    assert_is_a_schedule(model, as_if_large)
 
     found = heuristics.solve(model, **QUICK)
     if found.cost is None or found.cost > optimum + 0.01 * abs(optimum):

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ucmodel.check.reading.given import GivenSchedule
-from ucmodel.compile.layout import NO_OWNER, NO_ROW, Layout
+from ucmodel.compile.layout import Layout
+from ucmodel.compile.tolerated import least_broken
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.exact.milp import MilpJob, solve_milp
 from ucmodel.exact.outer_approximation import OuterApproximation
 from ucmodel.exact.proof import Proof
 from ucmodel.infeasibility.violations import row_tolerances
-from ucmodel.lp.dispatch import minimise
 from ucmodel.lp.program import SMALLEST_GAP, Program
 from ucmodel.model.nonconvex import PROHIBITED_ZONE, STRETCH_FULL, STRETCH_OPEN, STRETCH_SUM
 from ucmodel.model.parts.status import TRANSITION
@@ -69,7 +69,7 @@ def _fitted(
             layout,
             replace(given, on=np.where(np.isnan(given.on), np.round(x[layout.on]), given.on)),
         )
-    x = _with_the_rest(replace(held, integer=np.zeros(held.n_columns, bool)), layout)
+    x = least_broken(replace(held, integer=np.zeros(held.n_columns, bool)), layout)
     return held.stand_ins.settled(x)
 
 
@@ -99,7 +99,7 @@ def _status(layout: Layout, on: Floats) -> Floats:
 
 def _with_integers(program: Program, layout: Layout, tolerances: Floats, clock: Clock) -> Floats:
     """For a unit that may be on at 0 MW, for zones and bends, and for the user's integers."""
-    program = program.with_open_stand_ins().widened(tolerances).widened(-tolerances)
+    program = program.with_open_stand_ins().with_room(tolerances)
     elastic = program.without_objective().elastic(np.where(layout.rows_for("budget"), 1e-3, 1.0))
     if (x := solve_milp(MilpJob(elastic, SMALLEST_GAP), clock).x) is None:
         raise OutOfTime
@@ -107,27 +107,3 @@ def _with_integers(program: Program, layout: Layout, tolerances: Floats, clock: 
     program, proof = program.widened(program.row_excess(x)), Proof(program, SMALLEST_GAP, clock)
     OuterApproximation(program, layout, layout.system_rows, proof).close(merge=False)
     return x if proof.best is None else proof.best.x
-
-
-def _with_the_rest(program: Program, layout: Layout) -> Floats:
-    """The units' own rows give way only as far as the schedule itself breaks them.
-
-    Otherwise a unit could offer reserve that it lacks, or hide a cost from the user's budget.
-    """
-    shared = layout.row_device == NO_OWNER
-    units_alone = program.without_rows(shared)
-    x = closest(units_alone, np.where(shared, np.inf, 1.0))
-    program = program.widened(units_alone.row_excess(x))
-    kinds = layout.reserve_rows, layout.rows_for("budget"), layout.line_rows
-    penalty = np.select(kinds, [1.0, 1e-3, 30.0], 1e3)
-    if layout.networks:  # An imbalance lands on the reference bus, and could hide a user's limit.
-        penalty[layout.balance[layout.balance != NO_ROW]] = 3e4
-    x = closest(program, np.where(shared, penalty, np.inf))
-    cheapest = minimise(program.widened(program.row_excess(x)), Clock())
-    return x if cheapest is None else cheapest.x
-
-
-def closest(program: Program, penalty: Floats) -> Floats:
-    found = minimise(program.without_objective().elastic(penalty), Clock())
-    assert found is not None, "every row that can be broken is elastic"
-    return found.x[: program.n_columns]

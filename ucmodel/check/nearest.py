@@ -9,6 +9,7 @@ from scipy import sparse
 
 from ucmodel.check.verdict import Verdict
 from ucmodel.compile.results import schedule_at
+from ucmodel.compile.tolerated import restated
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.exact.milp import MilpJob, solve_milp
 from ucmodel.exact.outer_approximation import OuterApproximation
@@ -46,11 +47,8 @@ class Nearest(NamedTuple):
 def find_nearest(verdict: Verdict, clock: Clock) -> Nearest | None:
     """None if no schedule is feasible, or none was found in time."""
     compiled = verdict.compiled
-    program, layout, on = (
-        compiled.for_solving().program,
-        compiled.layout,
-        verdict.x[compiled.layout.on],
-    )
+    program, layout = compiled.for_solving.program, compiled.layout
+    on = verdict.x[layout.on]
     switched = np.zeros(program.n_columns)  # with the hours on, it counts the changes
     switched[layout.on] = 1 - 2 * on
     counting = replace(program.without_objective(), cost=switched, offset=float(on.sum()))
@@ -63,7 +61,7 @@ def find_nearest(verdict: Verdict, clock: Clock) -> Nearest | None:
     with suppress(OutOfTime):
         milps.start_from(np.where(layout.relaxed, fewest.x[layout.on], fewest.x[layout.on].round()))
         milps.close(merge=False)
-    if (best := proof.best) is None:
+    if (best := restated(compiled.for_solving, proof.best)) is None:
         return None
     changes = int(np.sum(np.abs(best.x[layout.on] - on) > 1e-6))
     is_proven = fewest.status == Status.kOptimal and proof.is_closed

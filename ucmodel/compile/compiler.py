@@ -1,6 +1,6 @@
 """From a Pyomo model, as the user left it, to a program."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,10 +11,12 @@ from scipy import sparse
 from ucmodel.compile.expressions import Reader
 from ucmodel.compile.extract import collected, extract
 from ucmodel.compile.layout import Layout, qualified
+from ucmodel.compile.leeway import eased_everywhere, eased_where_delicate, with_whole_bounds
 from ucmodel.compile.lifting import with_stand_ins
 from ucmodel.compile.line_limits import LineLimits
 from ucmodel.compile.locate import find_layout
 from ucmodel.compile.penalties import PENALTY, Floors, lift_penalties
+from ucmodel.compile.rays import BACKSTOP, with_backstops
 from ucmodel.compile.refusals import (
     active_objective,
     commitment_blocks,
@@ -47,6 +49,7 @@ class MatrixModel:
     layout: Layout
     sensitivity: Sensitivity
     floors: Floors
+    stated: Program | None = field(default=None, kw_only=True)  # if `program` is eased from it
 
     @property
     def scale(self) -> float:
@@ -62,10 +65,23 @@ class Compiled(MatrixModel):
     constraints: list[Any]
     variables: list[Any]
     reader: Reader
+    is_marginal: bool = False  # whether it seems to need the tolerance to be feasible
 
+    @cached_property
     def for_solving(self) -> MatrixModel:
-        program = self.floors.imposed(self.program)
-        return MatrixModel(program, self.scaling, self.layout, self.sensitivity, self.floors)
+        """What a solver searches. If that is eased, `restated` must follow the search."""
+        stated, layout = self.floors.imposed(self.program), self.layout
+        if self.is_marginal:
+            eased = eased_everywhere(stated, layout)
+        else:
+            eased = eased_where_delicate(stated, layout, self.scaling, self.variables)
+        meaning = self.scaling, layout, self.sensitivity, self.floors
+        return MatrixModel(eased, *meaning, stated=None if eased is stated else stated)
+
+    @cached_property
+    def as_marginal(self) -> "Compiled":
+        """Only if this is infeasible too may the model be called so."""
+        return replace(self, is_marginal=True)
 
     def holding(self, program: Program) -> "Compiled":
         """With this program, which has gained some of the lines' limits."""
@@ -117,6 +133,7 @@ def compile_model(model: Model, clock: Clock | None = None) -> Compiled:
         layout = find_layout(blocks, constraints, reader.column_by_id, program.integer)
         layout = with_stand_ins(layout, program.stand_ins)
         clock.check()
+        program = with_whole_bounds(program, layout)
         program, scaling = scaled(program, layout, maximise=not objective.is_minimizing())
         columns = np.array(reader.columns, int)  # still those of the objective
         costs = np.array(reader.coefficients) * scaling.columns[columns] / abs(scaling.objective)
@@ -125,7 +142,10 @@ def compile_model(model: Model, clock: Clock | None = None) -> Compiled:
             layout, scaling = layout.extended(PENALTY, added, added), scaling.extended(added, added)
         if wirings:
             networks = LineLimits([wiring.scaled(scaling.columns) for wiring in wirings])
-            program = replace(program, lazy=networks.as_lazy_rows())
+            program = with_backstops(replace(program, lazy=networks.as_lazy_rows()), clock)
+            if more := program.n_rows - len(scaling.rows):
+                layout, scaling = layout.extended(BACKSTOP, more, 0), scaling.extended(more, 0)
+                floors.proofs.resize(len(floors.columns), program.n_rows)
             notes = (note for b in blocks if b.case.network for note in b.case.network.notes)
             layout = replace(layout, networks=networks, notes=tuple(notes))
         parametric += injected

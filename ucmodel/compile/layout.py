@@ -24,6 +24,7 @@ from ucmodel.wind.scenarios import Scenarios
 NO_ROW = -1  # in a table of rows, for one that is switched off or was never declared
 NO_OWNER = -1  # for a row or a column that belongs to no device
 UNTAGGED = -1  # for a row or a column of the user's, which belongs to no family
+DECISIONS = "charge", "discharge", "served"  # from which the rest of an operation follows
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,13 @@ class Layout:
     @cached_property
     def users_columns(self) -> Mask:
         return self.column_quantity == UNTAGGED
+
+    @cached_property
+    def scheduled_columns(self) -> Mask:
+        """Those whose MW a schedule gives. The check works out the others."""
+        is_scheduled = self.columns_of([q for q in self.quantities if q.name in DECISIONS])
+        is_scheduled[self.power] = is_scheduled[self.renewable] = True
+        return is_scheduled
 
     @cached_property
     def money_columns(self) -> Mask:

@@ -118,12 +118,12 @@ class LineLimits:
 
         def hard(wiring: Wiring) -> Wiring:
             is_soft = (wiring.overload != NO_COLUMN) & np.isinf(upper[wiring.overload])
-            lifted = np.where(is_soft, np.inf, 0)
-            return replace(
-                wiring, normal=wiring.normal + lifted, emergency=wiring.emergency + lifted
-            )
+            return wiring.with_room(np.where(is_soft, np.inf, 0))
 
         return LineLimits([hard(wiring) for wiring in self.wirings])
+
+    def with_room(self, room: float) -> "LineLimits":
+        return LineLimits([wiring.with_room(room) for wiring in self.wirings])
 
     def _keys(self, stage: int, limits: Limits) -> Indices:
         digits = stage, limits.period, limits.line, (1 - limits.way) // 2, limits.outage - INTACT

@@ -12,13 +12,14 @@ from ucmodel.compile.compiler import MatrixModel
 from ucmodel.compile.layout import Layout
 from ucmodel.core.arrays import Floats
 from ucmodel.core.errors import CaseError
-from ucmodel.lp.program import Solution, Step
+from ucmodel.lp.program import TOLERANCE, Solution, Step
 from ucmodel.result import BindingLimit, Progress, Result
 from ucmodel.schedule import ScenarioDispatch, Schedule
 
 NO_PRICES = (
     "No prices are given, since with valve points a slope says little of the next MW's cost."
 )
+_NOTICEABLE = 2e-6  # MW. HiGHS's own tolerance may leave half as much on any schedule
 
 
 def with_solution(result: Result, compiled: MatrixModel, solution: Solution) -> Result:
@@ -33,9 +34,16 @@ def with_solution(result: Result, compiled: MatrixModel, solution: Solution) -> 
         breakdown=breakdown(layout, x, cost, maximise),
         maximise=maximise,
         emissions=total_emissions(layout, x),
-        notes=result.notes + layout.notes + (NO_PRICES,) * compiled.program.stand_ins.have_ripples,
+        notes=(*result.notes, *layout.notes, *_caveats(compiled, x)),
         **_prices(compiled, solution),
     )
+
+
+def _caveats(compiled: MatrixModel, x: Floats) -> Iterator[str]:
+    if (miss := (compiled.stated or compiled.program).largest_miss(x)) > _NOTICEABLE:
+        yield f"The schedule misses a limit by {miss:.2g} MW. The tolerance is {TOLERANCE:g} MW."
+    if compiled.program.stand_ins.have_ripples:
+        yield NO_PRICES
 
 
 def schedule_at(layout: Layout, x: Floats) -> Schedule:

@@ -74,6 +74,9 @@ class Wiring:
         rows -= sparse.csr_array((np.ones(len(soft)), (soft, columns[soft])), rows.shape)
         return rows, self.ratings(limits) - constants - factors @ self.constant
 
+    def with_room(self, mw: Floats | float) -> "Wiring":
+        return replace(self, normal=self.normal + mw, emergency=self.emergency + mw)
+
     def scaled(self, columns: Floats) -> "Wiring":
         injection = self.injection.copy()
         injection.resize(len(self.constant), len(columns))

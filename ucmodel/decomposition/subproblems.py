@@ -152,7 +152,7 @@ class Decomposition:
 
 def decompose(compiled: Compiled, clock: Clock) -> Decomposition | None:
     """The decomposition, or None if the bounds alone prove the model infeasible."""
-    program, layout = compiled.for_solving().program, compiled.layout
+    program, layout = compiled.for_solving.program, compiled.layout
     if (reduction := reduce(program, layout.system_rows)) is None:
         return None
     tightened = reduction.tightened(program)

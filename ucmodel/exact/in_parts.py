@@ -34,7 +34,9 @@ class InParts:
         x, events = np.zeros(whole.n_columns), []
         parts = list(blocks_of(whole, block))
         for left, (_, columns, part) in zip(range(len(parts), 0, -1), parts, strict=True):
-            event = self._part(MilpJob(part, job.gap), clock.share(min(1, 3 / left)))
+            event = self._part(
+                MilpJob(part, job.gap, presolve=job.presolve), clock.share(min(1, 3 / left))
+            )
             if event.x is None:
                 return None
             x[columns] = event.x

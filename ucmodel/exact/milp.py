@@ -31,6 +31,7 @@ class MilpJob(NamedTuple):
     explore: bool = True  # whether HiGHS should spend sub-MILPs on finding better solutions
     nodes: int = 2**31 - 1  # the most that it may search
     substitution: Substitution = Substitution()  # which only HiGHS sees
+    presolve: bool = True
 
 
 class SolverEvent(NamedTuple):
@@ -100,6 +101,8 @@ def _run(
         job.substitution.program(job.program), integer=True, mip_rel_gap=job.gap, mip_abs_gap=0.0
     )
     set_options(highs, presolve_rule_off=_FOURIER_MOTZKIN)
+    if not job.presolve:
+        set_options(highs, presolve="off")
     # On a small model, a restart costs more than it saves.
     set_options(highs, mip_allow_restart=is_large(job.program), mip_max_nodes=job.nodes)
     for heuristic in ("rins", "rens", "root_reduced_cost"):

@@ -36,11 +36,22 @@ _ROUGH_GAP = 1e-4  # for a MILP whose estimates are still coarse
 
 
 class OuterApproximation:
-    """Works on a proof with MILPs of the whole model. If `plain`, it adds no rows but estimates."""
+    """Works on a proof with MILPs of the whole model.
+
+    If `plain`, it adds no rows but estimates. If `wary`, it does without HiGHS's presolve wherever
+    it can afford to, since that is where HiGHS goes wrong on narrow limits.
+    """
 
     def __init__(
-        self, program: Program, layout: Layout, priced: Mask, proof: Proof, plain: bool = False
+        self,
+        program: Program,
+        layout: Layout,
+        priced: Mask,
+        proof: Proof,
+        plain: bool = False,
+        wary: bool = False,
     ) -> None:
+        self._presolves = is_large(program) or not wary
         self.program, self.layout, self._priced = program, layout, priced
         self._proof, self.clock, self._is_plain = proof, proof.clock, plain
         self._costs = Conditioner(program)
@@ -175,7 +186,7 @@ class OuterApproximation:
             if (outcome.status is None or proof.is_closed) and not self._is_news(outcome):
                 return
             if outcome.x is None or outcome.status == Status.kUnbounded:
-                self._without_schedule(job, outcome, aggregation)
+                self._without_schedule(outcome, aggregation)
                 return
             found = self._realised(aggregation, estimates.shared_out(outcome.x))
             proof.keep(found)
@@ -230,7 +241,8 @@ class OuterApproximation:
         # HiGHS need not look for schedules while the head start's search does.
         is_helped = self._ahead and self._proof.best and is_large(milp)
         explore = gap >= self._proof.gap and not is_helped
-        job = MilpJob(milp, gap, self._start(aggregation, estimates), explore)
+        start = self._start(aggregation, estimates)
+        job = MilpJob(milp, gap, start, explore, presolve=self._presolves)
         if not self._counts_available_power:
             return job
         return job._replace(
@@ -304,12 +316,10 @@ class OuterApproximation:
         """HiGHS has not seen what was ruled out, which costs at least the cutoff."""
         self._proof.raise_bound(min(self._unit * found_by_highs - self._doubt, self._proof.cutoff))
 
-    def _without_schedule(
-        self, job: MilpJob, outcome: SolverEvent, aggregation: Aggregation
-    ) -> None:
+    def _without_schedule(self, outcome: SolverEvent, aggregation: Aggregation) -> None:
         status = outcome.status
         if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
-            any_point = solve_milp(MilpJob(job.program.without_objective(), 1.0), self.clock)
+            any_point = solve_milp(MilpJob(self._held.without_objective(), 1.0), self.clock)
             if any_point.x is not None:
                 # The dispatch has the true curves, so it raises an error only on a true ray.
                 self._proof.keep(self._realised(aggregation, any_point.x))

@@ -49,6 +49,13 @@ class Proof:
             self.best = found
             self.record(found.value)
 
+    def replace_best(self, found: Solution | None) -> None:
+        """With what the best schedule of a relaxation has become, in the program itself."""
+        least = math.inf if found is None else found.value
+        self.best, self.history = None, [step for step in self.history if step.value > least]
+        self.ruled_out[:], self.cutoff = False, math.inf
+        self.keep(found)
+
     def raise_bound(self, bound: float) -> None:
         self._bound = max(self._bound, bound)
         self.record(math.inf)

@@ -1,32 +1,31 @@
 """`solve_exact`."""
 
-import contextlib
 import math
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING
 
 from ucmodel.compile.compiler import Compiled, compile_model
-from ucmodel.compile.results import in_users_costs, outputs_of, schedule_of, table_of, with_solution
+from ucmodel.compile.results import in_users_costs, schedule_of, with_solution
 from ucmodel.compile.write_back import for_the_model
 from ucmodel.core.clock import DEFAULT_TIME_LIMIT, Clock, OutOfTime
-from ucmodel.core.interrupts import LAST_DISPATCH, Interrupted, never_swallowed
+from ucmodel.core.interrupts import LAST_DISPATCH, Interrupted
 from ucmodel.core.shares import read_gap
 from ucmodel.exact.integer_conflict import explain
-from ucmodel.exact.outer_approximation import OuterApproximation
-from ucmodel.exact.proof import Proof
+from ucmodel.exact.prover import Prover
 from ucmodel.model.parts.up_down import turn_on_off
 from ucmodel.model.terms import Model
 from ucmodel.result import Result
 from ucmodel.schedule import Schedule
 
-if TYPE_CHECKING:
-    from ucmodel.exact.head_start import HeadStart
-
 DEFAULT_GAP = 1e-6
 _GAVE_UP = (
     "HiGHS's tolerances allow no better proof. Most likely the model's costs or coefficients lie "
     "too far apart, or cancel each other."
+)
+_UNCONFIRMED = "HiGHS calls the model infeasible, but the solve ended before that was confirmed."
+_AT_THE_EDGE = (
+    "No schedule keeps the limits exactly, and none was found within the tolerance. But the model "
+    "misses by so little that the check might accept one, so it is not called infeasible."
 )
 
 
@@ -97,40 +96,19 @@ def solve_within(
         compiled = compile_model(model, clock if schedule is None else None)
     except OutOfTime:
         return Result("exact", "no_solution", clock.elapsed)
-    layout, proof = compiled.layout, Proof(compiled.program, gap, clock)
-    milps = OuterApproximation(
-        compiled.for_solving().program, layout, compiled.sensitivity.priced_rows, proof, plain
-    )
-    merge = merge and not plain and _counts_can_be_split(compiled)
+    prover = Prover(compiled, gap, clock, merge and _counts_can_be_split(compiled), plain)
 
     def result() -> Result:
-        return replace(
-            _conclusion(compiled, proof, clock), seconds=clock.elapsed, nodes=milps.nodes
-        )
+        return replace(_conclusion(prover, clock), seconds=clock.elapsed, nodes=prover.nodes)
 
-    gave_up = False
     try:
-        with contextlib.suppress(OutOfTime), never_swallowed():
-            if schedule is not None:
-                on = table_of(schedule.commitment, layout.units, layout.on.shape[1])
-                milps.start_from(on, outputs_of(schedule, layout))
-            milps.close(merge, None if plain else partial(_head_start, compiled, proof))
-            gave_up = not (proof.is_closed or milps.ran_out_of_time)
-        milps.price_the_best()
+        prover.run(schedule)
     except KeyboardInterrupt:
-        milps.salvage(Clock(LAST_DISPATCH))
+        prover.salvage(Clock(LAST_DISPATCH))
         raise Interrupted(result()) from None
-    if load and proof.best is not None:
-        for_the_model(compiled, proof.best).load()
-    found = result()
-    is_unexplained = gave_up and not compiled.beyond_highs
-    return replace(found, notes=(_GAVE_UP, *found.notes)) if is_unexplained else found
-
-
-def _head_start(compiled: Compiled, proof: Proof, clock: Clock) -> "HeadStart | None":
-    from ucmodel.exact.head_start import head_start  # loads Numba, which a small model does without
-
-    return head_start(compiled, proof, clock)
+    if load and prover.proof.best is not None:
+        for_the_model(compiled, prover.proof.best).load()
+    return result()
 
 
 def check_limits(time_limit: float | None, gap: float | str) -> None:
@@ -144,16 +122,25 @@ def _counts_can_be_split(compiled: Compiled) -> bool:
     return all(formulation.part("up_down") is turn_on_off for formulation in formulations)
 
 
-def _conclusion(compiled: Compiled, proof: Proof, clock: Clock) -> Result:
+def _conclusion(prover: Prover, clock: Clock) -> Result:
+    compiled, proof = prover.compiled, prover.proof
     if notes := compiled.beyond_highs:
         result = Result("exact", "feasible" if proof.best else "no_solution", 0.0, notes=notes)
         return with_solution(result, compiled, proof.best) if proof.best else result
     if proof.is_infeasible:
         return Result("exact", "infeasible", 0.0, conflict=explain(compiled, clock))
-    result = Result("exact", "no_solution", 0.0, history=in_users_costs(compiled, proof.history))
+    history = in_users_costs(compiled, proof.history)
+    result = Result("exact", "no_solution", 0.0, history=history, notes=tuple(_doubts(prover)))
     if math.isfinite(proof.bound):
         result = replace(result, bound=compiled.scale * proof.bound + 0.0)
     if proof.best is None:
         return result
     result = replace(result, status="optimal" if proof.is_closed else "feasible")
     return with_solution(result, compiled, proof.best)
+
+
+def _doubts(prover: Prover) -> Iterator[str]:
+    if prover.compiled.is_marginal and prover.proof.best is None:
+        yield _AT_THE_EDGE if prover.gave_up else _UNCONFIRMED
+    elif prover.gave_up:
+        yield _GAVE_UP

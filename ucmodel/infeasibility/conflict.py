@@ -6,6 +6,7 @@ drops every edit and rule without which that violation would be just as large.
 
 import contextlib
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -20,6 +21,7 @@ from ucmodel.infeasibility.line_rows import blamed_limits, stated
 from ucmodel.infeasibility.suspects import Suspects, without
 from ucmodel.infeasibility.violations import describe_bounds, violations
 from ucmodel.lp.highs import LinearProgram
+from ucmodel.lp.presolve import reduce
 from ucmodel.lp.program import TOLERANCE, Program
 from ucmodel.result import Conflict
 
@@ -58,16 +60,29 @@ def elastic_copies(compiled: Compiled) -> Iterator[Program]:
 
 
 def linear_conflict(compiled: Compiled, clock: Clock) -> Conflict | None:
-    """The conflict, if even fractional commitments cannot avoid it. It proves infeasibility."""
+    """The conflict, if even fractional commitments cannot avoid it."""
     if crossed := crossed_bounds(compiled):
         return Conflict((), crossed, ())
+    compiled = _as_linear(compiled, clock)
+    found = _first_solved(compiled, clock)
+    return found and conflict_at(compiled, _closest(compiled, *found), clock)
 
+
+def relaxation_is_infeasible(compiled: Compiled, clock: Clock) -> bool:
+    """Whether bounds or an LP show that the program which a solver searches has no solution."""
+    program = compiled.for_solving.program
+    if reduce(program) is None:
+        return True
+    linear = _as_linear(replace(compiled, program=program), clock).program
+    lp = LinearProgram(linear.without_objective())
+    return not lp.solve(clock) and lp.is_infeasible
+
+
+def _as_linear(compiled: Compiled, clock: Clock) -> Compiled:
     def closest(linear: Compiled) -> Floats | None:
         return None if (found := _first_solved(linear, clock)) is None else found[1].x
 
-    compiled = stated(compiled, closest)
-    found = _first_solved(compiled, clock)
-    return found and conflict_at(compiled, _closest(compiled, *found), clock)
+    return stated(compiled, closest)
 
 
 def _first_solved(compiled: Compiled, clock: Clock) -> tuple[Program, LinearProgram] | None:
@@ -89,9 +104,9 @@ def _without_consequences(compiled: Compiled, elastic: Program, x: Floats) -> Pr
 
 def crossed_bounds(compiled: Compiled) -> tuple[str, ...]:
     program = compiled.program
-    lower = np.where(program.integer, np.ceil(program.lower - 1e-6), program.lower)
+    lower = np.where(program.integer, np.ceil(program.lower), program.lower)
     crossed = (
-        compiled.variables[column] for column in np.flatnonzero(lower > program.upper + 1e-6)
+        compiled.variables[column] for column in np.flatnonzero(lower > program.upper + TOLERANCE)
     )
     return tuple(f"{describe_bounds(variable)}, which it cannot be" for variable in crossed)
 

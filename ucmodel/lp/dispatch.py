@@ -11,6 +11,7 @@ from ucmodel.core.arrays import Floats, Mask
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.lp.chords import by_chords
 from ucmodel.lp.conditioning import Conditioner
+from ucmodel.lp.highs import Unbounded
 from ucmodel.lp.lazy_rows import LazyDuals
 from ucmodel.lp.presolve import reduce
 from ucmodel.lp.program import Program, Solution
@@ -45,7 +46,13 @@ def minimise(
         _, keys, places = program.lazy
         is_priced = np.pad(own, (0, program.n_rows - len(own)))
         is_priced[places] = priced is not None
-        if (found := _as_stated(program, clock, is_priced, near)) is None:
+        try:
+            found = _as_stated(program, clock, is_priced, near)
+        except Unbounded:
+            if minimise(program.without_objective(), clock) is None:
+                return None  # the lazy rows leave no point from which to follow the ray
+            raise
+        if found is None:
             return None
         if not len(broken := program.broken_lazy_rows(found.x)):
             binds = np.abs(duals := found.duals[places]) > 1e-9

@@ -15,6 +15,8 @@ from ucmodel.lp.program import Program
 Status = highspy.HighsModelStatus
 _VERDICTS = Status.kOptimal, Status.kModelEmpty, Status.kInfeasible, Status.kObjectiveBound
 _LARGE = 60_000  # non-zeros
+# Older versions of HiGHS cannot tell.
+_threads_in_the_pool = getattr(highspy.Highs, "getThreadSchedulerNumThreads", lambda: 0)
 
 
 def set_options(highs: highspy.Highs, **options: Any) -> None:
@@ -65,8 +67,22 @@ def run_aside(highs: highspy.Highs) -> None:
         pool.shutdown(wait=False)
 
 
-def unbounded() -> UnsupportedModelError:
-    return UnsupportedModelError("the objective has no finite optimum; bound your own variables")
+def _run_here(highs: highspy.Highs) -> None:
+    """Leave no pool of threads behind, or HiGHS would refuse the user's next solve another."""
+    if _threads_in_the_pool():  # it is the user's, and may be in use
+        set_options(highs, threads=0)
+        highs.run()
+        return
+    highspy.Highs.resetGlobalScheduler(False)
+    set_options(highs, threads=1)
+    try:
+        highs.run()
+    finally:
+        highspy.Highs.resetGlobalScheduler(False)
+
+
+class Unbounded(UnsupportedModelError):
+    """An LP's cost falls without end."""
 
 
 class LinearProgram:
@@ -76,6 +92,8 @@ class LinearProgram:
         self.highs = load(program, integer=False, solver="simplex", parallel="off", **options)
         self.is_infeasible = False
         self._is_large = is_large(program)
+        # It can find no room between limits that are very close. A large LP cannot do without it.
+        self._doubts_presolve = options.get("presolve") != "off" and not self._is_large
 
     def solve(self, clock: Clock, cutoff: float = np.inf) -> bool:
         """Whether there is a solution. HiGHS may give up once the optimum is past the cutoff."""
@@ -84,8 +102,12 @@ class LinearProgram:
         if status not in _VERDICTS:
             self.highs.clearSolver()  # a stale basis is the usual cause of numerical trouble
             status = self._run(clock)
+        if status == Status.kInfeasible and self._doubts_presolve:
+            self._doubts_presolve = False
+            set_options(self.highs, presolve="off")
+            status = self._run(clock)
         if status == Status.kUnbounded:
-            raise unbounded()
+            raise Unbounded("the objective has no finite optimum; bound your own variables")
         self.is_infeasible = status == Status.kInfeasible
         return status in (Status.kOptimal, Status.kModelEmpty)
 
@@ -96,7 +118,7 @@ class LinearProgram:
         if self._is_large:
             run_aside(self.highs)
         else:
-            self.highs.run()
+            _run_here(self.highs)
         status = self.highs.getModelStatus()
         if status == Status.kTimeLimit:
             raise OutOfTime

@@ -22,6 +22,9 @@ class RowSource(Protocol):
     def rows(self, keys: Indices) -> tuple[sparse.csr_array, Floats]:
         """The coefficients and the upper bounds."""
 
+    def with_room(self, room: float) -> "RowSource":
+        """The same rows, with each upper bound raised by so much."""
+
 
 class LazyRows(NamedTuple):
     """A source, and those of its rows that a program already holds."""

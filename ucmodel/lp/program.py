@@ -103,6 +103,18 @@ class Program:
             and not len(self.broken_lazy_rows(x, TOLERANCE))
         )
 
+    def largest_miss(self, x: Floats) -> float:
+        """The most by which x breaks a row or a bound."""
+        on_a_row = np.abs(self.row_excess(x)).max(initial=0)
+        on_a_bound = np.maximum(self.lower - x, x - self.upper).max(initial=0)
+        return float(max(on_a_row, on_a_bound, self._largest_lazy_miss(x)))
+
+    def _largest_lazy_miss(self, x: Floats) -> float:
+        if self.lazy is None or not len(keys := self.broken_lazy_rows(x, beyond=0.0)):
+            return 0.0
+        rows, upper = self.lazy.source.rows(keys)
+        return float(np.max(rows @ x[: rows.shape[1]] - upper, initial=0))
+
     def broken_lazy_rows(self, x: Floats, beyond: float = _SLIGHTLY) -> Indices:
         """The keys of the worst of those that the matrix does not yet hold."""
         return NO_KEYS if self.lazy is None else self.lazy.source.broken(x, beyond, self.lazy.keys)
@@ -151,6 +163,21 @@ class Program:
             row_upper=self.row_upper + np.maximum(excess, 0),
         )
 
+    def with_room(self, room: Floats) -> "Program":
+        """With each row's limits moved apart by so much on either side."""
+        return replace(self, row_lower=self.row_lower - room, row_upper=self.row_upper + room)
+
+    def with_room_in_lazy_rows(self, room: float) -> "Program":
+        """The same for all the lazy rows that the matrix does not hold."""
+        if self.lazy is None or not room:
+            return self
+        return replace(self, lazy=self.lazy._replace(source=self.lazy.source.with_room(room)))
+
+    def admitting(self, x: Floats) -> "Program":
+        """With the rows and bounds moved just so far that x keeps them."""
+        moved = self.widened(self.row_excess(x)).with_room_in_lazy_rows(self._largest_lazy_miss(x))
+        return replace(moved, lower=np.minimum(self.lower, x), upper=np.maximum(self.upper, x))
+
     def without_objective(self) -> "Program":
         return replace(
             self, cost=np.zeros(self.n_columns), curvature=np.zeros(self.n_columns), offset=0
@@ -186,15 +213,15 @@ class Program:
             curvature=np.append(self.curvature, np.zeros(count)),
         )
 
-    def elastic(self, penalty: Floats) -> "Program":
-        """A copy in which each row with a finite penalty may be broken at that price."""
+    def elastic(self, penalty: Floats, most: float = np.inf) -> "Program":
+        """A copy in which each row with a finite penalty may be broken, at that price."""
         soft = np.isfinite(penalty)
         short = np.flatnonzero(soft & np.isfinite(self.row_lower))
         over = np.flatnonzero(soft & np.isfinite(self.row_upper))
         rows = np.append(short, over)
         signs = np.append(np.ones(len(short)), -np.ones(len(over)))
         slack = sparse.csr_array((signs, (rows, np.arange(len(rows)))), (self.n_rows, len(rows)))
-        return self.with_columns(slack, 0, np.inf, penalty[rows])
+        return self.with_columns(slack, 0, most, penalty[rows])
 
 
 def selector(columns: Any, n_columns: int, weights: Any = 1.0) -> sparse.csr_array:

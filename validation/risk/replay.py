@@ -8,10 +8,10 @@ from scipy import sparse
 
 from heuristics.instance.instance import read_instance
 from heuristics.kernels.fleet import RENEWABLES, Fleet
-from ucmodel.check.completion import closest
 from ucmodel.compile.compiler import Compiled
 from ucmodel.compile.layout import NO_ROW
 from ucmodel.compile.line_limits import LineLimits, line_limits_of
+from ucmodel.compile.tolerated import closest
 from ucmodel.core.arrays import Floats, Indices
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError, UnsupportedModelError

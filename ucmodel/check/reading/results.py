@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from ucmodel.check.reading.given import GivenSchedule, commitment_alone
-from ucmodel.compile.layout import Layout
+from ucmodel.compile.layout import DECISIONS, Layout
 from ucmodel.compile.results import table_of
 from ucmodel.core.errors import CaseError
 from ucmodel.result import Result
 from ucmodel.schedule import ScenarioDispatch, Schedule
 
-_DECISIONS = "charge", "discharge", "served"  # from which the rest of an operation follows
 _NOTES = ("Read as a result, with its commitment and its dispatch.",)
 
 
@@ -41,7 +40,7 @@ def from_result(
     operation = {
         quantity: np.array([table_of(day.operation[quantity], names, hours) for day in days])
         for quantity, (names, _) in layout.reported.items()
-        if quantity in _DECISIONS and all(quantity in day.operation for day in days)
+        if quantity in DECISIONS and all(quantity in day.operation for day in days)
     }
     return GivenSchedule(on, power, renewable, _NOTES, operation=operation).fitted(layout)
 
