@@ -22,12 +22,12 @@ from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.core.errors import CaseError
 from ucmodel.core.interrupts import Interrupted
 from ucmodel.core.seeds import chosen_seed
-from ucmodel.infeasibility.conflict import linear_conflict, relaxation_is_infeasible
 from ucmodel.io.load import load_case
 from ucmodel.model.build import build_model
 from ucmodel.model.terms import Model
 from ucmodel.result import Result, Status
 from ucmodel.schedule import Schedule
+from ucmodel.solving.infeasibility.conflict import linear_conflict, relaxation_is_infeasible
 
 
 def solve(

@@ -8,7 +8,6 @@ if TYPE_CHECKING:
     from ucmodel.case.system import Case
     from ucmodel.core.errors import CaseError, DataWarning, UnsupportedModelError
     from ucmodel.core.interrupts import Interrupted
-    from ucmodel.exact.solve import solve_exact
     from ucmodel.io.load import load_case
     from ucmodel.model.build import build_model
     from ucmodel.model.description import Family
@@ -16,6 +15,7 @@ if TYPE_CHECKING:
     from ucmodel.result import Result
     from ucmodel.rolling.roll import roll
     from ucmodel.schedule import Schedule
+    from ucmodel.solving.exact.solve import solve_exact
 
 __version__ = "0.3.0"  # raise it when a method changes: campaigns tell trials apart by it
 
@@ -41,7 +41,7 @@ __getattr__, __dir__ = on_first_use(
         "ucmodel.case.system": ["Case"],
         "ucmodel.core.errors": ["CaseError", "DataWarning", "UnsupportedModelError"],
         "ucmodel.core.interrupts": ["Interrupted"],
-        "ucmodel.exact.solve": ["solve_exact"],
+        "ucmodel.solving.exact.solve": ["solve_exact"],
         "ucmodel.io.load": ["load_case"],
         "ucmodel.model.build": ["build_model"],
         "ucmodel.model.description": ["Family"],

@@ -4,10 +4,10 @@ import numpy as np
 
 from heuristics.kernels.outputs import RIPPLE, ZONE, Curves
 from ucmodel.case.curves import Excess, ValvePoint
-from ucmodel.decomposition.read_tables import padded, ripples_hull
-from ucmodel.decomposition.subproblems import Decomposition
-from ucmodel.decomposition.unit_tables import KINK
 from ucmodel.model.nonconvex import PROHIBITED_ZONE
+from ucmodel.solving.decomposition.read_tables import padded, ripples_hull
+from ucmodel.solving.decomposition.subproblems import Decomposition
+from ucmodel.solving.decomposition.unit_tables import KINK
 
 _SMOOTH = ValvePoint(amplitude=0, frequency=0)
 

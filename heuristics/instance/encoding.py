@@ -18,9 +18,9 @@ from ucmodel.compile.results import with_solution
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError
-from ucmodel.decomposition.unit_tables import Array
 from ucmodel.lp.program import Solution
 from ucmodel.result import Result
+from ucmodel.solving.decomposition.unit_tables import Array
 
 
 class Leader(NamedTuple):

@@ -5,9 +5,9 @@ import numpy as np
 from heuristics.instance.merit_order import with_merit_order
 from heuristics.kernels.fleet import DEFICIT, HOUR, Fleet
 from ucmodel.compile.layout import NO_ROW, Layout
-from ucmodel.decomposition.unit_tables import Array, UnitTables
 from ucmodel.lp.conditioning import DEAREST
 from ucmodel.lp.program import Program
+from ucmodel.solving.decomposition.unit_tables import Array, UnitTables
 
 
 def read_fleet(program: Program, layout: Layout, tables: UnitTables) -> Fleet:

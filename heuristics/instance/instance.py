@@ -16,12 +16,12 @@ from ucmodel.compile.compiler import Compiled, MatrixModel
 from ucmodel.compile.tolerated import restated
 from ucmodel.core.arrays import Floats, Indices
 from ucmodel.core.clock import Clock
-from ucmodel.decomposition.subproblems import Decomposition, decompose
-from ucmodel.decomposition.unit_tables import Array
 from ucmodel.lp.conditioning import unpriced
 from ucmodel.lp.dispatch import dispatch
 from ucmodel.lp.dive import Rounding, dive
 from ucmodel.lp.program import Program, Solution, selector
+from ucmodel.solving.decomposition.subproblems import Decomposition, decompose
+from ucmodel.solving.decomposition.unit_tables import Array
 
 _PATHS = 8  # of a dive for the other integers
 _PULL = 1e3  # for each MW, in a program whose ordinary MWh costs about 32

@@ -3,7 +3,7 @@
 import numpy as np
 
 from heuristics.kernels.fleet import EVENT, RENEWABLES, Fleet
-from ucmodel.decomposition.unit_tables import Array, UnitTables, by_average_cost, fuel_costs
+from ucmodel.solving.decomposition.unit_tables import Array, UnitTables, by_average_cost, fuel_costs
 
 _STEPS = 8  # in place of a parabola whose upper end moves with the unit's limits
 

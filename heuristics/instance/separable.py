@@ -10,9 +10,9 @@ from ucmodel.case.fields import series_of
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.compile.layout import NO_OWNER, NO_ROW, Layout
 from ucmodel.core.arrays import Indices
-from ucmodel.decomposition.subproblems import DROPPABLE, Decomposition
 from ucmodel.lp.conditioning import Conditioner
 from ucmodel.lp.program import Program
+from ucmodel.solving.decomposition.subproblems import DROPPABLE, Decomposition
 
 
 def is_separable(parts: Decomposition, fleet: Fleet) -> bool:

@@ -5,8 +5,8 @@ import numpy as np
 from heuristics.instance.instance import Instance
 from heuristics.instance.merit_order import with_merit_order
 from heuristics.kernels.fleet import Fleet
-from ucmodel.decomposition.column_generation import LagrangianSolution
-from ucmodel.decomposition.self_schedule import ON, POWER, START, STOP
+from ucmodel.solving.decomposition.column_generation import LagrangianSolution
+from ucmodel.solving.decomposition.self_schedule import ON, POWER, START, STOP
 
 
 def steered_fleet(instance: Instance, multipliers: LagrangianSolution | None) -> Fleet:

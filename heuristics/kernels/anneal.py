@@ -7,7 +7,7 @@ from heuristics.kernels.hourly_dispatch import NEGLIGIBLE_MW, fleet_switching_co
 from heuristics.kernels.ramp_envelope import envelope_cost
 from heuristics.kernels.repair import mend_times
 from ucmodel.core.jit import kernel, lean_routine
-from ucmodel.decomposition.unit_tables import Array
+from ucmodel.solving.decomposition.unit_tables import Array
 
 DRAWS = 8  # random numbers for each step
 

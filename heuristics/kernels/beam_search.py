@@ -15,7 +15,7 @@ from heuristics.kernels.hourly_dispatch import NEGLIGIBLE_MW
 from heuristics.kernels.kinds import Kinds, advance
 from heuristics.kernels.schedule import Dispatcher, Schedule, open_hour
 from ucmodel.core.jit import lean_kernel, lean_routine, merged
-from ucmodel.decomposition.unit_tables import Array
+from ucmodel.solving.decomposition.unit_tables import Array
 
 
 class Workspace(NamedTuple):

@@ -12,7 +12,7 @@ from heuristics.kernels.fleet import Fleet
 from heuristics.kernels.kinds import Kinds
 from heuristics.kernels.schedule import Dispatcher, dispatch
 from ucmodel.core.jit import lean_routine, long_routine, merged
-from ucmodel.decomposition.unit_tables import Array, Record, record_type
+from ucmodel.solving.decomposition.unit_tables import Array, Record, record_type
 
 # A way to reach a joint state. Its row in `slots` holds its counts, and then its parent's slot.
 CANDIDATE = record_type(rank=float, cost=float, key=np.int64, slot=np.int64)

@@ -7,7 +7,7 @@ import numpy as np
 from heuristics.kernels.fleet import Fleet
 from heuristics.kernels.kinds import Kinds, advance, leaving_cost, switch_fee
 from ucmodel.core.jit import lean_routine
-from ucmodel.decomposition.unit_tables import Array, Record, record_type
+from ucmodel.solving.decomposition.unit_tables import Array, Record, record_type
 
 # One count of a kind in one hour, after one history of that kind.
 OPTION = record_type(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucmodel.core.jit import lean_routine
-from ucmodel.decomposition.unit_tables import Array, Record, record_type, switch_cost
+from ucmodel.solving.decomposition.unit_tables import Array, Record, record_type, switch_cost
 
 HOUR = record_type(
     demand=float,

@@ -8,7 +8,7 @@ import numpy as np
 
 from heuristics.kernels.fleet import RENEWABLES, Fleet, switching_cost
 from ucmodel.core.jit import kernel, lean_routine, merged, routine
-from ucmodel.decomposition.unit_tables import Array, Record
+from ucmodel.solving.decomposition.unit_tables import Array, Record
 
 OFF = -1.0  # the top output of a unit that is off
 NEGLIGIBLE_MW = 1e-7

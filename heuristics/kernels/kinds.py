@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucmodel.core.jit import lean_routine
-from ucmodel.decomposition.unit_tables import Array, Record, record_type
+from ucmodel.solving.decomposition.unit_tables import Array, Record, record_type
 
 # Whether a unit is on, and for how long it has been so. A kind's older states come later.
 STATE = record_type(

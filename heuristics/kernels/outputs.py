@@ -13,7 +13,7 @@ from heuristics.kernels.hourly_dispatch import (
     tally,
 )
 from ucmodel.core.jit import kernel, lean_routine
-from ucmodel.decomposition.unit_tables import Array, fuel_cost, record_type
+from ucmodel.solving.decomposition.unit_tables import Array, fuel_cost, record_type
 
 RIPPLE = record_type(amplitude=float, frequency=float, origin=float, lift=float)
 ZONE = record_type(low=float, high=float)

@@ -7,7 +7,7 @@ The hours are then dispatched within these envelopes.
 from heuristics.kernels.fleet import RENEWABLES, Fleet
 from heuristics.kernels.hourly_dispatch import OFF, find_limits
 from ucmodel.core.jit import lean_routine
-from ucmodel.decomposition.unit_tables import Array, fuel_cost
+from ucmodel.solving.decomposition.unit_tables import Array, fuel_cost
 
 
 @lean_routine

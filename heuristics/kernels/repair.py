@@ -16,7 +16,7 @@ from heuristics.kernels.hourly_dispatch import (
     tally_into,
 )
 from ucmodel.core.jit import kernel, lean_routine, merged, routine
-from ucmodel.decomposition.unit_tables import Array, Record, switch_cost
+from ucmodel.solving.decomposition.unit_tables import Array, Record, switch_cost
 
 
 @kernel

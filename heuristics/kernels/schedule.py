@@ -8,7 +8,7 @@ from heuristics.kernels.fleet import Fleet
 from heuristics.kernels.hourly_dispatch import OFF, add_unit, hour_cost
 from heuristics.kernels.kinds import Kinds, advance
 from ucmodel.core.jit import lean_kernel, lean_routine, long_routine
-from ucmodel.decomposition.unit_tables import Array, record_type
+from ucmodel.solving.decomposition.unit_tables import Array, record_type
 
 KNOWN = record_type(key=np.int64, cost=float)
 

@@ -8,7 +8,7 @@ from heuristics.kernels.anneal import copy_table, mutate, place_of
 from heuristics.kernels.fleet import Fleet, switching_cost
 from heuristics.kernels.hourly_dispatch import OFF, add_unit, fleet_switching_cost, hour_cost
 from ucmodel.core.jit import lean_kernel, lean_routine
-from ucmodel.decomposition.unit_tables import Array
+from ucmodel.solving.decomposition.unit_tables import Array
 
 FINISHED = -1  # in place of an hour
 

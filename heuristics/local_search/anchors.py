@@ -15,7 +15,7 @@ from heuristics.kernels.outputs import Curves, true_costs
 from heuristics.kernels.true_anneal import starts_and_stops
 from ucmodel.case.curves import lower_hull
 from ucmodel.core.arrays import Floats, Mask
-from ucmodel.decomposition.unit_tables import Array
+from ucmodel.solving.decomposition.unit_tables import Array
 
 _NARROW, WIDE = 60, 2000  # beams
 _LEVELS = 9  # where a curve is convex, since any output may be best there

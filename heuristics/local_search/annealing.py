@@ -10,8 +10,8 @@ from heuristics.instance.merit_order import with_merit_order
 from heuristics.kernels.anneal import DRAWS, anneal
 from heuristics.kernels.fleet import Fleet
 from ucmodel.core.budget import WorkBudget
-from ucmodel.decomposition.unit_tables import Array, fuel_costs
-from ucmodel.lns.fix_and_dive import Candidate, FixAndDive
+from ucmodel.solving.decomposition.unit_tables import Array, fuel_costs
+from ucmodel.solving.lns.fix_and_dive import Candidate, FixAndDive
 
 _TINY = 300  # cells
 _STEPS = 15_000

@@ -6,7 +6,7 @@ from numpy.random import Generator
 from heuristics.kernels.corridor import Corridor
 from heuristics.kernels.kinds import Kinds
 from ucmodel.core.arrays import Floats
-from ucmodel.decomposition.unit_tables import Array
+from ucmodel.solving.decomposition.unit_tables import Array
 
 _GROUP_SIZES = 16, 44
 _HALF_WINDOWS = 6, 24  # the hours on each side of the focus

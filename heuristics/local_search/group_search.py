@@ -11,7 +11,7 @@ from heuristics.local_search.improver import Improver, cost_of
 from heuristics.local_search.population import Elite, evolve
 from ucmodel.core.arrays import Floats
 from ucmodel.core.budget import WorkBudget
-from ucmodel.decomposition.unit_tables import Array
+from ucmodel.solving.decomposition.unit_tables import Array
 
 # The usual work for each day, in nominal seconds, by the number of units that have a choice.
 _UNITS, _WORK = (0, 10, 20, 40, 100, 1000), (0, 0.2, 0.6, 1.5, 2.8, 10)

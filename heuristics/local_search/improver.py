@@ -12,7 +12,7 @@ from heuristics.local_search import corridors
 from heuristics.local_search.regret import regrets
 from heuristics.local_search.symmetry import as_kinds, counted, identical_units
 from ucmodel.core.arrays import Floats
-from ucmodel.decomposition.unit_tables import Array
+from ucmodel.solving.decomposition.unit_tables import Array
 
 _WIDTHS = 6, 12, 24, 48  # a narrow beam is quick, and a wide one sees further
 _CROSSING_WIDTH = 32

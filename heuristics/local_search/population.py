@@ -9,7 +9,7 @@ import numpy as np
 from heuristics.kernels.schedule import Schedule
 from heuristics.local_search.improver import Improver, cost_of
 from ucmodel.core.arrays import Floats
-from ucmodel.decomposition.unit_tables import Array
+from ucmodel.solving.decomposition.unit_tables import Array
 
 Elite: TypeAlias = Callable[[], Array | None]  # the best commitment that other searches have
 Steps: TypeAlias = Generator[None, None, Schedule]  # yields after each beam search

@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from heuristics.kernels.fleet import Fleet
 from heuristics.kernels.kinds import KIND, STATE, Kinds
-from ucmodel.decomposition.unit_tables import Array
+from ucmodel.solving.decomposition.unit_tables import Array
 
 _KEYS = 2**48  # leaves room to add thousands of them
 

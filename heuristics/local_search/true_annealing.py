@@ -14,7 +14,7 @@ from heuristics.kernels.fleet import Fleet
 from heuristics.kernels.true_anneal import FINISHED, Memory, Walk, starts_and_stops, walk_on
 from heuristics.local_search.anchors import WIDE, Hours
 from ucmodel.core.budget import WorkBudget
-from ucmodel.decomposition.unit_tables import Array, fuel_costs
+from ucmodel.solving.decomposition.unit_tables import Array, fuel_costs
 
 # The usual work, in nominal seconds, by the number of cells that have a choice.
 _CELLS, _WORK = (0, 24, 300), (0, 0.5, 12)

@@ -21,8 +21,8 @@ from heuristics.search.state import SearchState
 from heuristics.search.threads import side_by_side
 from ucmodel.compile.tolerated import restated
 from ucmodel.core.arrays import Floats
-from ucmodel.lns.fix_and_dive import Candidate
-from ucmodel.lns.search import Elite, LargeNeighbourhoodSearch
+from ucmodel.solving.lns.fix_and_dive import Candidate
+from ucmodel.solving.lns.search import Elite, LargeNeighbourhoodSearch
 
 _SMALL = 300  # cells
 _WEAK, _WEAK_ON_A_GRID = 0.02, 0.003  # as proven gaps

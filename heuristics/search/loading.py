@@ -12,7 +12,7 @@ from heuristics.local_search import annealing, improver, true_annealing
 from heuristics.optimisers import wolves
 from heuristics.settings import Settings
 from ucmodel.core.startup import importing
-from ucmodel.decomposition import self_schedule
+from ucmodel.solving.decomposition import self_schedule
 
 
 @importing()  # Numba imports half of itself only now

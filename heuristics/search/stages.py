@@ -13,10 +13,10 @@ from heuristics.search.objective import BudgetedObjective
 from heuristics.search.state import SearchState
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock
-from ucmodel.decomposition.bound import lagrangian_bound, linear_bound, with_spread
-from ucmodel.decomposition.column_generation import generate_columns
-from ucmodel.decomposition.unit_tables import Array
 from ucmodel.lp.highs import LinearProgram
+from ucmodel.solving.decomposition.bound import lagrangian_bound, linear_bound, with_spread
+from ucmodel.solving.decomposition.column_generation import generate_columns
+from ucmodel.solving.decomposition.unit_tables import Array
 
 Steps: TypeAlias = Generator[None, None, None]
 

@@ -13,12 +13,12 @@ from heuristics.search.incumbent import Incumbent
 from heuristics.settings import Settings
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock
-from ucmodel.decomposition.bound import DualBound
-from ucmodel.decomposition.column_generation import LagrangianSolution
-from ucmodel.decomposition.unit_tables import Array
-from ucmodel.lns.search import LargeNeighbourhoodSearch
 from ucmodel.lp.program import Solution, Step, trusted_bound
 from ucmodel.result import StageReport
+from ucmodel.solving.decomposition.bound import DualBound
+from ucmodel.solving.decomposition.column_generation import LagrangianSolution
+from ucmodel.solving.decomposition.unit_tables import Array
+from ucmodel.solving.lns.search import LargeNeighbourhoodSearch
 
 _MEETS_BOUND = 1e-8  # relative: a cent in a million
 

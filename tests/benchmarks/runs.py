@@ -51,7 +51,7 @@ def heuristic(source, limit=None, scenarios=None, **settings):
 
 
 def exact(source, limit, formulation=DEFAULT_FORMULATION, scenarios=None, **options):
-    from ucmodel.exact.solve import solve_within
+    from ucmodel.solving.exact.solve import solve_within
 
     solve = partial(solve_within, **options)
     return _ours(source, limit, solve, formulation=formulation, scenarios=scenarios)

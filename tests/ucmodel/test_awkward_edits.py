@@ -137,5 +137,5 @@ def test_a_relaxed_commitment_is_solved_costed_and_checked(solve):
 
 def test_the_kernels_step_aside_for_a_rule_that_they_do_not_list(monkeypatch):
     assert instance_of(build(edits.CASE)).is_separable
-    monkeypatch.setattr("ucmodel.decomposition.subproblems._UNDERSTOOD", ())
+    monkeypatch.setattr("ucmodel.solving.decomposition.subproblems._UNDERSTOOD", ())
     assert not instance_of(build(edits.CASE)).is_separable

@@ -7,7 +7,7 @@ from tests.support.models import build, close_to
 from tests.support.tiny import case, unit
 from ucmodel.compile.compiler import compile_model
 from ucmodel.core.clock import Clock
-from ucmodel.exact.branching import rising_bounds
+from ucmodel.solving.exact.branching import rising_bounds
 
 
 def bounds_of(layout):

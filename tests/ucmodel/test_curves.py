@@ -16,7 +16,7 @@ from tests.support.awkward import first_hours, random_layout
 from tests.support.models import QUICK, SOLVERS, assert_pyomo_agrees, build, close_to
 from tests.support.tiny import case, unit
 from ucmodel import UnsupportedModelError, build_model, load_case, solve_exact
-from ucmodel.reformulation.arches import Arches
+from ucmodel.solving.reformulation.arches import Arches
 from ucmodel.wind import Scenarios
 
 PUBLISHED = {

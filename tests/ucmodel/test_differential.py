@@ -19,12 +19,12 @@ from tests.support.recipes import Writer, recipes
 from ucmodel import solve_exact
 from ucmodel.compile.compiler import compile_model
 from ucmodel.core.clock import Clock
-from ucmodel.decomposition.bound import lagrangian_bound
-from ucmodel.decomposition.column_generation import generate_columns
-from ucmodel.decomposition.subproblems import decompose
-from ucmodel.exact import outer_approximation
-from ucmodel.exact.unit_by_unit import UnitByUnit
 from ucmodel.lp.conditioning import Conditioner
+from ucmodel.solving.decomposition.bound import lagrangian_bound
+from ucmodel.solving.decomposition.column_generation import generate_columns
+from ucmodel.solving.decomposition.subproblems import decompose
+from ucmodel.solving.exact import outer_approximation
+from ucmodel.solving.exact.unit_by_unit import UnitByUnit
 
 LONG = os.environ.get("EXAMPLES")
 STEP = 0.5  # MW, by which a parameter is moved to find its price

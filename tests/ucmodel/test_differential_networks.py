@@ -13,7 +13,7 @@ import validation
 from tests.support import networks
 from tests.support.models import QUICK, assert_pyomo_agrees, build, close_to
 from ucmodel import load_case, roll, solve_exact
-from ucmodel.exact import outer_approximation
+from ucmodel.solving.exact import outer_approximation
 
 LONG = os.environ.get("EXAMPLES")
 STEP = 0.01  # MW, by which a bus's demand is moved to find its price

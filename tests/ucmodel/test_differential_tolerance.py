@@ -14,8 +14,8 @@ import validation
 from tests.support import awkward, networks, operation, tiny
 from tests.support.models import QUICK, build
 from ucmodel import solve_exact
-from ucmodel.exact import outer_approximation
 from ucmodel.model.formulation import FORMULATIONS
+from ucmodel.solving.exact import outer_approximation
 
 LONG = os.environ.get("EXAMPLES")
 CASES = {

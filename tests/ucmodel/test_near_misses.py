@@ -11,8 +11,8 @@ from tests.support.models import QUICK, assert_finds_nothing, build
 from tests.support.tiny import case, unit
 from ucmodel import UnsupportedModelError, solve_exact
 from ucmodel.compile.compiler import compile_model
-from ucmodel.exact import milp, outer_approximation
 from ucmodel.lp.highs import Status
+from ucmodel.solving.exact import milp, outer_approximation
 
 KAZARLIS10 = 563_937.69
 CHEAP, DEAR = unit(0, 100, 10), unit(50, 100, 20, constant=1000)

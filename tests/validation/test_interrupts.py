@@ -16,7 +16,7 @@ import validation
 from heuristics.search.state import SearchState
 from tests.support.models import build
 from ucmodel.core.interrupts import never_swallowed
-from ucmodel.exact.outer_approximation import OuterApproximation
+from ucmodel.solving.exact.outer_approximation import OuterApproximation
 from validation.experiments import experiment
 
 

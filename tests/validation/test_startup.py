@@ -45,4 +45,4 @@ def test_pyomo_still_finds_scipy_and_garbage_is_still_collected():
 
 
 def test_the_process_that_runs_highs_needs_no_model():
-    assert not modules_after("import ucmodel.exact.milp") & {"pyomo", "pandas", "numba"}
+    assert not modules_after("import ucmodel.solving.exact.milp") & {"pyomo", "pandas", "numba"}

@@ -11,13 +11,13 @@ from ucmodel.compile.layout import Layout
 from ucmodel.compile.tolerated import least_broken
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock, OutOfTime
-from ucmodel.exact.milp import MilpJob, solve_milp
-from ucmodel.exact.outer_approximation import OuterApproximation
-from ucmodel.exact.proof import Proof
-from ucmodel.infeasibility.violations import row_tolerances
 from ucmodel.lp.program import SMALLEST_GAP, Program
 from ucmodel.model.nonconvex import PROHIBITED_ZONE, STRETCH_FULL, STRETCH_OPEN, STRETCH_SUM
 from ucmodel.model.parts.status import TRANSITION
+from ucmodel.solving.exact.milp import MilpJob, solve_milp
+from ucmodel.solving.exact.outer_approximation import OuterApproximation
+from ucmodel.solving.exact.proof import Proof
+from ucmodel.solving.infeasibility.violations import row_tolerances
 
 _DISPATCH_GAP = 1e-8  # so that the cost is right to the cent
 _LONGEST_DISPATCH = 60.0  # seconds

@@ -11,13 +11,13 @@ from ucmodel.check.verdict import Verdict
 from ucmodel.compile.results import schedule_at
 from ucmodel.compile.tolerated import restated
 from ucmodel.core.clock import Clock, OutOfTime
-from ucmodel.exact.milp import MilpJob, solve_milp
-from ucmodel.exact.outer_approximation import OuterApproximation
-from ucmodel.exact.proof import Proof
 from ucmodel.lp.highs import Status
 from ucmodel.lp.program import SMALLEST_GAP
 from ucmodel.model.description import Family
 from ucmodel.schedule import Schedule
+from ucmodel.solving.exact.milp import MilpJob, solve_milp
+from ucmodel.solving.exact.outer_approximation import OuterApproximation
+from ucmodel.solving.exact.proof import Proof
 
 _NEAR = Family("near", "Few unit-hours differ", owner="system", by_period=False)
 _GAP = 1e-8  # so that the cost is right to the cent

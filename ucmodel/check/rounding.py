@@ -7,10 +7,10 @@ import numpy as np
 from ucmodel.compile.layout import Layout
 from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.core.clock import Clock
-from ucmodel.exact.milp import MilpJob, solve_milp
 from ucmodel.lp.dispatch import minimise
 from ucmodel.lp.program import SMALLEST_GAP, Program
 from ucmodel.model.nonconvex import PAST_BEND
+from ucmodel.solving.exact.milp import MilpJob, solve_milp
 
 
 def value_range(

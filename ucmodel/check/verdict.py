@@ -21,11 +21,11 @@ from ucmodel.compile.results import breakdown, schedule_at, total_emissions, uni
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.core.errors import CaseError
-from ucmodel.infeasibility.violations import violations
 from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.terms import Model
 from ucmodel.result import Violation, relative_gap
 from ucmodel.schedule import Schedule
+from ucmodel.solving.infeasibility.violations import violations
 
 _CHOICES = {"charge": "stores", "served": "flexible loads"}
 _FAR_FEWER = 4  # times as many violations as under another order show a wrong reading

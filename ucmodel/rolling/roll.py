@@ -12,7 +12,6 @@ import numpy as np
 from ucmodel.case.system import Case
 from ucmodel.core.errors import CaseError
 from ucmodel.core.interrupts import Interrupted
-from ucmodel.exact.solve import solve_exact
 from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.options import users_rules
 from ucmodel.model.terms import Model
@@ -21,6 +20,7 @@ from ucmodel.rolling.building import Builder
 from ucmodel.rolling.roller import Roller
 from ucmodel.rolling.solving import WindowSolver, concessions
 from ucmodel.rolling.windows import Window
+from ucmodel.solving.exact.solve import solve_exact
 
 _AGAIN = "Shares of the cap left a window short, so the case was rolled again without them."
 

@@ -14,11 +14,11 @@ from ucmodel.check.remedies import find_remedy
 from ucmodel.compile.refusals import commitment_blocks, is_maximising
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError
-from ucmodel.exact.solve import DEFAULT_TIME_LIMIT, solve_within
 from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.build import rebuilt
 from ucmodel.model.terms import Model
 from ucmodel.result import Result
+from ucmodel.solving.exact.solve import DEFAULT_TIME_LIMIT, solve_within
 from validation.audit.assumptions import other_cases, other_costs, slipped_costs
 from validation.audit.audit import Alternative, Audit
 from validation.audit.claims import PROOF_GAP, Claim, read_claim, refutes

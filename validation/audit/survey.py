@@ -12,11 +12,11 @@ from ucmodel.compile.refusals import is_maximising
 from ucmodel.core.clock import DEFAULT_TIME_LIMIT, Clock
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.display import markup
-from ucmodel.exact.solve import solve_exact
 from ucmodel.io.bundled import bundled_cases
 from ucmodel.io.load import load_case
 from ucmodel.model.build import build_model
 from ucmodel.result import Result
+from ucmodel.solving.exact.solve import solve_exact
 from ucmodel.stored import FORMAT_VERSION
 from validation.audit.claims import PROOF_GAP, Claim, refutes
 from validation.audit.claims_table import read_claims

@@ -13,9 +13,9 @@ from ucmodel import __version__
 from ucmodel.case.system import Case
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError
-from ucmodel.exact import solve as exact
 from ucmodel.model.build import build_model
 from ucmodel.model.terms import Model
+from ucmodel.solving.exact import solve as exact
 from validation.campaigns.store import StoredTrial
 
 _PACKAGES = ("pyomo", "highspy", "numpy", "numba", "scipy")

@@ -17,10 +17,10 @@ from ucmodel.check.reading.given import Rows
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.core.seeds import chosen_seed
 from ucmodel.core.shares import read_gap
-from ucmodel.exact.solve import DEFAULT_GAP
 from ucmodel.io.load import load_case
 from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.options import users_rules
+from ucmodel.solving.exact.solve import DEFAULT_GAP
 from validation.campaigns.campaign import Campaign, campaign_of
 from validation.campaigns.fingerprint import INTERPRETER
 from validation.campaigns.jobs import Entry, Job, failed, on_cluster, run_job

@@ -2,8 +2,8 @@
 
 from typing import Literal, TypeAlias
 
-from ucmodel.exact.solve import DEFAULT_GAP
 from ucmodel.result import Result
+from ucmodel.solving.exact.solve import DEFAULT_GAP
 
 GapsTo: TypeAlias = Literal["optimum", "bound"]
 

@@ -14,10 +14,10 @@ from ucmodel.core.errors import CaseError, need_whole, raise_all
 from ucmodel.core.interrupts import Interrupted
 from ucmodel.core.seeds import chosen_seed
 from ucmodel.core.shares import read_gap, read_share
-from ucmodel.exact.solve import DEFAULT_GAP, DEFAULT_TIME_LIMIT, check_limits, solve_exact
 from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.terms import Model
 from ucmodel.result import Result
+from ucmodel.solving.exact.solve import DEFAULT_GAP, DEFAULT_TIME_LIMIT, check_limits, solve_exact
 from validation.common.case_summary import summary_of
 from validation.common.progress import MAY_COMPILE, working
 from validation.experiments.comparison import DEFAULT_TARGET, Comparison

@@ -16,16 +16,16 @@ from ucmodel.core.errors import CaseError
 from ucmodel.core.interrupts import Interrupted
 from ucmodel.core.shares import read_gap
 from ucmodel.display import markup
-from ucmodel.exact import solve as exact
-from ucmodel.exact.milp import MilpJob, solve_milp
 from ucmodel.lp.highs import Status
 from ucmodel.model.build import build_model
 from ucmodel.model.formulation import FORMULATIONS, Formulation
 from ucmodel.model.terms import Model
-from ucmodel.reformulation.capacity import switching_rows
-from ucmodel.reformulation.estimates import Estimates
-from ucmodel.reformulation.symmetry import unaggregated
 from ucmodel.result import Result, relative_gap
+from ucmodel.solving.exact import solve as exact
+from ucmodel.solving.exact.milp import MilpJob, solve_milp
+from ucmodel.solving.reformulation.capacity import switching_rows
+from ucmodel.solving.reformulation.estimates import Estimates
+from ucmodel.solving.reformulation.symmetry import unaggregated
 from ucmodel.stored import FORMAT_VERSION
 from validation.common.case_hash import own_parts
 from validation.common.case_summary import CaseSummary, summary_of_case

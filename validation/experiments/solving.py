@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 from ucmodel.case.system import Case
 from ucmodel.core.clock import DEFAULT_TIME_LIMIT, Clock, OutOfTime
 from ucmodel.core.interrupts import Interrupted
-from ucmodel.exact import solve as exact
 from ucmodel.model.build import build_model
 from ucmodel.model.terms import Model
 from ucmodel.result import Result
+from ucmodel.solving.exact import solve as exact
 from validation.common.alarm import cut_short_by
 from validation.common.progress import MAY_COMPILE, quietly, working
 

@@ -12,9 +12,9 @@ from ucmodel.core import limits
 from ucmodel.core.errors import CaseError, need_whole
 from ucmodel.core.interrupts import Interrupted
 from ucmodel.core.shares import read_gap
-from ucmodel.exact import solve as exact
 from ucmodel.model.terms import Model
 from ucmodel.result import Result, Status, relative_gap
+from ucmodel.solving.exact import solve as exact
 from validation.common.case_summary import summary_of
 from validation.common.progress import working
 from validation.experiments.front import Front

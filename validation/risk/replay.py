@@ -15,13 +15,13 @@ from ucmodel.compile.tolerated import closest
 from ucmodel.core.arrays import Floats, Indices
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError, UnsupportedModelError
-from ucmodel.decomposition.unit_tables import Array
-from ucmodel.exact.outer_approximation import OuterApproximation
-from ucmodel.exact.proof import Proof
-from ucmodel.infeasibility.violations import violations
 from ucmodel.lp.dispatch import dispatch
 from ucmodel.lp.program import TOLERANCE, Program, Solution, selector
 from ucmodel.model.description import Family
+from ucmodel.solving.decomposition.unit_tables import Array
+from ucmodel.solving.exact.outer_approximation import OuterApproximation
+from ucmodel.solving.exact.proof import Proof
+from ucmodel.solving.infeasibility.violations import violations
 
 _LOST = Family("lost", "Load may be lost", owner="system")
 _DAYS_GAP = 1e-4  # to which a day's dispatch is proven, if it has integers or ripples

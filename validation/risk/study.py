@@ -9,10 +9,10 @@ from heuristics.methods import DEFAULT_METHOD
 from ucmodel.case.system import Case
 from ucmodel.core.seeds import chosen_seed
 from ucmodel.core.shares import from_percentage
-from ucmodel.exact.solve import DEFAULT_TIME_LIMIT, solve_exact
 from ucmodel.model.build import build_model
 from ucmodel.model.options import firm_wind, scenarios_for
 from ucmodel.result import Result
+from ucmodel.solving.exact.solve import DEFAULT_TIME_LIMIT, solve_exact
 from ucmodel.stored import FORMAT_VERSION
 from ucmodel.wind.scenarios import FARM_CORRELATION, HOUR_CORRELATION, Scenarios, draw_scenarios
 from validation.common.case_summary import CaseSummary, summary_of_case

@@ -6,10 +6,10 @@ from typing import Any
 from ucmodel.case.system import Case
 from ucmodel.check.verdict import check
 from ucmodel.core.clock import Clock
-from ucmodel.exact.solve import DEFAULT_GAP, DEFAULT_TIME_LIMIT, check_limits, solve_within
 from ucmodel.model.build import build_model
 from ucmodel.model.options import scenarios_for
 from ucmodel.result import Result
+from ucmodel.solving.exact.solve import DEFAULT_GAP, DEFAULT_TIME_LIMIT, check_limits, solve_within
 from ucmodel.wind.scenarios import Scenarios
 from validation.common.progress import working
 from validation.common.tabular import Column, Table

@@ -11,7 +11,7 @@ from heuristics.kernels.repair import repair
 from heuristics.local_search.improver import Improver
 from tests.support import oracle, tiny
 from tests.support.models import build, close_to, instance_of
-from ucmodel.decomposition.self_schedule import OFFER, ON, POWER, START, STOP, self_schedule
+from ucmodel.solving.decomposition.self_schedule import OFFER, ON, POWER, START, STOP, self_schedule
 
 
 def in_money(instance, cost):

@@ -11,7 +11,7 @@ from tests.support import tiny
 from tests.support.models import QUICK, build, close_to, instance_of
 from ucmodel import load_case, solve_exact
 from ucmodel.core.clock import Clock
-from ucmodel.decomposition.self_schedule import ON, self_schedule
+from ucmodel.solving.decomposition.self_schedule import ON, self_schedule
 
 
 def with_outages(seed):

@@ -7,8 +7,8 @@ from typing import Any
 from ucmodel.case.system import Case
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError, raise_all
-from ucmodel.exact.solve import DEFAULT_GAP
 from ucmodel.result import Result, named_parts
+from ucmodel.solving.exact.solve import DEFAULT_GAP
 from validation.cli import ARGUMENTS, steps
 from validation.cli.modelling import model_options
 from validation.cli.options import Options, flag_of

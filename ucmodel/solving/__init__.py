@@ -1,0 +1,1 @@
+"""The internals of the solvers, which work on a compiled model."""

@@ -1,0 +1,160 @@
+"""One MILP on HiGHS, within a time limit that holds.
+
+On large models HiGHS can overrun its own limit by minutes. Those run in a child process, which
+reports each schedule and bound as it comes, and is ended on time.
+"""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+from queue import SimpleQueue
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from ucmodel.core.arrays import Floats, Indices
+from ucmodel.core.clock import Clock
+from ucmodel.lp.highs import Status, is_large, load, run_aside, set_options
+from ucmodel.lp.program import Program
+from ucmodel.lp.substitution import Substitution
+from ucmodel.solving.exact.child_process import reports_from_child
+
+_FOURIER_MOTZKIN = 1 << 22  # a rule of presolve that can take minutes on a real system
+
+
+class MilpJob(NamedTuple):
+    program: Program
+    gap: float
+    start: tuple[Indices, Floats] | None = None  # columns and their values
+    explore: bool = True  # whether HiGHS should spend sub-MILPs on finding better solutions
+    nodes: int = 2**31 - 1  # the most that it may search
+    substitution: Substitution = Substitution()  # which only HiGHS sees
+    presolve: bool = True
+
+
+class SolverEvent(NamedTuple):
+    """A step of the solve. Only the last one has a status."""
+
+    bound: float
+    value: float = math.inf
+    x: Floats | None = None
+    status: Any = None
+    nodes: int = 0
+
+
+def solve_milp(
+    job: MilpJob,
+    clock: Clock,
+    listen: Callable[[SolverEvent], bool] = lambda _: False,
+    meanwhile: Iterable[Floats | None] = (),
+) -> SolverEvent:
+    """The best solution and bound. The status is None if the solve had to be ended.
+
+    A large solve ends when `listen` says that it has heard enough. It also takes up the solutions
+    that `meanwhile` finds in this process. The solution that is returned keeps the lazy rows too.
+    """
+    while True:
+        outcome = _as_stated(
+            job._replace(program=job.program.as_stated()), clock, listen, meanwhile
+        )
+        if outcome.x is None or not len(broken := job.program.broken_lazy_rows(outcome.x)):
+            return outcome
+        job = job._replace(program=job.program.enforcing(broken))
+
+
+def _as_stated(
+    job: MilpJob,
+    clock: Clock,
+    listen: Callable[[SolverEvent], bool],
+    meanwhile: Iterable[Floats | None],
+) -> SolverEvent:
+    best, is_enough = SolverEvent(-math.inf), False
+
+    def note(event: SolverEvent) -> None:
+        nonlocal best, is_enough
+        holder = event if event.x is not None and event.value <= best.value else best
+        bound, nodes = max(best.bound, event.bound), max(best.nodes, event.nodes)
+        best = holder._replace(bound=bound, status=event.status, nodes=nodes)
+        is_enough = listen(best)
+
+    if clock.expired:
+        return best
+    if not is_large(job.program):
+        _run(job, clock.remaining, note, SimpleQueue())
+    else:
+        reports = reports_from_child(partial(_run, job, math.inf), clock, meanwhile)
+        with contextlib.closing(reports):
+            for event in reports:
+                note(event or SolverEvent(-math.inf))
+                if best.status is not None or is_enough:
+                    break
+    return best
+
+
+def _run(
+    job: MilpJob, seconds: float, tell: Callable[[SolverEvent], None], inbox: SimpleQueue[Floats]
+) -> None:
+    clock, told = Clock(), -math.inf
+    highs = load(
+        job.substitution.program(job.program), integer=True, mip_rel_gap=job.gap, mip_abs_gap=0.0
+    )
+    set_options(highs, presolve_rule_off=_FOURIER_MOTZKIN)
+    if not job.presolve:
+        set_options(highs, presolve="off")
+    # On a small model, a restart costs more than it saves.
+    set_options(highs, mip_allow_restart=is_large(job.program), mip_max_nodes=job.nodes)
+    for heuristic in ("rins", "rens", "root_reduced_cost"):
+        set_options(highs, **{f"mip_heuristic_run_{heuristic}": job.explore})
+    if job.start is not None:
+        columns, values = job.start
+        values = job.substitution.forth(values) if len(columns) == job.program.n_columns else values
+        highs.setSolution(len(columns), columns.astype(np.int32), values)
+        # Both serve to find a first solution. Not every version of HiGHS has the options.
+        for option in ("mip_find_analytic_centre", "mip_heuristic_run_feasibility_jump"):
+            highs.setOptionValue(option, False)
+
+    def on_solution(event: Any) -> None:
+        data = event.data_out
+        tell(
+            SolverEvent(
+                -math.inf, data.objective_function_value, job.substitution.back(data.mip_solution)
+            )
+        )
+
+    def on_pause(event: Any) -> None:
+        nonlocal told
+        if event.data_out.mip_dual_bound > told:
+            told = event.data_out.mip_dual_bound
+            tell(SolverEvent(told, nodes=event.data_out.mip_node_count))
+
+    def on_request(event: Any) -> None:
+        latest = None
+        while not inbox.empty():
+            latest = inbox.get()
+        if latest is not None and job.program.value(latest) < event.data_out.mip_primal_bound:
+            event.data_in.setSolution(job.substitution.forth(latest))
+
+    highs.cbMipImprovingSolution.subscribe(on_solution)
+    if is_large(job.program):
+        highs.cbMipUserSolution.subscribe(on_request)
+    if job.start is None or len(job.start[0]) == job.program.n_columns:
+        # Completing a partial start is a MILP of its own, whose bounds are not this one's.
+        highs.cbMipInterrupt.subscribe(on_pause)
+    set_options(highs, time_limit=max(0.0, seconds - clock.elapsed))
+    run_aside(highs)
+    tell(_outcome(highs, job))
+
+
+def _outcome(highs: highspy.Highs, job: MilpJob) -> SolverEvent:
+    info, status = highs.getInfo(), highs.getModelStatus()
+    bound = -math.inf
+    if job.program.integer.any() and status in (Status.kOptimal, Status.kTimeLimit):
+        bound = info.mip_dual_bound
+    elif status == Status.kOptimal:
+        bound = info.objective_function_value
+    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        return SolverEvent(bound, status=status, nodes=info.mip_node_count)
+    x = job.substitution.back(highs.getSolution().col_value)
+    return SolverEvent(bound, info.objective_function_value, x, status, info.mip_node_count)

@@ -1,0 +1,98 @@
+"""A MILP whose costs and rows lie below a program's own: tangents, and chords of ripples."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ucmodel.compile.layout import Layout
+from ucmodel.core.arrays import Floats, Indices
+from ucmodel.lp.program import Program, selector
+from ucmodel.solving.reformulation.arches import FIRST_CORNERS
+from ucmodel.solving.reformulation.chains import Chain, FoldedChain, Row
+from ucmodel.solving.reformulation.ripple_groups import ripple_groups, without_parabolas
+from ucmodel.solving.reformulation.symmetry import Aggregation
+from ucmodel.solving.reformulation.tangents import TangentCuts
+
+
+class Estimates:
+    """The MILP has the program's columns, then the tangents', and then those of each chain."""
+
+    def __init__(
+        self,
+        aggregation: Aggregation,
+        layout: Layout,
+        switching: Indices,
+        merge: bool = False,
+        shares: tuple[float, ...] = FIRST_CORNERS,
+    ) -> None:
+        program, groups = aggregation.program.with_open_stand_ins(), []
+        if program.stand_ins.have_ripples:
+            groups = ripple_groups(program, layout, switching, merge)
+            program = without_parabolas(program, groups)
+        self.tangents = TangentCuts(replace(aggregation, program=program), layout, switching)
+        self._chains = [(FoldedChain if g.is_folded else Chain)(g, shares) for g in groups]
+        for chain in self._chains:
+            if isinstance(chain, FoldedChain):
+                self.tangents.add_points(chain.group.column[0], chain.valve_points[:-1])
+
+    def touch(self, x: Floats) -> bool:
+        """Make the MILP exact at this solution of the program. Say if that changed it."""
+        return self.tangents.touch(x) | self._add_corners(x)
+
+    def cut(self, *solutions: Floats) -> bool:
+        """The same, at solutions of the MILP itself."""
+        points = list(map(self.shared_out, solutions))
+        return sum(self.tangents.cut(x) | self._add_corners(x) for x in points) > 0
+
+    def milp(self) -> Program:
+        program = self.tangents.milp()
+        if not self._chains:
+            return program
+        upper, is_whole = map(np.concatenate, zip(*(c.columns for c in self._chains), strict=True))
+        program = program.with_columns(sparse.csr_array((program.n_rows, len(upper))), 0, upper, 0)
+        program.integer[-len(upper) :], n_columns = is_whole, program.n_columns
+        placed = self._placed(n_columns)
+        program = _with_rows(program, [row for chain, own in placed for row in chain.rows(own)])
+        later = np.concatenate([chain.in_order(own) for chain, own in placed])
+        in_order = selector(later - 1, n_columns) - selector(later, n_columns)
+        return program.with_rows(in_order, 0, np.inf)
+
+    @property
+    def link_owners(self) -> Indices:
+        """For each of the MILP's last columns, which are the chains', an output that it serves."""
+        return np.repeat(np.array([c.group.column[0] for c in self._chains], int), self._sizes)
+
+    def point(self, x: Floats) -> Floats:
+        """A solution of the unmerged program, as a solution of the MILP."""
+        point = self.tangents.point(x)
+        own = [chain.point(point) for chain in self._chains]
+        return np.concatenate([point, *own])
+
+    def shared_out(self, values: Floats) -> Floats:
+        """A solution of the MILP, in which each member of a group has its own output."""
+        x = np.array(values)
+        for chain, own in self._placed(len(x)):
+            chain.share_out(x, own)
+        return x
+
+    @property
+    def _sizes(self) -> Indices:
+        return np.array([len(chain.columns[0]) for chain in self._chains], int)
+
+    def _placed(self, n_columns: int) -> list[tuple[Chain, Indices]]:
+        sizes = self._sizes
+        columns = np.split(np.arange(n_columns - sizes.sum(), n_columns), np.cumsum(sizes))
+        return list(zip(self._chains, columns, strict=False))
+
+    def _add_corners(self, x: Floats) -> bool:
+        return sum(chain.add_corners(x) for chain in self._chains) > 0
+
+
+def _with_rows(program: Program, rows: list[Row]) -> Program:
+    terms = (np.broadcast_arrays(k, *term) for k, row in enumerate(rows) for term in row.terms)
+    places, columns, values = map(np.concatenate, zip(*terms, strict=True))
+    matrix = sparse.csr_array((values, (places, columns)), (len(rows), program.n_columns))
+    matrix.eliminate_zeros()
+    most = [np.inf if row.is_open else row.least for row in rows]
+    return program.with_rows(matrix, [row.least for row in rows], most)
