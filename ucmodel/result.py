@@ -85,6 +85,21 @@ class StageReport(NamedTuple):
     cost: float | None
 
 
+class SolverPath(NamedTuple):
+    """The way that a solver took through a model. ``Result.path`` is one of these.
+
+    Attributes
+    ----------
+    name : str
+        The path, as the manual's table of paths calls it.
+    reason : str
+        A sentence that says why this model takes it.
+    """
+
+    name: str
+    reason: str
+
+
 class BindingLimit(NamedTuple):
     """A limit of a line that raises the cost. ``Result.binding`` lists these.
 
@@ -282,6 +297,10 @@ class Result:
         ``"estimate"`` if it was told a fast estimate. The result's own cost is true either way.
     maximise : bool
         Whether `cost` is the value of an objective that is maximised.
+    path : SolverPath or None
+        The `name` of the path that the solver took and the `reason` for it, if they are known.
+    params : dict or None
+        The parameters that the solver ran with, by name, if they are known.
 
     Examples
     --------
@@ -314,6 +333,8 @@ class Result:
     binding: tuple[BindingLimit, ...] = field(default=(), repr=False)
     costs_told: CostsTold | None = field(default=None, repr=False)
     maximise: bool = field(default=False, repr=False)
+    path: SolverPath | None = field(default=None, repr=False)
+    params: dict[str, Any] | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -362,6 +383,8 @@ class Result:
             costs_told=stored.get("costs_told"),
             maximise=stored.get("sense") == "maximise",
             notes=tuple(stored.get("notes", ())),
+            path=SolverPath(**stored["path"]) if stored.get("path") else None,
+            params=stored.get("params"),
             binding=tuple(BindingLimit(**each) for each in stored.get("binding", ())),
             **_read_prices(stored.get("prices")),
             conflict=stored["conflict"] and Conflict((), (), (), notes=(stored["conflict"],)),
@@ -398,6 +421,8 @@ class Result:
             **({"scenarios": [day.to_dict() for day in days]} if days else {}),
             **(_beyond_the_units(self.schedule) if self.schedule else {}),
             **without_blanks({"binding": [limit._asdict() for limit in self.binding]}),
+            **({"path": self.path._asdict()} if self.path else {}),
+            **without_blanks({"params": self.params}),
         }
 
     def _all_prices(self, system: pd.DataFrame) -> dict[str, Any]:
