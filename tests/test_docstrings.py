@@ -1,4 +1,8 @@
-"""Every example in a docstring runs, and every public name is documented in full."""
+"""Every example in a docstring runs, and every public name is documented in full.
+
+A public class or function has one example. A member has one only where it teaches something that
+the example of its class does not.
+"""
 
 import doctest
 import importlib
@@ -81,3 +85,13 @@ def test_a_member_of_a_public_class_is_documented(member):
     if inspect.isfunction(member) or inspect.ismethod(member):
         assert not undocumented_parameters(member)
         assert not lacks_returns(member)
+
+
+def statements(example):
+    return {step.source for step in example.examples if "import " not in step.source}
+
+
+def test_no_member_repeats_the_example_of_its_class():
+    shown = {example.name: statements(example) for example in EXAMPLES}
+    repeating = [name for name in shown if shown[name] & shown.get(name.rpartition(".")[0], set())]
+    assert repeating == []

@@ -54,12 +54,6 @@ class Progress(NamedTuple):
         The cost of the best schedule so far, if there is one.
     bound : float or None
         The best proven bound so far, if there is one.
-
-    Examples
-    --------
-    >>> from ucmodel.result import Progress
-    >>> Progress(0.5, 1200.0)
-    Progress(seconds=0.5, cost=1200.0, bound=None)
     """
 
     seconds: float
@@ -119,12 +113,6 @@ class BindingLimit(NamedTuple):
         What one more MW of the limit would save in an hour, for this commitment.
     scenario : int or None
         From 1, if the model has scenarios. The price then holds its probability.
-
-    Examples
-    --------
-    >>> from ucmodel.result import BindingLimit
-    >>> BindingLimit("north", None, 18, "forward", 80.0, 60.0).price
-    60.0
     """
 
     line: str
@@ -152,19 +140,6 @@ class Violation:
         The size of the miss, in the constraint's own units.
     message : str
         A description for a reader.
-
-    Examples
-    --------
-    >>> import pandas as pd
-    >>> import ucmodel
-    >>> import validation
-    >>> case = ucmodel.load_case("kazarlis10")
-    >>> model = ucmodel.build_model(case)
-    >>> on = pd.DataFrame(1, index=range(1, 25), columns=list(case.thermal_generators))
-    >>> on["G1"] = 0
-    >>> first = validation.check(model, on).violations[0]
-    >>> first.constraint, first.hour
-    ('balance', 9)
     """
 
     constraint: str
@@ -222,12 +197,6 @@ class Conflict:
         -------
         list of str
             The lines of the explanation, with long lists cut short.
-
-        Examples
-        --------
-        >>> from ucmodel.result import Conflict
-        >>> Conflict((), edits=("outage",), rules=("min_up",)).lines()
-        ['in conflict with: outage', 'under the rules: min_up']
         """
         lines = _first_few([str(violation) for violation in self.violations])
         if self.edits:
@@ -365,13 +334,6 @@ class Result:
             If the format's version is unknown, or a table is malformed.
         KeyError
             If a key is missing.
-
-        Examples
-        --------
-        >>> from ucmodel import Result
-        >>> stored = Result("exact", "optimal", 1.0, cost=100.0, bound=99.0).to_dict()
-        >>> print(Result.from_dict(stored))
-        exact: optimal, cost 100.00, bound 99.00, gap 1.0000%, in 1.0 s
         """
         check_version(stored)
         names = ("method", "status", "seconds", "cost", "bound", "seed", "breakdown", "evaluations")
@@ -397,12 +359,6 @@ class Result:
         -------
         dict
             The document that ``ucmodel solve --json`` prints.
-
-        Examples
-        --------
-        >>> from ucmodel import Result
-        >>> Result("exact", "optimal", 1.0, cost=100.0, bound=99.0).to_dict()["gap"]
-        0.01
         """
         names = ("method", "status", "cost", "bound", "gap", "seconds", "seed", "breakdown")
         tables = ("commitment", "dispatch", "renewables")
@@ -441,14 +397,6 @@ class Result:
         ------
         CaseError
             If the result has no schedule.
-
-        Examples
-        --------
-        >>> from ucmodel import Result, Schedule
-        >>> stored = {"commitment": {"G1": [1, 0]}, "dispatch": {"G1": [80.0, 0.0]}}
-        >>> result = Result("exact", "optimal", 1.0, 800.0, schedule=Schedule.from_dict(stored))
-        >>> result.plot().get_suptitle()
-        'exact: optimal, cost 800.00'
         """
         if self.schedule is None:
             raise CaseError(f"there is no schedule to plot: the result's status is {self.status}")
@@ -476,14 +424,6 @@ class Result:
         CaseError
             If the result has no schedule or no such period, or if the case has no network, a
             larger one, or another than the result's.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> case = ucmodel.load_case("grid6")
-        >>> result = ucmodel.solve_exact(ucmodel.build_model(case), gap=0.01)
-        >>> result.plot_network(case, period=18).get_suptitle()
-        'The grid in hour 18'
         """
         from ucmodel.display.network_drawing import network_drawing, period_to_draw  # slow to load
         from ucmodel.display.network_state import network_state

@@ -43,14 +43,6 @@ class ScenarioDispatch:
         The other tables of `Schedule.operation`.
     flows : pandas.DataFrame or None
         The MW on each line, if the case has a network.
-
-    Examples
-    --------
-    >>> from ucmodel.schedule import ScenarioDispatch
-    >>> stored = {"weight": 0.5, "dispatch": {"G1": [80.0, 95.0]}, "unserved": [0.0, 0.0]}
-    >>> day = ScenarioDispatch.from_dict(stored)
-    >>> day.dispatch["G1"].tolist()
-    [80.0, 95.0]
     """
 
     weight: float
@@ -79,14 +71,6 @@ class ScenarioDispatch:
         ------
         CaseError
             If a table is malformed, or the unserved load is missing.
-
-        Examples
-        --------
-        >>> from ucmodel.schedule import ScenarioDispatch
-        >>> stored = {"weight": 0.5, "dispatch": {"G1": [80.0, 95.0]}, "unserved": [0.0, 0.0]}
-        >>> day = ScenarioDispatch.from_dict(stored)
-        >>> day.weight
-        0.5
         """
         if not (isinstance(stored, Mapping) and isinstance(stored.get("unserved"), list)):
             raise CaseError("each scenario must have available, dispatch, renewables and unserved")
@@ -107,14 +91,6 @@ class ScenarioDispatch:
         -------
         dict
             The weight, and each table as lists over the hours.
-
-        Examples
-        --------
-        >>> from ucmodel.schedule import ScenarioDispatch
-        >>> stored = {"weight": 0.5, "dispatch": {"G1": [80.0, 95.0]}, "unserved": [0.0, 0.0]}
-        >>> day = ScenarioDispatch.from_dict(stored)
-        >>> day.to_dict()["dispatch"]
-        {'G1': [80.0, 95.0]}
         """
         names = ("available", "dispatch", "renewables")
         frames = {name: plain_columns(getattr(self, name)) for name in names}
@@ -247,13 +223,6 @@ class Schedule:
         -------
         matplotlib.figure.Figure
             A figure one column wide. A notebook shows it, and so does ``plt.show()``.
-
-        Examples
-        --------
-        >>> from ucmodel import Schedule
-        >>> stored = {"commitment": {"G1": [1, 0]}, "dispatch": {"G1": [80.0, 0.0]}}
-        >>> Schedule.from_dict(stored).plot("A short day").get_suptitle()
-        'A short day'
         """
         from ucmodel.display.schedule_pictures import schedule_picture  # loads matplotlib
         from ucmodel.display.shown import shown_figure

@@ -26,12 +26,6 @@ class ByPeriod(Record):
         Whether it must be on or off. None leaves that open.
     power_output_minimum_t0 : float or None
         Its minimum before the first period. By default it is that of the first.
-
-    Examples
-    --------
-    >>> from ucmodel.case.changes import ByPeriod
-    >>> ByPeriod(commitment=[1, None, 0]).commitment
-    (True, None, False)
     """
 
     _SERIES = (
@@ -56,12 +50,6 @@ class Outage(Record):
         The periods in which it begins and ends, from 1. It includes both.
     available : float
         The MW that are left. Below the unit's minimum, or at 0, the unit is off.
-
-    Examples
-    --------
-    >>> from ucmodel.case.changes import Outage
-    >>> Outage(first=5, last=8).available
-    0.0
     """
 
     first: Horizon

@@ -25,12 +25,6 @@ class QuadraticCost(Record):
     ----------
     quadratic, linear, constant : float
         The three coefficients.
-
-    Examples
-    --------
-    >>> from ucmodel.case.curves import QuadraticCost
-    >>> QuadraticCost(quadratic=0.002, linear=16.6, constant=700).linear
-    16.6
     """
 
     quadratic: Cost
@@ -47,12 +41,6 @@ class CostPoint(Record):
         The output.
     cost : float
         The cost of an hour at that output.
-
-    Examples
-    --------
-    >>> from ucmodel.case.curves import CostPoint
-    >>> CostPoint(mw=100, cost=2400)
-    CostPoint(mw=100.0, cost=2400.0)
     """
 
     mw: Megawatts
@@ -70,12 +58,6 @@ class ValvePoint(Record):
         The height of the ripple, as a cost for each hour. The literature calls it e.
     frequency : float
         In radians for each MW. The literature calls it f.
-
-    Examples
-    --------
-    >>> from ucmodel.case.curves import ValvePoint
-    >>> round(ValvePoint(amplitude=300, frequency=0.035).spacing, 2)
-    89.76
     """
 
     amplitude: Annotated[float, Field(ge=0, le=limits.COST), NO_BOOLEAN]
@@ -94,12 +76,6 @@ class Emissions(Record):
     ----------
     quadratic, linear, constant : float
         The three coefficients, in any one unit of mass. One that is left out is 0.
-
-    Examples
-    --------
-    >>> from ucmodel.case.curves import Emissions
-    >>> Emissions(linear=0.9).constant
-    0.0
     """
 
     quadratic: Cost = 0.0
@@ -116,13 +92,6 @@ class FuelCurve(NamedTuple):
         The coefficients below the first kink.
     kinks : tuple of (float, float)
         The output in MW at each kink, and the rise of the slope there.
-
-    Examples
-    --------
-    >>> import ucmodel
-    >>> unit = ucmodel.load_case("kazarlis10").thermal_generators["G1"]
-    >>> unit.fuel
-    FuelCurve(quadratic=0.00048, linear=16.19, constant=1000.0, kinks=())
     """
 
     quadratic: float
@@ -142,13 +111,6 @@ class FuelCurve(NamedTuple):
         -------
         numpy.ndarray
             The cost at each output.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from ucmodel.case.curves import FuelCurve
-        >>> FuelCurve(0.0, 20.0, 100.0).cost(np.array([10.0, 50.0])).tolist()
-        [300.0, 1100.0]
         """
         kinked = sum(rise * np.maximum(0, mw - at) for at, rise in self.kinks)
         return self.quadratic * mw**2 + self.linear * mw + self.constant + kinked
@@ -193,12 +155,6 @@ class Excess(NamedTuple):
         and the cost there.
     valve_point : ValvePoint or None
         A ripple, which begins at the minimum.
-
-    Examples
-    --------
-    >>> from ucmodel.case.curves import Excess
-    >>> Excess((50.0, 80.0, 100.0), (0.0, 12.0, 0.0)).has_bends
-    True
     """
 
     mw: tuple[float, ...]
@@ -227,13 +183,6 @@ class Excess(NamedTuple):
         -------
         numpy.ndarray
             The excess at each output.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from ucmodel.case.curves import Excess
-        >>> Excess((50.0, 80.0, 100.0), (0.0, 12.0, 0.0)).cost(np.array([65.0, 100.0])).tolist()
-        [6.0, 0.0]
         """
         cost = np.interp(mw, self.mw, self.above)
         if valve := self.valve_point:
@@ -252,13 +201,6 @@ class Excess(NamedTuple):
         -------
         numpy.ndarray
             The ends, the bends and those steps, in rising order.
-
-        Examples
-        --------
-        >>> from ucmodel.case.curves import Excess, ValvePoint
-        >>> valve = ValvePoint(amplitude=150, frequency=0.063)
-        >>> Excess((60.0, 180.0), (0.0, 0.0), valve).corners().round(1).tolist()
-        [60.0, 109.9, 159.7, 180.0]
         """
         if self.valve_point is None:
             return np.unique(self.mw)

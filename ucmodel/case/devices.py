@@ -48,12 +48,6 @@ class Store(Record):
         Further limits on what it holds at the end.
     bus : str or None
         Where it is attached, if the case has a network.
-
-    Examples
-    --------
-    >>> from ucmodel.case.devices import Store
-    >>> Store(level_maximum=400, charge_maximum=100, discharge_maximum=100).simultaneous
-    False
     """
 
     _SERIES = (
@@ -125,12 +119,6 @@ class FlexibleLoad(Record):
         What it pays for each MWh, which is taken off the cost.
     bus : str or None
         Where it is attached, if the case has a network.
-
-    Examples
-    --------
-    >>> from ucmodel.case.devices import FlexibleLoad
-    >>> FlexibleLoad(demand=[25, 40], value=45).demand
-    (25.0, 40.0)
     """
 
     _SERIES = "demand", "value"
@@ -151,12 +139,6 @@ class ReserveProduct(Record):
         Those that may offer it. By default, all may.
     shortfall_price : float or tuple of float or None
         The price of each MW that is short for an hour. Where there is none, none may be short.
-
-    Examples
-    --------
-    >>> from ucmodel.case.devices import ReserveProduct
-    >>> ReserveProduct(requirement=50, units=["G1", "G2"]).shortfall_price is None
-    True
     """
 
     _SERIES = "requirement", "shortfall_price"

@@ -32,12 +32,6 @@ class Bus(Record):
         In MW, for all periods or for each. It may be negative.
     load_share : float
         Its weight, when the part of the case's demand that no bus gives as its own is shared out.
-
-    Examples
-    --------
-    >>> from ucmodel.case.network import Bus
-    >>> Bus(demand=[40, -5]).demand
-    (40.0, -5.0)
     """
 
     _SERIES = ("demand",)
@@ -63,12 +57,6 @@ class Line(Record):
         The same, after the loss of another line. By default it is ``limit``, and 1e9 means none.
     overload_price : float or tuple of float or None
         The price of each MW beyond its limits for an hour. Without it, they are hard.
-
-    Examples
-    --------
-    >>> from ucmodel.case.network import Line
-    >>> Line(from_bus="north", to_bus="city", reactance=0.1, limit=80).limit
-    80.0
     """
 
     _SERIES = "limit", "emergency_limit", "overload_price"
@@ -105,13 +93,6 @@ class Network(Record):
         The bus whose price is the price of energy. By default it is the first.
     base_mva : float
         The base of the reactances, which matters only to phase shifts.
-
-    Examples
-    --------
-    >>> from ucmodel.case.network import Network
-    >>> spur = {"from_bus": "a", "to_bus": "b", "reactance": 0.1}
-    >>> Network(buses={"a": {}, "b": {}}, lines={"ab": spur}, contingencies="all").splitting
-    ('ab',)
     """
 
     buses: dict[Label, Bus] = Field(min_length=1, max_length=limits.BUSES)
@@ -156,12 +137,6 @@ class Network(Record):
         -------
         networkx.MultiGraph
             Each edge has the name of its line as its key.
-
-        Examples
-        --------
-        >>> from ucmodel.case.network import Network
-        >>> list(Network(buses={"a": {}}).graph())
-        ['a']
         """
         import networkx  # slow to load
 

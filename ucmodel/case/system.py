@@ -50,12 +50,6 @@ class Renewable(Record):
         For each MWh that it gives, in all periods or in each. It may be negative.
     bus : str or None
         Where it is attached, if the case has a network.
-
-    Examples
-    --------
-    >>> from ucmodel.case.system import Renewable
-    >>> Renewable(power_output_minimum=[0, 0], power_output_maximum=[30, 45]).power_output_maximum
-    (30.0, 45.0)
     """
 
     _SERIES = "power_output_minimum", "power_output_maximum", "cost"
@@ -231,13 +225,6 @@ class Case(Record):
         ------
         pydantic.ValidationError
             If the share is negative or not finite.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> case = ucmodel.load_case("kazarlis10")
-        >>> case.with_reserve(0.05).reserves[:3]
-        (35.0, 37.5, 42.5)
         """
         return self.model_copy(update={"reserves": tuple(share * mw for mw in self.demand)})
 

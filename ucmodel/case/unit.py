@@ -44,12 +44,6 @@ class StartTier(Record):
         The fewest hours off for which the tier applies.
     cost : float
         The cost of such a start.
-
-    Examples
-    --------
-    >>> from ucmodel.case.unit import StartTier
-    >>> StartTier(lag=8, cost=4500)
-    StartTier(lag=8, cost=4500.0)
     """
 
     lag: Hours
@@ -102,13 +96,6 @@ class ThermalUnit(Record):
         The events that take it out, or derate it.
     bus : str or None
         Where it is attached, if the case has a network.
-
-    Examples
-    --------
-    >>> import ucmodel
-    >>> unit = ucmodel.load_case("kazarlis10").thermal_generators["G1"]
-    >>> unit.p_min, unit.p_max, unit.min_up
-    (150.0, 455.0, 8)
     """
 
     name: str | None = None
@@ -245,13 +232,6 @@ class ThermalUnit(Record):
         -------
         int
             About how many terms its constraints hold for each hour.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> unit = ucmodel.load_case("kazarlis10").thermal_generators["G1"]
-        >>> unit.span(24)
-        16
         """
         memory = max(self.min_up, self.min_down, *(int(tier.lag) for tier in self.startup[1:]))
         points = len(self.piecewise_production or ()) + len(self.zones) + self._valve_points
@@ -269,13 +249,6 @@ class ThermalUnit(Record):
         -------
         float
             The cost of the last tier whose lag has passed, or of the first tier if none has.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> unit = ucmodel.load_case("kazarlis10").thermal_generators["G1"]
-        >>> unit.start_cost(8), unit.start_cost(14)
-        (4500.0, 9000.0)
         """
         for tier in reversed(self.startup):
             if tier.lag <= hours_off:

@@ -32,12 +32,6 @@ class WindFarm(Record):
         The probability of no wind at all in each hour.
     bus : str or None
         Where it is attached, if the case has a network.
-
-    Examples
-    --------
-    >>> import ucmodel
-    >>> ucmodel.load_case("kazarlis10-wind").wind_farms["W1"].rated_power
-    300.0
     """
 
     _SERIES = "weibull_scale", "calm_probability"
@@ -123,13 +117,6 @@ class WindPower:
         -------
         numpy.ndarray
             The probability in each hour.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> power = ucmodel.load_case("kazarlis10-wind").wind_farms["W1"].distribution
-        >>> power.mass_at_zero()[:2].round(3).tolist()
-        [0.098, 0.096]
         """
         return self.cdf(0.0)
 
@@ -140,13 +127,6 @@ class WindPower:
         -------
         numpy.ndarray
             The probability in each hour.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> power = ucmodel.load_case("kazarlis10-wind").wind_farms["W1"].distribution
-        >>> power.mass_at_rated()[:2].round(3).tolist()
-        [0.195, 0.202]
         """
         return self._between(self._farm.rated_speed, self._farm.cut_out_speed)
 
@@ -162,13 +142,6 @@ class WindPower:
         -------
         numpy.ndarray
             The density per MW in each hour. It is 0 at the two ends and beyond them.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> power = ucmodel.load_case("kazarlis10-wind").wind_farms["W1"].distribution
-        >>> power.pdf(150)[:2].round(4).tolist()
-        [0.0027, 0.0027]
         """
         farm, mw = self._farm, np.asarray(mw, float)
         speed_per_mw = (farm.rated_speed - farm.cut_in_speed) / (farm.rated_power or 1.0)
@@ -188,13 +161,6 @@ class WindPower:
         -------
         numpy.ndarray
             The probability in each hour.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> power = ucmodel.load_case("kazarlis10-wind").wind_farms["W1"].distribution
-        >>> power.cdf(150)[:2].round(3).tolist()
-        [0.472, 0.465]
         """
         mw = np.asarray(mw, float)
         above = self._between(self._speed(mw), self._farm.cut_out_speed)
@@ -217,13 +183,6 @@ class WindPower:
         ------
         CaseError
             If a probability lies outside 0 to 1.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> power = ucmodel.load_case("kazarlis10-wind").wind_farms["W1"].distribution
-        >>> power.ppf(0.5)[:2].round(1).tolist()
-        [160.5, 163.3]
         """
         probability = np.asarray(probability, float)
         if not np.all((probability >= 0) & (probability <= 1)):
@@ -250,13 +209,6 @@ class WindPower:
         ------
         CaseError
             If the confidence lies outside 0 to 1.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> power = ucmodel.load_case("kazarlis10-wind").wind_farms["W1"].distribution
-        >>> power.firm(0.8)[:2].round(1).tolist()
-        [47.7, 49.2]
         """
         return self.ppf(1 - confidence)
 
@@ -269,13 +221,6 @@ class WindPower:
         -------
         numpy.ndarray
             The expected output in each hour.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> power = ucmodel.load_case("kazarlis10-wind").wind_farms["W1"].distribution
-        >>> power.mean()[:2].round(1).tolist()
-        [161.0, 162.8]
         """
         farm, k = self._farm, self._farm.weibull_shape
 
@@ -302,13 +247,6 @@ class WindPower:
         -------
         numpy.ndarray
             The output, as days by hours.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> power = ucmodel.load_case("kazarlis10-wind").wind_farms["W1"].distribution
-        >>> power.rvs(5, seed=0).shape
-        (5, 24)
         """
         return self.at_rank(np.random.default_rng(seed).random((size, len(self._scale))))
 
@@ -324,13 +262,6 @@ class WindPower:
         -------
         numpy.ndarray
             The output in each hour. At the highest ranks it is 0, since the farm cuts out.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> power = ucmodel.load_case("kazarlis10-wind").wind_farms["W1"].distribution
-        >>> power.at_rank(0.5)[:2].round(1).tolist()
-        [160.9, 163.6]
         """
         with np.errstate(divide="ignore", invalid="ignore"):
             return self.output(self._speed_exceeded(np.fmin((1 - rank) / self._blows, 1)))

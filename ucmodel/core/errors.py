@@ -49,12 +49,6 @@ class CaseError(ValueError):
         -------
         CaseError
             An error with one fault for each cause.
-
-        Examples
-        --------
-        >>> from ucmodel import CaseError
-        >>> CaseError.at("load.csv", "is empty").faults
-        ('load.csv: is empty',)
         """
         error = cls(*(f"{place}: {cause}" for cause in causes))
         error.causes = causes

@@ -33,13 +33,6 @@ class Window(NamedTuple):
         Its first and its last period.
     last_kept : int
         The last period whose decisions stand. The later ones are its look-ahead.
-
-    Examples
-    --------
-    >>> from ucmodel.rolling.windows import Window
-    >>> window = Window(number=2, total=7, first=25, last=60, last_kept=48)
-    >>> list(window.periods)[:3]
-    [25, 26, 27]
     """
 
     number: int

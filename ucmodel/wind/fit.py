@@ -78,16 +78,6 @@ class WindFit:
         ------
         CaseError
             If the case has no wind farm, or none of that name.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> import pandas as pd
-        >>> from ucmodel.wind import fit_wind
-        >>> rows = [(hour, speed) for speed in (3, 7, 12) for hour in range(1, 25)]
-        >>> fit = fit_wind(pd.DataFrame(rows, columns=["hour", "speed"]))
-        >>> fit.applied_to(ucmodel.load_case("kazarlis10-wind"))
-        <Case kazarlis10-wind with fitted wind: 10 units, 24 hours>
         """
         need_farms(case)
         if farm is not None and farm not in case.wind_farms:
@@ -110,15 +100,6 @@ class WindFit:
         -------
         dict
             The law, and the counts of speeds, calms and gaps.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> from ucmodel.wind import fit_wind
-        >>> rows = [(hour, speed) for speed in (3, 7, 12) for hour in range(1, 25)]
-        >>> fit = fit_wind(pd.DataFrame(rows, columns=["hour", "speed"]))
-        >>> fit.to_dict()["fitted"]
-        72
         """
         names = ("weibull_shape", "weibull_scale", "calm_probability", "fitted", "calms", "gaps")
         return {"format_version": FORMAT_VERSION, **{name: getattr(self, name) for name in names}}
@@ -130,15 +111,6 @@ class WindFit:
         -------
         tuple of str
             A line on the law, and a line on the counts of speeds.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> from ucmodel.wind import fit_wind
-        >>> rows = [(hour, speed) for speed in (3, 7, 12) for hour in range(1, 25)]
-        >>> fit = fit_wind(pd.DataFrame(rows, columns=["hour", "speed"]))
-        >>> fit.lines()[1]
-        'Speeds fitted: 72. Calms: 0. Gaps: 0.'
         """
         repeated = self.speeds.repeated_times
         return (

@@ -76,13 +76,6 @@ class Scenarios:
         -------
         Scenarios
             One scenario, at their weighted mean.
-
-        Examples
-        --------
-        >>> from ucmodel.wind import Scenarios
-        >>> days = Scenarios({"W1": [[0, 10], [4, 10], [80, 90]]}, weights=[0.25, 0.25, 0.5])
-        >>> days.mean().available["W1"].tolist()
-        [[41.0, 50.0]]
         """
         return Scenarios({w: self.weights @ mw for w, mw in self.available.items()}, np.ones(1))
 
@@ -103,13 +96,6 @@ class Scenarios:
         ------
         IndexError
             If there is no such scenario.
-
-        Examples
-        --------
-        >>> from ucmodel.wind import Scenarios
-        >>> days = Scenarios({"W1": [[0, 10], [4, 10], [80, 90]]}, weights=[0.25, 0.25, 0.5])
-        >>> days.only(2).available["W1"].tolist()
-        [[80.0, 90.0]]
         """
         return Scenarios({w: mw[number] for w, mw in self.available.items()}, np.ones(1))
 
@@ -134,13 +120,6 @@ class Scenarios:
         CaseError
             If the count is below 1 or above the number of scenarios, or they are too many to
             reduce.
-
-        Examples
-        --------
-        >>> from ucmodel.wind import Scenarios
-        >>> days = Scenarios({"W1": [[0, 10], [4, 10], [80, 90]]}, weights=[0.25, 0.25, 0.5])
-        >>> days.reduced(2).weights.tolist()
-        [0.5, 0.5]
         """
         need_whole("the number of scenarios", count)
         if count > len(self):

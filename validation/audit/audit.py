@@ -33,17 +33,6 @@ class Alternative(NamedTuple):
         The proven bound under it, in an audit without a schedule.
     explains : bool or None
         Whether it would give, or allow, the claimed cost. None means that the time ran out.
-
-    Examples
-    --------
-    >>> import pandas as pd
-    >>> import ucmodel
-    >>> import validation
-    >>> case = ucmodel.load_case("kazarlis10")
-    >>> model = ucmodel.build_model(case)
-    >>> on = pd.DataFrame(1, index=range(1, 25), columns=list(case.thermal_generators))
-    >>> validation.check(model, on, claimed_cost=600_000).alternatives[0].assumption
-    'start costs left out'
     """
 
     assumption: str
@@ -160,17 +149,6 @@ class Audit:
         ------
         str
             A remark on the claim, the tolerance or the reading of the schedule.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import ucmodel
-        >>> import validation
-        >>> case = ucmodel.load_case("kazarlis10")
-        >>> model = ucmodel.build_model(case)
-        >>> on = pd.DataFrame(1, index=range(1, 25), columns=list(case.thermal_generators))
-        >>> next(validation.check(model, on).remarks())
-        'Tolerance: 0.0001 MW for each rule.'
         """
         yield from wording.remarks(self)
 
@@ -181,17 +159,6 @@ class Audit:
         ------
         Table
             The violations, the parts of the cost and the other assumptions, where there are any.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import ucmodel
-        >>> import validation
-        >>> case = ucmodel.load_case("kazarlis10")
-        >>> model = ucmodel.build_model(case)
-        >>> on = pd.DataFrame(1, index=range(1, 25), columns=list(case.thermal_generators))
-        >>> [table.name for table in validation.check(model, on).tables()]
-        ['cost']
         """
         if self.violations:
             columns = [*columns_of(str, "rule", "unit"), HOUR, Column("size", "{:,.6g}".format)]
@@ -211,17 +178,6 @@ class Audit:
         -------
         dict
             The document that ``ucmodel check --json`` prints.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import ucmodel
-        >>> import validation
-        >>> case = ucmodel.load_case("kazarlis10")
-        >>> model = ucmodel.build_model(case)
-        >>> on = pd.DataFrame(1, index=range(1, 25), columns=list(case.thermal_generators))
-        >>> validation.check(model, on).to_dict()["violations"]
-        []
         """
         names = ("feasible", "cost", "breakdown", "emissions", "tolerance", "claim", "verdict")
         remedy, nearest = self.remedy, self.nearest

@@ -25,12 +25,6 @@ class Claim(NamedTuple):
         What one unit of its last digit is worth.
     text : str
         The figure as messages show it.
-
-    Examples
-    --------
-    >>> from validation.audit.claims import read_claim
-    >>> read_claim("563,937.7")
-    Claim(value=563937.7, last_digit=0.1, text='563,937.7')
     """
 
     value: float

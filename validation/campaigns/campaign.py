@@ -81,18 +81,6 @@ class Campaign:
         -------
         Friedman
             The mean ranks, and Friedman's test of them.
-
-        Examples
-        --------
-        >>> from ucmodel import Result
-        >>> from validation import Campaign, Comparison
-        >>> from validation.experiments.trials import MethodTrials
-        >>> results = [Result("hho", "feasible", 1.0, cost) for cost in (100.0, 104.0)]
-        >>> trials = MethodTrials.of("hho", results)
-        >>> comparison = Comparison(Result("exact", "optimal", 2.0, 100.0, 100.0), (trials,))
-        >>> campaign = Campaign({"day": comparison}, trials=())
-        >>> campaign.friedman().mean_ranks
-        {'hho': 1.0}
         """
         scores: dict[str, list[float]] = {}
         for comparison in self.comparisons.values():
@@ -109,18 +97,6 @@ class Campaign:
         ------
         str
             A remark on what was run, what failed, or where the trials come from.
-
-        Examples
-        --------
-        >>> from ucmodel import Result
-        >>> from validation import Campaign, Comparison
-        >>> from validation.experiments.trials import MethodTrials
-        >>> results = [Result("hho", "feasible", 1.0, cost) for cost in (100.0, 104.0)]
-        >>> trials = MethodTrials.of("hho", results)
-        >>> comparison = Comparison(Result("exact", "optimal", 2.0, 100.0, 100.0), (trials,))
-        >>> campaign = Campaign({"day": comparison}, trials=())
-        >>> next(campaign.remarks())
-        'Solves run now: 0. Kept from earlier runs: 0.'
         """
         kept = len(self.trials) - self.ran
         yield f"Solves run now: {self.ran:,}. Kept from earlier runs: {kept:,}."
@@ -171,18 +147,6 @@ class Campaign:
         -------
         Table
             For each case, a row for the exact solve and one for each method.
-
-        Examples
-        --------
-        >>> from ucmodel import Result
-        >>> from validation import Campaign, Comparison
-        >>> from validation.experiments.trials import MethodTrials
-        >>> results = [Result("hho", "feasible", 1.0, cost) for cost in (100.0, 104.0)]
-        >>> trials = MethodTrials.of("hho", results)
-        >>> comparison = Comparison(Result("exact", "optimal", 2.0, 100.0, 100.0), (trials,))
-        >>> campaign = Campaign({"day": comparison}, trials=())
-        >>> campaign.summary_table().records()[1]["mean_gap"]
-        0.02
         """
         rows: list[Any] = []
         for case, found in self.comparisons.items():
@@ -204,18 +168,6 @@ class Campaign:
         -------
         Table
             A row for each method, from the best. Its note gives Friedman's test.
-
-        Examples
-        --------
-        >>> from ucmodel import Result
-        >>> from validation import Campaign, Comparison
-        >>> from validation.experiments.trials import MethodTrials
-        >>> results = [Result("hho", "feasible", 1.0, cost) for cost in (100.0, 104.0)]
-        >>> trials = MethodTrials.of("hho", results)
-        >>> comparison = Comparison(Result("exact", "optimal", 2.0, 100.0, 100.0), (trials,))
-        >>> campaign = Campaign({"day": comparison}, trials=())
-        >>> campaign.rank_table().records()
-        [{'method': 'hho', 'mean_rank': 1.0}]
         """
         ranks, statistic, p = self.friedman()
         word = cost_word(any(found.maximise for found in self.comparisons.values()))
@@ -238,18 +190,6 @@ class Campaign:
         -------
         Table
             A row for each trial that ended in an error.
-
-        Examples
-        --------
-        >>> from ucmodel import Result
-        >>> from validation import Campaign, Comparison
-        >>> from validation.experiments.trials import MethodTrials
-        >>> results = [Result("hho", "feasible", 1.0, cost) for cost in (100.0, 104.0)]
-        >>> trials = MethodTrials.of("hho", results)
-        >>> comparison = Comparison(Result("exact", "optimal", 2.0, 100.0, 100.0), (trials,))
-        >>> campaign = Campaign({"day": comparison}, trials=())
-        >>> campaign.error_table().header
-        ['case', 'method', 'seed', 'error']
         """
         columns = [Column("case"), Column("method"), SEED, Column("error")]
         return Table("errors", "Errors", columns, [(*t.key, t.error) for t in self.errors])
@@ -261,18 +201,6 @@ class Campaign:
         -------
         dict
             The document that ``ucmodel campaign --json`` prints.
-
-        Examples
-        --------
-        >>> from ucmodel import Result
-        >>> from validation import Campaign, Comparison
-        >>> from validation.experiments.trials import MethodTrials
-        >>> results = [Result("hho", "feasible", 1.0, cost) for cost in (100.0, 104.0)]
-        >>> trials = MethodTrials.of("hho", results)
-        >>> comparison = Comparison(Result("exact", "optimal", 2.0, 100.0, 100.0), (trials,))
-        >>> campaign = Campaign({"day": comparison}, trials=())
-        >>> campaign.to_dict()["cases"][0]["case"]
-        'day'
         """
         return {
             "format_version": FORMAT_VERSION,

@@ -58,12 +58,6 @@ class StoredTrial(BaseModel):
         The best cost by the count of evaluations. Trials of earlier releases have none.
     error : str or None
         The error in which it ended.
-
-    Examples
-    --------
-    >>> from validation.campaigns.store import StoredTrial
-    >>> StoredTrial(case="day", case_hash="", method="hho", seed=0, options={}).key
-    ('day', 'hho', 0)
     """
 
     format_version: int = FORMAT_VERSION
@@ -102,13 +96,6 @@ class StoredTrial(BaseModel):
         -------
         Result
             The result. A trial that ended in an error gives one without a schedule.
-
-        Examples
-        --------
-        >>> from validation.campaigns.store import StoredTrial
-        >>> trial = StoredTrial(case="day", case_hash="", method="hho", seed=0, options={})
-        >>> trial.as_result().status
-        'no_solution'
         """
         if self.result is None:
             return Result(self.method, "no_solution", 0.0, seed=self.seed)

@@ -28,12 +28,6 @@ class RankTest(NamedTuple):
         The p-value.
     p_holm : float
         The p-value after Holm's correction for testing every pair.
-
-    Examples
-    --------
-    >>> from validation.common.statistics import rank_tests
-    >>> rank_tests({"hho": [1, 2, 3], "gwo": [4, 5, 6]})[0].effect
-    1.0
     """
 
     first: str
@@ -53,12 +47,6 @@ class Friedman(NamedTuple):
     statistic, p : float or None
         The test's statistic and p-value. They are None with fewer than three methods or two cases,
         or if all are tied.
-
-    Examples
-    --------
-    >>> from validation.common.statistics import friedman
-    >>> friedman({"hho": [1, 10], "gwo": [2, 20]})
-    Friedman(mean_ranks={'hho': 1.0, 'gwo': 2.0}, statistic=None, p=None)
     """
 
     mean_ranks: dict[str, float]

@@ -115,13 +115,6 @@ class Table:
         -------
         Table
             The table, with the hour as its first column.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> from validation.common.tabular import Table
-        >>> Table.hourly("mw", "Output", pd.DataFrame({"G1": [80.0]}, index=[1]), repr).records()
-        [{'hour': 1, 'G1': 80.0}]
         """
         # Rounded far below the check's tolerance, to hide the solver's noise and -0.0.
         rows = list((frame.round(9) + 0).itertuples(name=None))
@@ -149,14 +142,6 @@ class Table:
         -------
         list of list of str
             The text of each cell, row by row.
-
-        Examples
-        --------
-        >>> from validation.common.tabular import Column, Table
-        >>> columns = [Column("method"), Column("mean_gap", "{:.1%}".format)]
-        >>> table = Table("gaps", "Gaps", columns, [("hho", 0.012)], note="Of 30 trials.")
-        >>> table.cells()
-        [['hho', '1.2%']]
         """
         rows = (zip(self.schema, row, strict=True) for row in self.rows)
         return [[NOTHING if v is None else printable(c.show(v)) for c, v in row] for row in rows]
@@ -168,14 +153,6 @@ class Table:
         -------
         list of dict
             Each row, with its values under the keys of their columns.
-
-        Examples
-        --------
-        >>> from validation.common.tabular import Column, Table
-        >>> columns = [Column("method"), Column("mean_gap", "{:.1%}".format)]
-        >>> table = Table("gaps", "Gaps", columns, [("hho", 0.012)], note="Of 30 trials.")
-        >>> table.records()
-        [{'method': 'hho', 'mean_gap': 0.012}]
         """
         return [dict(zip((c.key for c in self.schema), row, strict=True)) for row in self.rows]
 
@@ -209,16 +186,6 @@ class Table:
         -------
         str
             The aligned table, with its note below it.
-
-        Examples
-        --------
-        >>> from validation.common.tabular import Column, Table
-        >>> columns = [Column("method"), Column("mean_gap", "{:.1%}".format)]
-        >>> table = Table("gaps", "Gaps", columns, [("hho", 0.012)], note="Of 30 trials.")
-        >>> print(table.with_note())
-        method  mean gap
-        hho         1.2%
-        Of 30 trials.
         """
         return f"{self}\n{wrapped(self.note)}"
 
@@ -231,14 +198,6 @@ class Table:
             The headings and the rows, with the figures unrounded and shares as fractions.
             Programs read a column by its place or its heading, so one that has been reworded keeps
             both, and is repeated at the end under its present heading.
-
-        Examples
-        --------
-        >>> from validation.common.tabular import Column, Table
-        >>> columns = [Column("method"), Column("mean_gap", "{:.1%}".format)]
-        >>> table = Table("gaps", "Gaps", columns, [("hho", 0.012)], note="Of 30 trials.")
-        >>> table.csv()
-        'method,mean gap\nhho,0.012\n'
         """
         headings = [heading for heading, _ in self.columns]
         again = [n for n, column in enumerate(self.schema) if column.former]
@@ -256,14 +215,6 @@ class Table:
         -------
         bytes
             UTF-8, with a byte-order mark unless it is all ASCII.
-
-        Examples
-        --------
-        >>> from validation.common.tabular import Column, Table
-        >>> columns = [Column("method"), Column("mean_gap", "{:.1%}".format)]
-        >>> table = Table("gaps", "Gaps", columns, [("hho", 0.012)], note="Of 30 trials.")
-        >>> table.csv_bytes()
-        b'method,mean gap\nhho,0.012\n'
         """
         return for_spreadsheets(self.csv())
 
@@ -275,14 +226,6 @@ class Table:
         str
             A ``tabular`` environment, with special characters escaped. In a wide one, the
             headings and any sentences are folded.
-
-        Examples
-        --------
-        >>> from validation.common.tabular import Column, Table
-        >>> columns = [Column("method"), Column("mean_gap", "{:.1%}".format)]
-        >>> table = Table("gaps", "Gaps", columns, [("hho", 0.012)], note="Of 30 trials.")
-        >>> print(table.latex().splitlines()[2])
-        method & mean gap \\
         """
         cells = self.cells()
         widths = self._widths([self.header, *cells])

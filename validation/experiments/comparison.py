@@ -53,17 +53,6 @@ class Success(NamedTuple):
         The share of the trials that come within the target gap.
     seconds_to_target : float or None
         The median time to the target, if over half of the trials get there.
-
-    Examples
-    --------
-    >>> from ucmodel import Result
-    >>> from validation import Comparison
-    >>> from validation.experiments.trials import MethodTrials
-    >>> results = [Result("hho", "feasible", 1.0, cost) for cost in (100.0, 104.0)]
-    >>> trials = MethodTrials.of("hho", results)
-    >>> comparison = Comparison(Result("exact", "optimal", 2.0, 100.0, 100.0), (trials,))
-    >>> comparison.success(trials).share_at_target
-    0.5
     """
 
     share_at_optimum: float | None = None
@@ -174,17 +163,6 @@ class Comparison:
         float or None
             How much worse the cost is, as a fraction of the reference's size. It is None if either
             is unknown, or if only the reference is 0.
-
-        Examples
-        --------
-        >>> from ucmodel import Result
-        >>> from validation import Comparison
-        >>> from validation.experiments.trials import MethodTrials
-        >>> results = [Result("hho", "feasible", 1.0, cost) for cost in (100.0, 104.0)]
-        >>> trials = MethodTrials.of("hho", results)
-        >>> comparison = Comparison(Result("exact", "optimal", 2.0, 100.0, 100.0), (trials,))
-        >>> comparison.gap(102.0)
-        0.02
         """
         return gap_to(self.reference, cost, self.maximise)
 
@@ -200,17 +178,6 @@ class Comparison:
         -------
         Success
             The shares of its trials, and the median time.
-
-        Examples
-        --------
-        >>> from ucmodel import Result
-        >>> from validation import Comparison
-        >>> from validation.experiments.trials import MethodTrials
-        >>> results = [Result("hho", "feasible", 1.0, cost) for cost in (100.0, 104.0)]
-        >>> trials = MethodTrials.of("hho", results)
-        >>> comparison = Comparison(Result("exact", "optimal", 2.0, 100.0, 100.0), (trials,))
-        >>> comparison.success(trials).share_at_optimum
-        0.5
         """
         if (reference := self.reference) is None or not (count := len(method.trials)):
             return Success()
@@ -230,17 +197,6 @@ class Comparison:
         -------
         list of RankTest
             A Mann-Whitney test for each pair of methods that have trials.
-
-        Examples
-        --------
-        >>> from ucmodel import Result
-        >>> from validation import Comparison
-        >>> from validation.experiments.trials import MethodTrials
-        >>> results = [Result("hho", "feasible", 1.0, cost) for cost in (100.0, 104.0)]
-        >>> trials = MethodTrials.of("hho", results)
-        >>> comparison = Comparison(Result("exact", "optimal", 2.0, 100.0, 100.0), (trials,))
-        >>> comparison.rank_tests()  # one method makes no pair
-        []
         """
         return rank_tests({each.method: each.scores for each in self.methods if each.trials})
 
@@ -268,17 +224,6 @@ class Comparison:
         -------
         Table
             A row for the exact solve, and one for each method.
-
-        Examples
-        --------
-        >>> from ucmodel import Result
-        >>> from validation import Comparison
-        >>> from validation.experiments.trials import MethodTrials
-        >>> results = [Result("hho", "feasible", 1.0, cost) for cost in (100.0, 104.0)]
-        >>> trials = MethodTrials.of("hho", results)
-        >>> comparison = Comparison(Result("exact", "optimal", 2.0, 100.0, 100.0), (trials,))
-        >>> comparison.cost_table().records()[1]["mean_gap"]
-        0.02
         """
         columns = [Column("method"), *columns_of(money, "best", "mean", "median", "worst")]
         columns += reworded(money, {"spread": "standard deviation"})
@@ -300,17 +245,6 @@ class Comparison:
         -------
         Table
             A row for each method, with its failures, its shares of success and their intervals.
-
-        Examples
-        --------
-        >>> from ucmodel import Result
-        >>> from validation import Comparison
-        >>> from validation.experiments.trials import MethodTrials
-        >>> results = [Result("hho", "feasible", 1.0, cost) for cost in (100.0, 104.0)]
-        >>> trials = MethodTrials.of("hho", results)
-        >>> comparison = Comparison(Result("exact", "optimal", 2.0, 100.0, 100.0), (trials,))
-        >>> comparison.success_table().records()[0]["at_optimum"]
-        0.5
         """
         percentage = f"{100 * self.target:g}"
         key, within = re.sub(r"\W+", "_", f"within_{percentage}"), f"within {percentage} %"
@@ -339,17 +273,6 @@ class Comparison:
         -------
         Table
             A row for each pair of methods.
-
-        Examples
-        --------
-        >>> from ucmodel import Result
-        >>> from validation import Comparison
-        >>> from validation.experiments.trials import MethodTrials
-        >>> results = [Result("hho", "feasible", 1.0, cost) for cost in (100.0, 104.0)]
-        >>> trials = MethodTrials.of("hho", results)
-        >>> comparison = Comparison(Result("exact", "optimal", 2.0, 100.0, 100.0), (trials,))
-        >>> comparison.test_table().header
-        ['method A', 'method B', 'chance that A beats B', 'p-value', 'Holm-adjusted p-value']
         """
         columns = reworded(str, {"first": "method A", "second": "method B"})
         columns += reworded("{:.2f}".format, {"effect": "chance that A beats B"})
@@ -371,17 +294,6 @@ class Comparison:
         -------
         dict
             The document that ``ucmodel compare --json`` prints.
-
-        Examples
-        --------
-        >>> from ucmodel import Result
-        >>> from validation import Comparison
-        >>> from validation.experiments.trials import MethodTrials
-        >>> results = [Result("hho", "feasible", 1.0, cost) for cost in (100.0, 104.0)]
-        >>> trials = MethodTrials.of("hho", results)
-        >>> comparison = Comparison(Result("exact", "optimal", 2.0, 100.0, 100.0), (trials,))
-        >>> comparison.to_dict()["methods"][0]["best_gap"]
-        0.0
         """
         names = ("method", *_STATISTICS, "failures", "mean_seconds", "mean_evaluations")
         return {

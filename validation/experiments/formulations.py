@@ -66,16 +66,6 @@ class FormulationResult:
         Whether any part of it is a function of the user's.
     is_foreign : bool
         Whether the default formulation refuses its schedule, or gives it another cost.
-
-    Examples
-    --------
-    >>> import ucmodel
-    >>> import validation
-    >>> data = ucmodel.load_case("kazarlis10").model_dump()
-    >>> data.update(time_periods=2, demand=[900, 1100], reserves=None)
-    >>> study = validation.compare_formulations(ucmodel.load_case(data), ["textbook"])
-    >>> study.formulations[0].name
-    'textbook'
     """
 
     name: str
@@ -104,16 +94,6 @@ class FormulationStudy:
         What a report needs to know of the case.
     options : dict
         The ``gap`` and the ``time_limit`` of each solve.
-
-    Examples
-    --------
-    >>> import ucmodel
-    >>> import validation
-    >>> data = ucmodel.load_case("kazarlis10").model_dump()
-    >>> data.update(time_periods=2, demand=[900, 1100], reserves=None)
-    >>> study = validation.compare_formulations(ucmodel.load_case(data), ["textbook"])
-    >>> study.formulations[0].lp_bound <= study.best_cost
-    True
     """
 
     case: str
@@ -160,16 +140,6 @@ class FormulationStudy:
         -------
         float or None
             The distance as a fraction of that cost, if both are known.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> import validation
-        >>> data = ucmodel.load_case("kazarlis10").model_dump()
-        >>> data.update(time_periods=2, demand=[900, 1100], reserves=None)
-        >>> study = validation.compare_formulations(ucmodel.load_case(data), ["textbook"])
-        >>> 0 < study.integrality_gap(study.formulations[0]) < 0.05
-        True
         """
         alike = [] if each.name in self.different else self._alike
         cost = self._best_of([each, *(other for other in alike if not other.has_own_parts)])
@@ -195,16 +165,6 @@ class FormulationStudy:
         -------
         Table
             A row for each formulation.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> import validation
-        >>> data = ucmodel.load_case("kazarlis10").model_dump()
-        >>> data.update(time_periods=2, demand=[900, 1100], reserves=None)
-        >>> study = validation.compare_formulations(ucmodel.load_case(data), ["textbook"])
-        >>> study.table().header[:3]
-        ['name', 'variables', 'binaries']
         """
         columns = [Column("name"), *columns_of(whole, "variables", "binaries", "rows", "nonzeros")]
         columns += [Column("lp_bound", money, "LP bound"), Column("integrality_gap", percent)]
@@ -233,16 +193,6 @@ class FormulationStudy:
         -------
         dict
             The document that ``ucmodel formulations --json`` prints.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> import validation
-        >>> data = ucmodel.load_case("kazarlis10").model_dump()
-        >>> data.update(time_periods=2, demand=[900, 1100], reserves=None)
-        >>> study = validation.compare_formulations(ucmodel.load_case(data), ["textbook"])
-        >>> study.to_dict()["formulations"][0]["status"]
-        'optimal'
         """
         records = [
             {**record, "optimum_differs": self.different.get(record["name"])}

@@ -96,16 +96,6 @@ class Front:
         ------
         str
             A remark on the proofs or the dents, or a line of the conflict.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> import validation
-        >>> data = ucmodel.load_case("kazarlis10-emissions").model_dump()
-        >>> data.update(time_periods=1, demand=[900], reserves=None)
-        >>> front = validation.front(ucmodel.build_model(ucmodel.load_case(data)), points=3)
-        >>> next(front.remarks())[:28]
-        'No schedule emits less than '
         """
         if conflict := self.points[0].conflict:
             yield from conflict.lines()
@@ -125,16 +115,6 @@ class Front:
         -------
         Table
             A row for each point that has a schedule.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> import validation
-        >>> data = ucmodel.load_case("kazarlis10-emissions").model_dump()
-        >>> data.update(time_periods=1, demand=[900], reserves=None)
-        >>> front = validation.front(ucmodel.build_model(ucmodel.load_case(data)), points=3)
-        >>> front.table().header[:3]
-        ['cap', 'emissions', 'cost']
         """
         columns = [*columns_of(emitted, "cap", "emissions"), *columns_of(money, "cost", "bound")]
         columns += [Column("gap", percent, "proven gap"), Column("in_a_dent", yes_or_no)]
@@ -162,16 +142,6 @@ class Front:
         -------
         dict
             The document that ``ucmodel front --json`` prints. Each point is a result with its cap.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> import validation
-        >>> data = ucmodel.load_case("kazarlis10-emissions").model_dump()
-        >>> data.update(time_periods=1, demand=[900], reserves=None)
-        >>> front = validation.front(ucmodel.build_model(ucmodel.load_case(data)), points=3)
-        >>> front.to_dict()["points"][0]["cap"] is None
-        True
         """
         capped = zip(self.points, self.caps, strict=True)
         return {

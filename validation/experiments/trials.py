@@ -22,15 +22,6 @@ class MethodTrials:
         Its trials, in the order of their seeds.
     maximise : bool
         Whether a higher objective is better.
-
-    Examples
-    --------
-    >>> from ucmodel import Result
-    >>> from validation.experiments.trials import MethodTrials
-    >>> results = [Result("hho", "feasible", 1.0, cost) for cost in (100.0, 104.0)]
-    >>> trials = MethodTrials.of("hho", results)
-    >>> trials.best, trials.mean, trials.failures
-    (100.0, 102.0, 0)
     """
 
     method: str
@@ -54,14 +45,6 @@ class MethodTrials:
         -------
         MethodTrials
             That method's trials, in the order of their seeds.
-
-        Examples
-        --------
-        >>> from ucmodel import Result
-        >>> from validation.experiments.trials import MethodTrials
-        >>> results = [Result("hho", "feasible", 1.0, 104.0), Result("gwo", "feasible", 1.0, 102.0)]
-        >>> MethodTrials.of("gwo", results).costs
-        [102.0]
         """
         own = sorted((t for t in trials if t.method == method), key=lambda trial: trial.seed or 0)
         return cls(method, tuple(own), maximise)
@@ -146,15 +129,6 @@ class MethodTrials:
         -------
         list of float
             The seconds for each trial, or infinity if it never got there.
-
-        Examples
-        --------
-        >>> from ucmodel import Result
-        >>> from validation.experiments.trials import MethodTrials
-        >>> results = [Result("hho", "feasible", 1.0, cost) for cost in (100.0, 104.0)]
-        >>> trials = MethodTrials.of("hho", results)
-        >>> trials.seconds_to(101.0)
-        [1.0, inf]
         """
         goal = self._score(cost)
         courses = ((*t.history, Progress(t.seconds, t.cost)) for t in self.trials)

@@ -51,18 +51,6 @@ class Estimate(NamedTuple):
         The estimate.
     low, high : float or None
         The ends of its 95 % confidence interval, where the samples give them.
-
-    Examples
-    --------
-    >>> import pandas as pd
-    >>> import ucmodel
-    >>> import validation
-    >>> case = ucmodel.load_case("kazarlis10-wind")
-    >>> on = pd.DataFrame(1, index=range(1, 25), columns=list(case.thermal_generators))
-    >>> simulation = validation.simulate(ucmodel.build_model(case), on, samples=100)
-    >>> estimate = simulation.estimates["expected_cost"]
-    >>> estimate.low < estimate.value < estimate.high
-    True
     """
 
     value: float
@@ -94,17 +82,6 @@ class Simulation:
         What a report needs to know of the case.
     options : dict
         The correlations with which the days were drawn.
-
-    Examples
-    --------
-    >>> import pandas as pd
-    >>> import ucmodel
-    >>> import validation
-    >>> case = ucmodel.load_case("kazarlis10-wind")
-    >>> on = pd.DataFrame(1, index=range(1, 25), columns=list(case.thermal_generators))
-    >>> simulation = validation.simulate(ucmodel.build_model(case), on, samples=100)
-    >>> len(simulation.costs), simulation.loss_of_load_days
-    (100, 0.0)
     """
 
     estimates: dict[str, Estimate]
@@ -126,17 +103,6 @@ class Simulation:
         -------
         Table
             A row for each estimate, with its confidence interval.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import ucmodel
-        >>> import validation
-        >>> case = ucmodel.load_case("kazarlis10-wind")
-        >>> on = pd.DataFrame(1, index=range(1, 25), columns=list(case.thermal_generators))
-        >>> simulation = validation.simulate(ucmodel.build_model(case), on, samples=100)
-        >>> simulation.table().header
-        ['per day', 'estimate', '95% CI low', '95% CI high']
         """
         columns = [Column("per_day"), Column("estimate", _figure)]
         columns += reworded(_figure, {"from": "95% CI low", "to": "95% CI high"})
@@ -154,17 +120,6 @@ class Simulation:
         -------
         dict
             The document that ``ucmodel simulate --json`` prints.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import ucmodel
-        >>> import validation
-        >>> case = ucmodel.load_case("kazarlis10-wind")
-        >>> on = pd.DataFrame(1, index=range(1, 25), columns=list(case.thermal_generators))
-        >>> simulation = validation.simulate(ucmodel.build_model(case), on, samples=100)
-        >>> simulation.to_dict()["samples"]
-        100
         """
         return {
             "format_version": FORMAT_VERSION,

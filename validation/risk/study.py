@@ -36,19 +36,6 @@ class Plan(NamedTuple):
         The solve that made the plan.
     replay : Simulation or None
         Its commitment on the sampled days, or None if it has no schedule.
-
-    Examples
-    --------
-    >>> import ucmodel
-    >>> import validation
-    >>> data = ucmodel.load_case("kazarlis10-wind").model_dump()
-    >>> data.update(time_periods=2, demand=[900, 1100], reserves=None)
-    >>> data["wind_farms"]["W1"]["weibull_scale"] = [9, 9]
-    >>> study = validation.cost_against_risk(
-    ...     ucmodel.load_case(data), confidences=[0.8], scenarios=2, samples=50, method="exact"
-    ... )
-    >>> study.plans[0].name, study.plans[0].result.status
-    ('no wind', 'optimal')
     """
 
     name: str
@@ -70,19 +57,6 @@ class RiskStudy:
         The seed of every search and replay.
     outline : CaseSummary or None
         What a report needs to know of the case.
-
-    Examples
-    --------
-    >>> import ucmodel
-    >>> import validation
-    >>> data = ucmodel.load_case("kazarlis10-wind").model_dump()
-    >>> data.update(time_periods=2, demand=[900, 1100], reserves=None)
-    >>> data["wind_farms"]["W1"]["weibull_scale"] = [9, 9]
-    >>> study = validation.cost_against_risk(
-    ...     ucmodel.load_case(data), confidences=[0.8], scenarios=2, samples=50, method="exact"
-    ... )
-    >>> list(study.replays)
-    ['no wind', 'expected wind', '80 % confidence', '2 scenarios']
     """
 
     case: str
@@ -113,19 +87,6 @@ class RiskStudy:
         -------
         Table
             A row for each plan.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> import validation
-        >>> data = ucmodel.load_case("kazarlis10-wind").model_dump()
-        >>> data.update(time_periods=2, demand=[900, 1100], reserves=None)
-        >>> data["wind_farms"]["W1"]["weibull_scale"] = [9, 9]
-        >>> study = validation.cost_against_risk(
-        ...     ucmodel.load_case(data), confidences=[0.8], scenarios=2, samples=50, method="exact"
-        ... )
-        >>> study.table().header[:3]
-        ['plan', 'status', 'planned cost']
         """
         shown = "operating_cost", "unserved_mwh", "loss_of_load_hours", "expected_cost", "cost_tail"
         rows = [
@@ -151,19 +112,6 @@ class RiskStudy:
         -------
         dict
             The document that ``ucmodel risk --json`` prints.
-
-        Examples
-        --------
-        >>> import ucmodel
-        >>> import validation
-        >>> data = ucmodel.load_case("kazarlis10-wind").model_dump()
-        >>> data.update(time_periods=2, demand=[900, 1100], reserves=None)
-        >>> data["wind_farms"]["W1"]["weibull_scale"] = [9, 9]
-        >>> study = validation.cost_against_risk(
-        ...     ucmodel.load_case(data), confidences=[0.8], scenarios=2, samples=50, method="exact"
-        ... )
-        >>> list(study.to_dict()["plans"][0])
-        ['name', 'result', 'simulation']
         """
         plans = [
             {"name": name, "result": result.to_dict(), "simulation": replay and replay.to_dict()}

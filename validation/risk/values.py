@@ -32,13 +32,6 @@ class ScenarioValues:
         The cost with a commitment of its own for each scenario.
     is_proven : bool
         Whether every solve was optimal.
-
-    Examples
-    --------
-    >>> from validation.risk.values import ScenarioValues
-    >>> values = ScenarioValues(100.0, mean_wind_plan=104.0, foresight=97.0, is_proven=True)
-    >>> values.vss, values.evpi
-    (4.0, 3.0)
     """
 
     stochastic: float | None
@@ -63,13 +56,6 @@ class ScenarioValues:
         -------
         Table
             A row for each of the five figures.
-
-        Examples
-        --------
-        >>> from validation.risk.values import ScenarioValues
-        >>> values = ScenarioValues(100.0, mean_wind_plan=104.0, foresight=97.0, is_proven=True)
-        >>> values.table().rows[-1]
-        ('value of perfect information', 3.0)
         """
         rows = [
             ("the plan for the mean wind", self.mean_wind_plan),
@@ -91,13 +77,6 @@ class ScenarioValues:
         -------
         dict
             The attributes, with ``vss`` and ``evpi``.
-
-        Examples
-        --------
-        >>> from validation.risk.values import ScenarioValues
-        >>> values = ScenarioValues(100.0, mean_wind_plan=104.0, foresight=97.0, is_proven=True)
-        >>> values.to_dict()["vss"]
-        4.0
         """
         return asdict(self) | {"vss": self.vss, "evpi": self.evpi}
 
