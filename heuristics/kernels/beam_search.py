@@ -13,7 +13,7 @@ from heuristics.kernels.corridor import OPTION, Corridor, Prices, cost_to_go, li
 from heuristics.kernels.fleet import Fleet
 from heuristics.kernels.hourly_dispatch import NEGLIGIBLE_MW
 from heuristics.kernels.kinds import Kinds, advance
-from heuristics.kernels.schedule import Dispatcher, Schedule, open_hour
+from heuristics.kernels.schedule import Dispatcher, PricedCommitment, open_hour
 from ucmodel.core.jit import lean_kernel, lean_routine, merged
 from ucmodel.solving.decomposition.unit_tables import Array
 
@@ -38,7 +38,7 @@ def beam_search(
     kinds: Kinds,
     prices: Prices,
     dispatcher: Dispatcher,
-    schedule: Schedule,
+    schedule: PricedCommitment,
     corridor: Corridor,
     width: int,
 ) -> tuple[Array, float]:
@@ -71,7 +71,7 @@ def search_corridor(
     kinds: Kinds,
     prices: Prices,
     dispatcher: Dispatcher,
-    schedule: Schedule,
+    schedule: PricedCommitment,
     corridor: Corridor,
     space: Workspace,
     found: Array,
@@ -145,7 +145,7 @@ def _open(
     kinds: Kinds,
     prices: Prices,
     dispatcher: Dispatcher,
-    schedule: Schedule,
+    schedule: PricedCommitment,
     space: Workspace,
 ) -> None:
     """Take note of what the schedule does in the next hour."""

@@ -13,7 +13,7 @@ from ucmodel.solving.decomposition.unit_tables import Array, record_type
 KNOWN = record_type(key=np.int64, cost=float)
 
 
-class Schedule(NamedTuple):
+class PricedCommitment(NamedTuple):
     counts: Array  # kinds by hours
     on: Array  # units by hours
     hourly: Array  # the cost of each hour's dispatch
@@ -71,7 +71,7 @@ def reprice(
     fleet: Fleet,
     kinds: Kinds,
     dispatcher: Dispatcher,
-    schedule: Schedule,
+    schedule: PricedCommitment,
     changed: Array,
     hours: Array,
     held: Array,

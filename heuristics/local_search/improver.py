@@ -7,7 +7,7 @@ from heuristics.kernels.beam_search import beam_search, search_corridor
 from heuristics.kernels.corridor import Corridor, Prices
 from heuristics.kernels.fleet import Fleet
 from heuristics.kernels.repair import repair
-from heuristics.kernels.schedule import Schedule, new_dispatcher, reprice
+from heuristics.kernels.schedule import PricedCommitment, new_dispatcher, reprice
 from heuristics.local_search import corridors
 from heuristics.local_search.regret import regrets
 from heuristics.local_search.symmetry import as_kinds, counted, identical_units
@@ -19,7 +19,7 @@ _CROSSING_WIDTH = 32
 _SMALL_REGRET = 0.1  # as a share of the cost of a typical unit's hour on
 
 
-def cost_of(schedule: Schedule) -> float:
+def cost_of(schedule: PricedCommitment) -> float:
     return float(schedule.hourly.sum() + schedule.switching.sum())
 
 
@@ -45,22 +45,22 @@ class Improver:
         self._doubt = 1e-9 + 1 / (1 + regrets(fleet, self.kinds, prices.net_cost) / small) ** 2
         self.best = self._priced(on)
 
-    def adopt(self, on: Array) -> Schedule:
+    def adopt(self, on: Array) -> PricedCommitment:
         return self._noted(self._priced(on))
 
-    def rounded(self, mix: Floats) -> Schedule:
+    def rounded(self, mix: Floats) -> PricedCommitment:
         """A new schedule, from the Lagrangian mix with a random threshold for each unit."""
         on = mix > self.rng.uniform(0.01, 0.99, (len(mix), 1))
         repair(self.fleet, on)
         return self.adopt(on)
 
-    def step(self, schedule: Schedule) -> Schedule:
+    def step(self, schedule: PricedCommitment) -> PricedCommitment:
         """Re-commit a random group over a random window, unless that costs more."""
         corridor = corridors.around(self.kinds, schedule.counts, self._doubt, self.rng)
         width = _WIDTHS[self.rng.integers(len(_WIDTHS))]
         return min(self.recommit(schedule, corridor, width), schedule, key=cost_of)
 
-    def cross(self, one: Schedule, other: Schedule) -> Schedule:
+    def cross(self, one: PricedCommitment, other: PricedCommitment) -> PricedCommitment:
         """The best mix of two schedules that the beam finds."""
         better, worse = sorted((one, other), key=cost_of)
         if np.array_equal(one.counts, other.counts):
@@ -69,7 +69,9 @@ class Improver:
             better, corridors.between(better.counts, worse.counts), _CROSSING_WIDTH
         )
 
-    def recommit(self, schedule: Schedule, corridor: Corridor, width: int) -> Schedule:
+    def recommit(
+        self, schedule: PricedCommitment, corridor: Corridor, width: int
+    ) -> PricedCommitment:
         found, work = beam_search(
             self.fleet, self.kinds, self.prices, self._dispatcher, schedule, corridor, width
         )
@@ -78,24 +80,24 @@ class Improver:
         differs = found != schedule.counts[cells]
         if not differs.any():
             return schedule
-        changed = Schedule(*(table.copy() for table in schedule))
+        changed = PricedCommitment(*(table.copy() for table in schedule))
         changed.counts[cells] = found
         hours = corridor.begin + np.flatnonzero(differs.any(axis=0))
         self._reprice(changed, corridor.group[differs.any(axis=1)], hours)
         return self._noted(changed)
 
-    def _priced(self, on: Array) -> Schedule:
+    def _priced(self, on: Array) -> PricedCommitment:
         counts = counted(self.kinds, on)
         kinds, hours = counts.shape
-        schedule = Schedule(counts, on.copy(), np.empty(hours), np.empty(kinds))
+        schedule = PricedCommitment(counts, on.copy(), np.empty(hours), np.empty(kinds))
         self._reprice(schedule, np.arange(kinds), np.arange(hours))
         self.work += 1e-4 + 2e-7 * on.size
         return schedule
 
-    def _reprice(self, schedule: Schedule, changed: Array, hours: Array) -> None:
+    def _reprice(self, schedule: PricedCommitment, changed: Array, hours: Array) -> None:
         held = self.kinds.initial.copy()
         reprice(self.fleet, self.kinds, self._dispatcher, schedule, changed, hours, held)
 
-    def _noted(self, schedule: Schedule) -> Schedule:
+    def _noted(self, schedule: PricedCommitment) -> PricedCommitment:
         self.best = min(self.best, schedule, key=cost_of)
         return schedule

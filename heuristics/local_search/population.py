@@ -6,13 +6,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-from heuristics.kernels.schedule import Schedule
+from heuristics.kernels.schedule import PricedCommitment
 from heuristics.local_search.improver import Improver, cost_of
 from ucmodel.core.arrays import Floats
 from ucmodel.solving.decomposition.unit_tables import Array
 
 Elite: TypeAlias = Callable[[], Array | None]  # the best commitment that other searches have
-Steps: TypeAlias = Generator[None, None, Schedule]  # yields after each beam search
+Steps: TypeAlias = Generator[None, None, PricedCommitment]  # yields after each beam search
 
 _FIRST_SIZE, _LARGEST_SIZE = 8, 64
 _CHILDREN = 5  # for each member of a population
@@ -49,7 +49,7 @@ def _breed(improver: Improver, mix: Floats, size: int) -> Steps:
     return min(members, key=cost_of)
 
 
-def _admit(members: list[Schedule], child: Schedule, radius: float) -> None:
+def _admit(members: list[PricedCommitment], child: PricedCommitment, radius: float) -> None:
     """A child competes with a member within the radius, or else with the dearest one.
 
     This crowding keeps the members apart, until the radius shrinks.
@@ -61,7 +61,7 @@ def _admit(members: list[Schedule], child: Schedule, radius: float) -> None:
         members[rival] = child
 
 
-def _descend(improver: Improver, schedule: Schedule, steps: int) -> Steps:
+def _descend(improver: Improver, schedule: PricedCommitment, steps: int) -> Steps:
     kinds, hours = schedule.counts.shape
     for _ in range(math.ceil(steps * max(1, hours / 24) * max(1, kinds / 100))):
         schedule = improver.step(schedule)
@@ -69,5 +69,5 @@ def _descend(improver: Improver, schedule: Schedule, steps: int) -> Steps:
     return schedule
 
 
-def _distance(one: Schedule, other: Schedule) -> int:
+def _distance(one: PricedCommitment, other: PricedCommitment) -> int:
     return int(np.abs(one.counts - other.counts).sum())

@@ -68,7 +68,7 @@ def _curve(points: tuple[CostPoint, ...], factor: float) -> list[CostPoint]:
     return [CostPoint(mw=point.mw, cost=point.cost * factor) for point in points]
 
 
-class Standing(NamedTuple):
+class PeriodFigures(NamedTuple):
     """A unit's figures in one period, under the names that a unit without changes has for them.
 
     The ramp up and the start limit hold on the way into the period, and the ramp down and the
@@ -89,7 +89,7 @@ class Standing(NamedTuple):
     is_sidelined: bool = False  # a must-run unit that is out, or serves its minimum down time after
 
 
-def standings(unit: ThermalUnit, periods: int) -> list[Standing]:
+def figures_by_period(unit: ThermalUnit, periods: int) -> list[PeriodFigures]:
     """From period 0, which is the initial state. Every curve has the same number of kinks."""
     own, available = unit.by_period or ByPeriod(), [math.inf] * periods
     for outage in unit.outages:
@@ -98,7 +98,7 @@ def standings(unit: ThermalUnit, periods: int) -> list[Standing]:
     lows = own.power_output_minimum or [unit.p_min] * periods
     highs = own.power_output_maximum or [unit.p_max] * periods
     first = lows[0] if own.power_output_minimum_t0 is None else own.power_output_minimum_t0
-    found = [_standing(unit, first, max(first, unit.p_max, unit.initial_power), unit.fuel)]
+    found = [_period_figures(unit, first, max(first, unit.p_max, unit.initial_power), unit.fuel)]
     reached = unit.last_maximum if isinstance(unit, ContinuedUnit) else unit.initial_power
     outs = [left < low or not left for low, left in zip(lows, available, strict=True)]
     for t, is_sidelined in enumerate(_sidelined(unit, outs)):
@@ -112,7 +112,7 @@ def standings(unit: ThermalUnit, periods: int) -> list[Standing]:
         price = own.fuel_price[t] if own.fuel_price else 1.0
         curve = _priced(_within(unit, points, low, top), price)
         status = own.commitment[t] if own.commitment else None
-        found.append(_standing(unit, low, top, curve, price, is_out, status, is_sidelined))
+        found.append(_period_figures(unit, low, top, curve, price, is_out, status, is_sidelined))
         reached = top
     most = max(len(each.fuel.kinks) for each in found)
     return [each._replace(fuel=_padded(each, most)) for each in found]
@@ -135,10 +135,10 @@ def _sidelined(unit: ThermalUnit, outs: Sequence[bool]) -> Iterator[bool]:
         yield unit.must_run and is_sidelined
 
 
-def _standing(unit: ThermalUnit, low: float, high: float, *rest: Any) -> Standing:
+def _period_figures(unit: ThermalUnit, low: float, high: float, *rest: Any) -> PeriodFigures:
     up, down = (ramp if ramp < high - low else math.inf for ramp in (unit.ramp_up, unit.ramp_down))
     limits = min(unit.start_limit, high), min(unit.stop_limit, high)
-    return Standing(low, high, up, down, *limits, unit.min_up, *rest)
+    return PeriodFigures(low, high, up, down, *limits, unit.min_up, *rest)
 
 
 def _within(
@@ -153,6 +153,6 @@ def _priced(curve: FuelCurve, price: float) -> FuelCurve:
     return FuelCurve(curve.quadratic * price, curve.linear * price, curve.constant * price, kinks)
 
 
-def _padded(standing: Standing, count: int) -> FuelCurve:
-    curve = standing.fuel
-    return curve._replace(kinks=curve.kinks + ((standing.p_max, 0.0),) * (count - len(curve.kinks)))
+def _padded(figures: PeriodFigures, count: int) -> FuelCurve:
+    curve = figures.fuel
+    return curve._replace(kinks=curve.kinks + ((figures.p_max, 0.0),) * (count - len(curve.kinks)))

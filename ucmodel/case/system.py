@@ -25,7 +25,7 @@ from ucmodel.case.fields import (
     summary_only,
 )
 from ucmodel.case.network import Network, load_faults
-from ucmodel.case.periods import Standing, in_periods, standings
+from ucmodel.case.periods import PeriodFigures, figures_by_period, in_periods
 from ucmodel.case.spellings import Spellings
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.case.wind_farm import WindFarm
@@ -174,10 +174,10 @@ class Case(Record):
         }
 
     @cached_property
-    def standings(self) -> dict[str, list[Standing]]:
+    def standings(self) -> dict[str, list[PeriodFigures]]:
         """For each of those that varies, its figures in every period from 0 on."""
         varying = {g: unit for g, unit in self.units.items() if unit.varies}
-        return {g: standings(unit, self.time_periods) for g, unit in varying.items()}
+        return {g: figures_by_period(unit, self.time_periods) for g, unit in varying.items()}
 
     @cached_property
     def renewables(self) -> dict[str, Renewable]:
@@ -316,8 +316,8 @@ class Case(Record):
                 if outage.first > self.time_periods:
                     yield f"unit {g}: an outage begins in period {outage.first}, after the last"
             if unit.outages and unit.by_period and unit.by_period.commitment:
-                each = enumerate(standings(unit, self.time_periods))
-                for t in [t for t, standing in each if standing.is_out and standing.commitment][:1]:
+                each = enumerate(figures_by_period(unit, self.time_periods))
+                for t in [t for t, figures in each if figures.is_out and figures.commitment][:1]:
                     yield f"unit {g}: period {t}: its commitment is on, but it is out"
 
     def _network_faults(self) -> Iterator[str]:

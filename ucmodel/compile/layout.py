@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ucmodel.case.curves import Excess, FuelCurve
-from ucmodel.case.periods import Standing
+from ucmodel.case.periods import PeriodFigures
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.compile.line_limits import LineLimits
 from ucmodel.core.arrays import Floats, Indices, Mask
@@ -40,7 +40,7 @@ class Layout:
     curves: list[FuelCurve]
     excesses: list[Excess]  # of the fuel cost, above those curves
     emission_prices: Floats  # by unit, since each block has its own
-    standings: dict[int, list[Standing]]  # of each unit that varies, from period 1
+    standings: dict[int, list[PeriodFigures]]  # of each unit that varies, from period 1
     period_minutes: int
     timestamps: tuple[str, ...] | None
     block_names: list[str]

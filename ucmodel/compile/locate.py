@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ucmodel.case.periods import Standing
+from ucmodel.case.periods import PeriodFigures
 from ucmodel.compile.layout import NO_OWNER, NO_ROW, UNTAGGED, Layout, qualified
 from ucmodel.core.arrays import Indices, Mask
 from ucmodel.core.errors import UnsupportedModelError
@@ -64,7 +64,7 @@ def _refuse_namesakes(devices: list[Device]) -> None:
             )
 
 
-def _modelled(block: Model, g: str) -> list[Standing]:
+def _modelled(block: Model, g: str) -> list[PeriodFigures]:
     return [block.case.standings[g][t]._replace(fuel=curve_in(block, g, t)) for t in block.hours]
 
 

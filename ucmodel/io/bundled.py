@@ -9,7 +9,7 @@ from ucmodel.io.case_tables import read_tables
 from ucmodel.io.dispatch_only import always_on
 from ucmodel.io.files import read_json
 from ucmodel.io.tables.grids import grids_of
-from ucmodel.io.unit_table import Habits
+from ucmodel.io.unit_table import TableOptions
 
 # Found by path and not by import, so that a user's own `cases` package cannot stand in its way.
 _FOLDER = Path(__file__).resolve().parents[2] / "cases"
@@ -49,7 +49,7 @@ def read_bundled(name: str) -> dict[str, Any]:
     stems = {"units": system["tables"], "load": system.get("load", system["tables"])}
     stems |= dict.fromkeys(("buses", "lines") if system["network"] else (), system["tables"])
     grids = {table: grids_of(_FOLDER / f"{stems[table]}_{table}.csv", table) for table in stems}
-    layout = read_tables(grids, Habits(dispatch_only=system["dispatch_only"]))
+    layout = read_tables(grids, TableOptions(dispatch_only=system["dispatch_only"]))
     layout = always_on(layout) if system["dispatch_only"] else layout
     units = layout["thermal_generators"]
     if system["copies"] > 1:

@@ -12,7 +12,7 @@ from ucmodel.io.messages import once
 from ucmodel.io.place_names import bus_name
 from ucmodel.io.tables.figures import Figures
 from ucmodel.io.tables.finding import find_table
-from ucmodel.io.tables.grids import Grid
+from ucmodel.io.tables.grids import CellGrid
 from ucmodel.io.tables.measures import POWER, split_suffix
 from ucmodel.io.tables.series import Series, read_series, value_columns
 from ucmodel.io.tables.table import is_summary, split_measure
@@ -20,7 +20,7 @@ from ucmodel.io.tables.time_axis import periods_of
 from ucmodel.io.tables.time_columns import find_time_columns, is_time_title
 
 
-def read_bus_load(grids: Iterable[Grid], buses: Collection[str], load: Series | None) -> Series:
+def read_bus_load(grids: Iterable[CellGrid], buses: Collection[str], load: Series | None) -> Series:
     """By bus, in the periods of the `load` if there is one. Without `buses`, any name will do."""
     table = find_table(grids, is_time_title, "the hour, and a column of MW for each bus")
     times, columns, faults = find_time_columns(table), dict[str, int](), list[str]()

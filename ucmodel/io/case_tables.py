@@ -11,12 +11,12 @@ from ucmodel.core.text import first_few
 from ucmodel.io import case_titles as titles
 from ucmodel.io.bus_load_table import demand_faults, read_bus_load, total_of
 from ucmodel.io.device_tables import read_outages, read_stores
-from ucmodel.io.matpower.grid import Wiring
+from ucmodel.io.matpower.grid import NetworkData
 from ucmodel.io.network_tables import bus_names, network_layout, read_buses, read_lines
 from ucmodel.io.networks import placed
 from ucmodel.io.tables.figures import Figures, warn_of_name
 from ucmodel.io.tables.finding import find_table
-from ucmodel.io.tables.grids import Grid
+from ucmodel.io.tables.grids import CellGrid
 from ucmodel.io.tables.measures import POWER, ends_name, split_suffix
 from ucmodel.io.tables.series import Series, read_series, value_columns
 from ucmodel.io.tables.table import Table, as_typed, is_summary, split_measure, split_title
@@ -27,7 +27,7 @@ from ucmodel.io.tables.time_columns import (
     has_hours_across,
     is_time_title,
 )
-from ucmodel.io.unit_table import NO_HABITS, Habits, read_units
+from ucmodel.io.unit_table import DEFAULT_OPTIONS, TableOptions, read_units
 
 TABLES = ("units", "load", "wind", "stores", "outages")
 NETWORK_TABLES = ("buses", "lines", "bus_load")
@@ -35,23 +35,25 @@ _Part = TypeVar("_Part")
 
 
 def read_tables(
-    grids: Mapping[str, Iterable[Grid]], habits: Habits = NO_HABITS, wiring: Wiring | None = None
+    grids: Mapping[str, Iterable[CellGrid]],
+    options: TableOptions = DEFAULT_OPTIONS,
+    network_data: NetworkData | None = None,
 ) -> dict[str, Any]:
     """The case in the JSON layout. The faults of all the tables come at once.
 
-    A `wiring` takes the place of the table of lines.
+    The `network_data` takes the place of the table of lines.
     """
     faults: list[str] = []
 
-    def read(name: str, reader: Callable[[Iterable[Grid]], _Part]) -> _Part | None:
+    def read(name: str, reader: Callable[[Iterable[CellGrid]], _Part]) -> _Part | None:
         try:
             return reader(grids[name]) if name in grids else None
         except CaseError as error:
             faults.extend(error.faults)
             return None
 
-    units = read("units", lambda found: read_units(found, habits))
-    grid, before = wiring.network if wiring else None, len(faults)
+    units = read("units", lambda found: read_units(found, options))
+    grid, before = network_data.network if network_data else None, len(faults)
     buses = read("buses", lambda found: read_buses(found, grid.buses if grid else None))
     lines = read("lines", lambda found: read_lines(found, buses.shares if buses else None))
     names = bus_names(grid, buses, lines) if len(faults) == before else {}
@@ -71,12 +73,14 @@ def read_tables(
     outages = read("outages", lambda found: load and read_outages(found, units, load.axis)) or {}
     raise_all(faults)
     assert load is not None
-    bus_of = (wiring.bus_of if wiring else {}) | (buses.buses_of(farms) if buses else {})
+    bus_of = (network_data.bus_of if network_data else {}) | (
+        buses.buses_of(farms) if buses else {}
+    )
     for name, events in outages.items():
         assert units is not None
         units[name] = units[name].model_copy(update={"outages": events})
     listed = set(map(Spellings(farms), bus_of))
-    if (lines or wiring) and (loose := [name for name in farms if name not in listed]):
+    if (lines or network_data) and (loose := [name for name in farms if name not in listed]):
         raise CaseError(
             "on a network every renewable needs a bus; in the table buses, name each of these in "
             f"the column renewables: {first_few(loose)}"
@@ -99,7 +103,7 @@ def read_tables(
     return placed(layout, bus_of)
 
 
-def _load(grids: Iterable[Grid], needs_demand: bool) -> Series:
+def _load(grids: Iterable[CellGrid], needs_demand: bool) -> Series:
     def knows(title: str) -> bool:
         is_field = titles.field_of(title, titles.LOAD) is not None
         return is_time_title(title) or (is_field and not POWER.factor(title))  # MW marks no header
@@ -113,7 +117,7 @@ def _load(grids: Iterable[Grid], needs_demand: bool) -> Series:
     return _megawatts(table, times, columns, faults)
 
 
-def _wind(grids: Iterable[Grid]) -> Series:
+def _wind(grids: Iterable[CellGrid]) -> Series:
     table = find_table(grids, is_time_title, "the hour, and a column of MW for each farm")
     times, columns, faults = find_time_columns(table), dict[str, int](), []
     farms = value_columns(table, times)

@@ -11,14 +11,14 @@ from ucmodel.case.spellings import Spellings
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.io import case_titles as titles
 from ucmodel.io.named_rows import named_rows
-from ucmodel.io.tables.grids import Grid
+from ucmodel.io.tables.grids import CellGrid
 from ucmodel.io.tables.time_axis import TimeAxis
 
 _SECONDS = re.compile(r"(?<=\d:\d\d):00")
 _LEADING_ZERO = re.compile(r"\b0(?=\d)")
 
 
-def read_stores(grids: Iterable[Grid]) -> dict[str, Store]:
+def read_stores(grids: Iterable[CellGrid]) -> dict[str, Store]:
     stores, faults = {}, list[str]()
     for name, place, values in named_rows(grids, titles.STORES, faults):
         faults += [f"{place}: is listed more than once"] * (name in stores)
@@ -31,7 +31,7 @@ def read_stores(grids: Iterable[Grid]) -> dict[str, Store]:
 
 
 def read_outages(
-    grids: Iterable[Grid], units: Collection[str] | None, axis: TimeAxis
+    grids: Iterable[CellGrid], units: Collection[str] | None, axis: TimeAxis
 ) -> dict[str, list[Outage]]:
     """By unit. A period is its number, from 1, or its time as a result or the load has it."""
     outages: dict[str, list[Outage]] = {}

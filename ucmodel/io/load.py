@@ -22,7 +22,7 @@ from ucmodel.io.networks import on_network, with_contingencies, with_total_deman
 from ucmodel.io.table_sources import read_folder, read_frames, read_sheets, whole_case_in
 from ucmodel.io.tables.grids import is_workbook
 from ucmodel.io.ucjl.convert import from_ucjl, is_ucjl
-from ucmodel.io.unit_table import Habits
+from ucmodel.io.unit_table import TableOptions
 
 
 def load_case(
@@ -93,14 +93,14 @@ def load_case(
     share = None if reserve is None else read_share("the reserve", reserve)
     if quadratic not in (None, "a", "c"):
         raise CaseError(f"the quadratic column is a or c, not {quadratic!r}")
-    habits = Habits(quadratic, bool(dispatch_only))
+    options = TableOptions(quadratic, bool(dispatch_only))
     if isinstance(source, Mapping):
         has_frames = "units" in source and "format_version" not in source
-        label, layout = "case", read_frames(source, habits) if has_frames else source
+        label, layout = "case", read_frames(source, options) if has_frames else source
     elif isinstance(source, str) and source in bundled_cases():
         label, layout = source, read_bundled(source) | {"name": source}
     elif isinstance(source, str | os.PathLike):
-        label, layout = os.fspath(source), _read_path(Path(source), habits)
+        label, layout = os.fspath(source), _read_path(Path(source), options)
     elif (
         isinstance(source, list)
         and source
@@ -130,25 +130,25 @@ def load_case(
     return case if share is None else case.with_reserve(share)
 
 
-def _read_path(path: Path, habits: Habits) -> dict[str, Any]:
+def _read_path(path: Path, options: TableOptions) -> dict[str, Any]:
     if os.path.isdir(path):
         whole = whole_case_in(path)
-        layout = _read_file(whole, habits) if whole else read_folder(path, habits)
+        layout = _read_file(whole, options) if whole else read_folder(path, options)
         return {"name": path.resolve().name} | layout
     if not os.path.exists(path):
         raise CaseError(
             f"{path}: is no file, folder or bundled case. "
             f"The bundled cases are {', '.join(bundled_cases())}"
         )
-    return {"name": Path(path.name.removesuffix(".gz")).stem} | _read_file(path, habits)
+    return {"name": Path(path.name.removesuffix(".gz")).stem} | _read_file(path, options)
 
 
-def _read_file(path: Path, habits: Habits) -> dict[str, Any]:
+def _read_file(path: Path, options: TableOptions) -> dict[str, Any]:
     if is_matpower(path):
         return snapshot_of(Struct(path))
     raw = read_bytes(path)
     if is_workbook(raw):
-        layout = read_sheets(path, raw, habits)
+        layout = read_sheets(path, raw, options)
     elif path.suffix.lower() in {".xls", ".xlsx"}:
         raise CaseError(f"{path}: is no .xlsx workbook, whatever its name; save it as one")
     elif path.suffix.lower() in {".csv", ".tsv"}:

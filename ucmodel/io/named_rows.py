@@ -8,14 +8,14 @@ from ucmodel.core.errors import CaseError
 from ucmodel.io import case_titles as titles
 from ucmodel.io.tables.figures import measure_of
 from ucmodel.io.tables.finding import find_table
-from ucmodel.io.tables.grids import Grid
+from ucmodel.io.tables.grids import CellGrid
 from ucmodel.io.tables.measures import split_cell
 from ucmodel.io.tables.numbers import is_blank
 from ucmodel.io.tables.table import Table, as_typed, is_remark
 
 
 def named_rows(
-    grids: Iterable[Grid],
+    grids: Iterable[CellGrid],
     known: Mapping[str, titles.Title],
     faults: list[str],
     period_at: Callable[[str], int] | None = None,

@@ -9,7 +9,7 @@ from ucmodel.case.faults import validate
 from ucmodel.case.network import Network
 from ucmodel.core.errors import CaseError
 from ucmodel.io.files import read_json
-from ucmodel.io.matpower.grid import Wiring, wiring_of
+from ucmodel.io.matpower.grid import NetworkData, network_data_of
 from ucmodel.io.matpower.parse import Struct
 
 NetworkSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Network
@@ -19,14 +19,14 @@ def is_matpower(path: Path) -> bool:
     return path.name.lower().removesuffix(".gz").endswith(".m")
 
 
-def read_network(source: NetworkSource) -> Wiring:
+def read_network(source: NetworkSource) -> NetworkData:
     """From a MATPOWER file, or from the layout of a case's `network`."""
     if isinstance(source, Mapping | Network):
-        return Wiring("the network", validate(Network, source, "network"), {})
+        return NetworkData("the network", validate(Network, source, "network"), {})
     if not isinstance(source, str | os.PathLike):
         raise CaseError(f"a network is a path or a dict, not {type(source).__name__}")
     if is_matpower(path := Path(source)):
-        return wiring_of(Struct(path))
+        return network_data_of(Struct(path))
     if not path.name.lower().removesuffix(".gz").endswith(".json"):
         raise CaseError.at(path, "a network must be a MATPOWER .m file, or a .json file")
-    return Wiring(str(path), validate(Network, read_json(path), str(path)), {})
+    return NetworkData(str(path), validate(Network, read_json(path), str(path)), {})

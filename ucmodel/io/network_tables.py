@@ -12,7 +12,7 @@ from ucmodel.io import case_titles as titles
 from ucmodel.io.messages import once, warn
 from ucmodel.io.named_rows import named_rows
 from ucmodel.io.place_names import LineNamer, bus_name
-from ucmodel.io.tables.grids import Grid
+from ucmodel.io.tables.grids import CellGrid
 from ucmodel.io.tables.table import as_typed
 
 
@@ -43,7 +43,7 @@ class LineTable(NamedTuple):
     contingencies: list[str]
 
 
-def read_buses(grids: Iterable[Grid], known: Collection[str] | None) -> BusTable:
+def read_buses(grids: Iterable[CellGrid], known: Collection[str] | None) -> BusTable:
     """If a grid's file makes the buses `known`, the table may list only some of them."""
     shares, renewables = dict[str, float | None](), []
     reference, faults = None, list[str]()
@@ -60,7 +60,7 @@ def read_buses(grids: Iterable[Grid], known: Collection[str] | None) -> BusTable
     return BusTable(shares, reference, renewables)
 
 
-def read_lines(grids: Iterable[Grid], buses: Collection[str] | None) -> LineTable:
+def read_lines(grids: Iterable[CellGrid], buses: Collection[str] | None) -> LineTable:
     """The ends are checked against the `buses`, if they are known."""
     found, namer, faults, unknown = LineTable({}, []), LineNamer(), list[str](), list[str]()
     ends, spelt, first_spelt = ("from_bus", "to_bus"), Spellings(buses), dict[str, str]()

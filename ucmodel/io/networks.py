@@ -11,7 +11,7 @@ from ucmodel.case.system import DEVICES
 from ucmodel.core import limits
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.core.text import first_few
-from ucmodel.io.matpower.grid import Wiring
+from ucmodel.io.matpower.grid import NetworkData
 
 
 class _Frame(Record):
@@ -57,16 +57,16 @@ def placed(layout: Mapping[str, Any], bus_of: Mapping[str, str]) -> dict[str, An
     }
 
 
-def on_network(layout: Mapping[str, Any], wiring: Wiring, source: str) -> dict[str, Any]:
+def on_network(layout: Mapping[str, Any], network_data: NetworkData, source: str) -> dict[str, Any]:
     """The case on a network from another file, in place of any that it has."""
-    layout = placed(layout, wiring.bus_of)
+    layout = placed(layout, network_data.bus_of)
     if loose := [n for kind in _devices(layout).values() for n, d in kind.items() if _lacks_bus(d)]:
         raise CaseError.at(
             source,
-            f"these have no bus, and {wiring.source} has no gen_name that places them: "
+            f"these have no bus, and {network_data.source} has no gen_name that places them: "
             f"{first_few([str(name) for name in loose])}. Give each a bus",
         )
-    return layout | {"network": wiring.network}
+    return layout | {"network": network_data.network}
 
 
 def with_contingencies(

@@ -9,11 +9,11 @@ from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.io.case_tables import NETWORK_TABLES, TABLES, read_tables
 from ucmodel.io.case_titles import table_of
 from ucmodel.io.files import read_json
-from ucmodel.io.matpower.grid import Wiring, wiring_of
+from ucmodel.io.matpower.grid import NetworkData, network_data_of
 from ucmodel.io.matpower.parse import Struct
 from ucmodel.io.messages import warn_unread
-from ucmodel.io.tables.grids import Grid, filled_sheets, grids_of, read_workbook
-from ucmodel.io.unit_table import Habits, names_buses
+from ucmodel.io.tables.grids import CellGrid, filled_sheets, grids_of, read_workbook
+from ucmodel.io.unit_table import TableOptions, names_buses
 from ucmodel.stored import MANIFEST
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
@@ -36,28 +36,30 @@ def whole_case_in(folder: Path) -> Path | None:
     return whole[0]
 
 
-def read_folder(folder: Path, habits: Habits) -> dict[str, Any]:
+def read_folder(folder: Path, options: TableOptions) -> dict[str, Any]:
     """The case in the JSON layout."""
 
-    def grids(name: str, table: str) -> Iterable[Grid]:
+    def grids(name: str, table: str) -> Iterable[CellGrid]:
         return grids_of(folder / name, table)
 
     files = _table_files(folder)
     named = {"units": "units.csv"} | _by_table(folder, files, TABLES)
     has_buses = names_buses(grids(named["units"], "units"))
-    wiring = _own_wiring(folder, has_buses)
-    named |= _network_tables(folder, files, has_buses or wiring is not None)
-    if wiring and "lines" in named:
+    network_data = _own_network(folder, has_buses)
+    named |= _network_tables(folder, files, has_buses or network_data is not None)
+    if network_data and "lines" in named:
         raise CaseError(f"{folder}: holds {named['lines']} and {_GRID_FILE}; keep one")
     if "bus_load" not in named:
         named.setdefault("load", "load.csv")
     known = *_named_for(files, _ALL_TABLES), *_grid_files(folder)
     others = [name for name in _data_files(folder) if name not in known]
     warn_unread(folder, others, f"{_NO_SUCH_TABLE}, as {', '.join(_SUFFIXES)}")
-    return read_tables({table: grids(name, table) for table, name in named.items()}, habits, wiring)
+    return read_tables(
+        {table: grids(name, table) for table, name in named.items()}, options, network_data
+    )
 
 
-def read_sheets(path: Path, raw: bytes, habits: Habits) -> dict[str, Any]:
+def read_sheets(path: Path, raw: bytes, options: TableOptions) -> dict[str, Any]:
     """The case in the JSON layout."""
     sheets = read_workbook(path, raw)
     named = _by_table(path, sheets, TABLES)
@@ -72,10 +74,10 @@ def read_sheets(path: Path, raw: bytes, habits: Habits) -> dict[str, Any]:
     )
     others = filled_sheets(sheets, but=_named_for(sheets, _ALL_TABLES))
     warn_unread(path, others, _NO_SUCH_TABLE)
-    return read_tables({table: [sheets[name]] for table, name in named.items()}, habits)
+    return read_tables({table: [sheets[name]] for table, name in named.items()}, options)
 
 
-def read_frames(source: Mapping[str, Any], habits: Habits) -> dict[str, Any]:
+def read_frames(source: Mapping[str, Any], options: TableOptions) -> dict[str, Any]:
     """The case in the JSON layout."""
     tables = _ALL_TABLES
     others = [key for key in source if key not in (*tables, "name")]
@@ -87,7 +89,7 @@ def read_frames(source: Mapping[str, Any], habits: Habits) -> dict[str, Any]:
         )
     warn_unread("case", [str(key) for key in others], _NO_SUCH_TABLE)
     grids = {name: grids_of(source[name], name) for name in tables if name in source}
-    return read_tables(grids, habits) | {"name": source.get("name")}
+    return read_tables(grids, options) | {"name": source.get("name")}
 
 
 def _files(folder: Path) -> list[Path]:
@@ -137,7 +139,7 @@ def _network_tables(place: Path, names: Iterable[str], has_buses: bool) -> dict[
     return {}
 
 
-def _own_wiring(folder: Path, has_buses: bool) -> Wiring | None:
+def _own_network(folder: Path, has_buses: bool) -> NetworkData | None:
     """The same holds for the grid's file, unless it names generators."""
     if not (names := _grid_files(folder)):
         return None
@@ -149,6 +151,6 @@ def _own_wiring(folder: Path, has_buses: bool) -> Wiring | None:
         warn_unread(folder, names, f"the units have no column bus, and {error}")
         return None
     if has_buses or "gen_name" in struct.fields:
-        return wiring_of(struct)
+        return network_data_of(struct)
     warn_unread(folder, names, "the units have no column bus, and it has no gen_name")
     return None

@@ -12,7 +12,7 @@ from ucmodel.io.messages import warn
 from ucmodel.io.place_names import bus_name
 from ucmodel.io.tables.figures import by_cause, caption_measures
 from ucmodel.io.tables.finding import find_table
-from ucmodel.io.tables.grids import Grid
+from ucmodel.io.tables.grids import CellGrid
 from ucmodel.io.tables.measures import POWER, split_cell
 from ucmodel.io.tables.numbers import is_blank
 from ucmodel.io.tables.pairs import pairs_in
@@ -23,22 +23,22 @@ _USUAL = "p_min", "p_max", *FUEL, *COMMITMENT
 _PAIRS = {"prohibited_zones": "210 to 240; 350 to 380", "cost_points": "50: 900; 120: 2100"}
 
 
-class Habits(NamedTuple):
+class TableOptions(NamedTuple):
     """What the user says of a table that does not say it itself."""
 
     quadratic: str | None = None  # which of the columns a and c is the quadratic one
     dispatch_only: bool = False
 
 
-NO_HABITS = Habits()
+DEFAULT_OPTIONS = TableOptions()
 
 
-def _required(given: Collection[str], habits: Habits) -> list[str]:
-    spared = FUEL * ("cost_points" in given) + COMMITMENT * habits.dispatch_only
+def _required(given: Collection[str], options: TableOptions) -> list[str]:
+    spared = FUEL * ("cost_points" in given) + COMMITMENT * options.dispatch_only
     return [field for field in _USUAL if field not in spared]
 
 
-def names_buses(grids: Iterable[Grid]) -> bool:
+def names_buses(grids: Iterable[CellGrid]) -> bool:
     """Whether the units have a column of buses. Any fault is left for their reader to name."""
     try:
         table = find_table(grids, lambda title: titles.field_of(title, titles.UNITS), "")
@@ -47,8 +47,8 @@ def names_buses(grids: Iterable[Grid]) -> bool:
     return any(titles.field_of(title, titles.UNITS) == "bus" for title in table.header)
 
 
-def read_units(grids: Iterable[Grid], habits: Habits) -> dict[str, ThermalUnit]:
-    wanted = f"the columns: unit, {', '.join(_required((), habits))}"
+def read_units(grids: Iterable[CellGrid], options: TableOptions) -> dict[str, ThermalUnit]:
+    wanted = f"the columns: unit, {', '.join(_required((), options))}"
     table = find_table(grids, lambda title: titles.field_of(title, titles.UNITS), wanted)
     limits.hold(table.source, "units", len(table.rows), limits.UNITS)
     is_titled = any(titles.field_of(title, titles.UNITS) == "unit" for title in table.header)
@@ -56,9 +56,9 @@ def read_units(grids: Iterable[Grid], habits: Habits) -> dict[str, ThermalUnit]:
     faults: list[str] = []
     columns = titles.unit_columns(table, untitled_key, faults)
     has_letters = {"a", "c"} <= columns.keys()
-    titles.settle_letters(table, columns, habits.quadratic, faults)
+    titles.settle_letters(table, columns, options.quadratic, faults)
     key = columns.pop("unit", untitled_key)
-    needed = ["unit"] * (key is None) + _required(columns, habits)
+    needed = ["unit"] * (key is None) + _required(columns, options)
     missing = [name for name in needed if name not in columns]
     faults += [f"{table.source}: column {name} is missing" for name in missing]
     if set(COMMITMENT) <= set(missing):
@@ -70,7 +70,7 @@ def read_units(grids: Iterable[Grid], habits: Habits) -> dict[str, ThermalUnit]:
     if not split_title(table.header[columns.get("p_max", key)])[1]:
         foreign = [m for m in caption_measures(table, POWER) if POWER.factor(m) != 1]
         faults += [f"{table.source}: must be in MW, and its title says {m}" for m in foreign[:1]]
-    units = _unit_rows(table, key, columns, habits, faults)
+    units = _unit_rows(table, key, columns, options, faults)
     raise_all(faults)
     if has_letters and all(unit and _seems_reversed(unit) for unit in units.values()):
         given, other = (table.header[columns[f"cost_{term}"]] for term in ("quadratic", "constant"))
@@ -88,7 +88,7 @@ def _seems_reversed(unit: ThermalUnit) -> bool:
 
 
 def _unit_rows(
-    table: Table, key: int, columns: Mapping[str, int], habits: Habits, faults: list[str]
+    table: Table, key: int, columns: Mapping[str, int], options: TableOptions, faults: list[str]
 ) -> dict[str, ThermalUnit | None]:
     of_pairs = {column for field, column in columns.items() if field in _PAIRS}
     figured = {column for field, column in columns.items() if field != "bus"}
@@ -107,7 +107,7 @@ def _unit_rows(
             )
         units[name], values = None, dict[str, Any]()
         filled = [field for field, column in columns.items() if not is_blank(cells[column])]
-        required = _required(filled, habits)
+        required = _required(filled, options)
         given = {f: cells[c] for f, c in columns.items() if f in required or f in filled}
         for field, cell in given.items():
             try:
@@ -120,10 +120,10 @@ def _unit_rows(
                     values[field] = cell if field == "must_run" else number(figure)
             except ValueError as error:
                 unread.append((cell, f"{place}: {field}: {error}"))
-        values = dict.fromkeys(COMMITMENT * habits.dispatch_only, 1) | values
+        values = dict.fromkeys(COMMITMENT * options.dispatch_only, 1) | values
         is_whole = values.keys() >= {*given, *required}
         # What is in doubt gets a harmless value, so that the row's other faults still show.
-        harmless = dict.fromkeys([*_required(values, habits), *given.keys() & VALVE], 1)
+        harmless = dict.fromkeys([*_required(values, options), *given.keys() & VALVE], 1)
         harmless |= {"p_min": 0, "p_max": values.get("p_min", 1)}
         if points := values.get("cost_points"):
             harmless |= {"p_min": points[0][0], "p_max": points[-1][0]}

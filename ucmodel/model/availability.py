@@ -11,9 +11,9 @@ FIXED_COMMITMENT = Family(
 
 def availability(m: Model) -> None:
     cells = {(g, t): each[t] for g, each in m.case.standings.items() for t in m.hours}
-    if out := [cell for cell, standing in cells.items() if standing.is_out]:
+    if out := [cell for cell, figures in cells.items() if figures.is_out]:
         OUTAGE.declare(m, unit_is_out, out)
-    if fixed := [cell for cell, standing in cells.items() if standing.commitment is not None]:
+    if fixed := [cell for cell, figures in cells.items() if figures.commitment is not None]:
         FIXED_COMMITMENT.declare(m, fixed_commitment, fixed)
 
 

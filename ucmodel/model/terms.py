@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import pyomo.environ as pyo
 
 from ucmodel.case.curves import FuelCurve
-from ucmodel.case.periods import Standing
+from ucmodel.case.periods import PeriodFigures
 from ucmodel.case.unit import ThermalUnit
 
 Model: TypeAlias = Any  # a Pyomo block, whose components are dynamic attributes
@@ -23,7 +23,7 @@ def unit_of(m: Model, g: str) -> ThermalUnit:
     return m.case.units[g]
 
 
-def unit_in(m: Model, g: str, t: int) -> ThermalUnit | Standing:
+def unit_in(m: Model, g: str, t: int) -> ThermalUnit | PeriodFigures:
     """Its limits in one period. The ramp down and the stop limit are those out of that period."""
     standings = m.case.standings
     return standings[g][t] if g in standings else m.case.units[g]
@@ -42,14 +42,14 @@ def curve_in(m: Model, g: str, t: int) -> FuelCurve:
     """The convex part of its fuel cost in one period."""
     if g not in m.case.standings:
         return m.fuel_curves[g]
-    standing = m.case.standings[g][t]
+    figures = m.case.standings[g][t]
     if not (is_linear(m) and m.case.units[g].fuel.quadratic):
-        return standing.fuel
-    curve = modelled_curve(standing, linear=True)  # which has no kinks if it has no range or price
-    return curve._replace(kinks=curve.kinks or ((standing.p_max, 0.0),) * (LINEAR_TANGENTS - 1))
+        return figures.fuel
+    curve = modelled_curve(figures, linear=True)  # which has no kinks if it has no range or price
+    return curve._replace(kinks=curve.kinks or ((figures.p_max, 0.0),) * (LINEAR_TANGENTS - 1))
 
 
-def modelled_curve(unit: ThermalUnit | Standing, linear: bool) -> FuelCurve:
+def modelled_curve(unit: ThermalUnit | PeriodFigures, linear: bool) -> FuelCurve:
     return unit.fuel.tangents(unit.p_min, unit.p_max, LINEAR_TANGENTS) if linear else unit.fuel
 
 

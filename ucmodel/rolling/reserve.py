@@ -33,14 +33,14 @@ class Shortfall(NamedTuple):
     price: float  # in the objective
 
 
-class Row(NamedTuple):
+class ReserveRow(NamedTuple):
     lost: dict[str, float]  # by a stop of each unit
     gained: list[float]  # by a further MW of each shortfall
     spare: float
 
 
 class HeldReserve(NamedTuple):
-    rows: tuple[Row, ...] = ()
+    rows: tuple[ReserveRow, ...] = ()
     shortfalls: tuple[Shortfall, ...] = ()
 
     def declare(self, model: Model) -> dict[Shortfall, Any]:
@@ -87,7 +87,7 @@ def held_reserve(model: Model, t: int) -> HeldReserve:
 
     units = list(layout.units)
     rows = (
-        Row(
+        ReserveRow(
             {units[g]: float(lost[r, g]) for g in np.flatnonzero(lost[r] > ROUNDING_MW)},
             by_shortfall[r].tolist(),
             float(spare[r]),

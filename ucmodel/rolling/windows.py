@@ -103,8 +103,8 @@ def _past_of(case: Case, g: str, schedule: Schedule) -> dict[str, Any]:
     else:
         lasted = len(on) + unit.time_up_t0 + unit.time_down_t0
     hours, is_on = min(float(lasted * case.period_hours), LONGEST_HOURS), bool(on[-1])
-    standing = case.standings[g][len(on)] if unit.varies else None
-    last = standing or unit
+    figures = case.standings[g][len(on)] if unit.varies else None
+    last = figures or unit
     mw = _without_noise(schedule.dispatch[g].iloc[-1], last.p_min, last.stop_limit, last.p_max)
     return {
         "unit_on_t0": is_on,
@@ -113,7 +113,7 @@ def _past_of(case: Case, g: str, schedule: Schedule) -> dict[str, Any]:
         "power_output_t0": min(max(mw, unit.p_min), unit.p_max) if is_on else 0.0,
         "last_output": mw if is_on else 0.0,
         "last_maximum": last.p_max,
-        "is_sidelined_t0": standing is not None and standing.is_sidelined and not is_on,
+        "is_sidelined_t0": figures is not None and figures.is_sidelined and not is_on,
     }
 
 

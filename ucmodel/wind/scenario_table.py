@@ -13,7 +13,7 @@ from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.io.messages import once
 from ucmodel.io.tables.figures import Figures
 from ucmodel.io.tables.finding import find_table
-from ucmodel.io.tables.grids import Line, grids_of
+from ucmodel.io.tables.grids import CellLine, grids_of
 from ucmodel.io.tables.measures import POWER, split_suffix
 from ucmodel.io.tables.series import Series, read_series, value_columns
 from ucmodel.io.tables.table import Table, split_title
@@ -145,8 +145,8 @@ def _need_same_start(axis: TimeAxis, first: TimeAxis) -> None:
         )
 
 
-def _by_scenario(table: Table, column: int, faults: list[str]) -> dict[str, list[Line]]:
-    found: dict[str, list[Line]] = {}
+def _by_scenario(table: Table, column: int, faults: list[str]) -> dict[str, list[CellLine]]:
+    found: dict[str, list[CellLine]] = {}
     for row in table.without_totals(column).whole_rows([column], faults).rows:
         found.setdefault(row.cells[column], []).append(row)
     faults += once([f"{table.source}: {row.place} names no scenario" for row in found.get("", [])])

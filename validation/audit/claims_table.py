@@ -13,7 +13,7 @@ from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.io.files import decode, read_bytes
 from ucmodel.io.messages import once
 from ucmodel.io.tables.finding import find_table
-from ucmodel.io.tables.grids import Grid, Line, file_grids, grids_of, is_binary, refuse_pdf
+from ucmodel.io.tables.grids import CellGrid, CellLine, file_grids, grids_of, is_binary, refuse_pdf
 from ucmodel.io.tables.markup import without_markup
 from ucmodel.io.tables.numbers import is_missing, is_number
 from ucmodel.io.tables.table import Table, as_typed, split_title
@@ -83,7 +83,7 @@ def read_claims(source: Any, case: str | None = None) -> tuple[list[ClaimRow], l
     return rows, notes
 
 
-def _grids(source: Any) -> Iterator[Grid]:
+def _grids(source: Any) -> Iterator[CellGrid]:
     """A table may come straight from a paper, or from its LaTeX."""
     if not isinstance(source, Path):
         yield from grids_of(source, "claims")
@@ -96,7 +96,7 @@ def _grids(source: Any) -> Iterator[Grid]:
         yield grid._replace(lines=list(_pasted(grid.lines))) if is_pasted else grid
 
 
-def _pasted(lines: Iterable[Line]) -> Iterator[Line]:
+def _pasted(lines: Iterable[CellLine]) -> Iterator[CellLine]:
     """Without the page's number, and with `Best cost` and `(in k$)` each in one cell."""
     for place, words in lines:
         cells: list[str] = []
@@ -109,16 +109,18 @@ def _pasted(lines: Iterable[Line]) -> Iterator[Line]:
             else:
                 cells.append(word)
         if len(cells) > 1 or not cells[0].isdecimal():
-            yield Line(place, cells)
+            yield CellLine(place, cells)
 
 
-def _with_name_joined(row: Line, column: int, table: Table) -> Line:
+def _with_name_joined(row: CellLine, column: int, table: Table) -> CellLine:
     """Between spaces, the words that a row has too many belong to its method's name."""
     end = column + 1 + len(row.cells) - len(table.header)
     more = row.cells[column + 1 : end]
     if not more or any(is_number(word) or is_missing(word) for word in more):
         return row
-    return Line(row.place, [*row.cells[:column], " ".join(row.cells[column:end]), *row.cells[end:]])
+    return CellLine(
+        row.place, [*row.cells[:column], " ".join(row.cells[column:end]), *row.cells[end:]]
+    )
 
 
 def _power_of_ten(table: Table, column: int) -> int:

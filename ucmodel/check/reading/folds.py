@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from ucmodel.check.reading.given import WORDS, Expected
 from ucmodel.check.reading.titles import Names, count_up, hour_in, is_corner
 from ucmodel.core.errors import CaseError
-from ucmodel.io.tables.grids import Grid, Line
+from ucmodel.io.tables.grids import CellGrid, CellLine
 from ucmodel.io.tables.numbers import is_blank, is_number
 from ucmodel.io.tables.table import filled_width, is_summary
 from ucmodel.io.tables.time_columns import is_hour_title
@@ -13,21 +13,21 @@ from ucmodel.io.tables.time_columns import is_hour_title
 
 @dataclass
 class _Block:
-    header: Line
+    header: CellLine
     has_labels: bool  # in its first column
-    rows: list[Line] = field(default_factory=list)
+    rows: list[CellLine] = field(default_factory=list)
 
     @property
     def labels(self) -> list[str]:
         return [row.cells[0] if self.has_labels else "" for row in self.rows]
 
 
-def unfolded(grid: Grid, names: Names, expected: Expected) -> tuple[Grid, int]:
+def unfolded(grid: CellGrid, names: Names, expected: Expected) -> tuple[CellGrid, int]:
     """The table, and the number of blocks that it was in."""
-    blocks, around = list[_Block](), list[Line]()
+    blocks, around = list[_Block](), list[CellLine]()
     for line in grid.lines:
         if _is_header(line.cells, names):
-            titles = Line(line.place, line.cells[: filled_width(line.cells)])
+            titles = CellLine(line.place, line.cells[: filled_width(line.cells)])
             blocks.append(_Block(titles, not names.is_device(line.cells[0])))
         elif blocks and _is_row(line.cells, blocks[-1]):
             blocks[-1].rows.append(line)
@@ -45,7 +45,7 @@ def unfolded(grid: Grid, names: Names, expected: Expected) -> tuple[Grid, int]:
                 f"{len(first.rows)}"
             )
         pairs = zip(lines, _whole_lines(grid.source, block), strict=True)
-        lines = [Line(a.place, a.cells + b.cells[block.has_labels :]) for a, b in pairs]
+        lines = [CellLine(a.place, a.cells + b.cells[block.has_labels :]) for a, b in pairs]
     above = [line for line in around if line.place.number < first.header.place.number]
     return grid._replace(lines=above + lines), len(blocks)
 
@@ -84,10 +84,10 @@ def _continued(blocks: list[_Block], names: Names, expected: Expected) -> list[_
     return found
 
 
-def _whole_lines(source: str, block: _Block) -> list[Line]:
+def _whole_lines(source: str, block: _Block) -> list[CellLine]:
     """Each as wide as the header, or the next block's figures would slip sideways."""
     width = len(block.header.cells)
     for place, cells in block.rows:
         if not filled_width(cells) <= width <= len(cells):
             raise CaseError(f"{source}: {place} has {len(cells)} values for {width} columns")
-    return [Line(place, cells[:width]) for place, cells in (block.header, *block.rows)]
+    return [CellLine(place, cells[:width]) for place, cells in (block.header, *block.rows)]

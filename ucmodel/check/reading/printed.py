@@ -7,20 +7,20 @@ import numpy as np
 from ucmodel.check.reading.given import WORDS, Expected, is_status, meets_demand
 from ucmodel.check.reading.titles import Names, count_up, hour_in, is_corner
 from ucmodel.core.errors import CaseError
-from ucmodel.io.tables.grids import Grid, Line
+from ucmodel.io.tables.grids import CellGrid, CellLine
 from ucmodel.io.tables.measures import POWER, mentions_in
 from ucmodel.io.tables.numbers import NumberReader, is_blank, is_number
 from ucmodel.io.tables.table import is_summary
 from ucmodel.io.tables.time_columns import is_hour_title
 
 
-def with_plain_headers(grid: Grid, names: Names) -> Grid:
+def with_plain_headers(grid: CellGrid, names: Names) -> CellGrid:
     """Each header as one line."""
     merged = _with_corners if grid.delimiter == " " else _tiers_merged
     return grid._replace(lines=merged(list(grid.lines), names))
 
 
-def units_alone(grid: Grid, names: Names, expected: Expected) -> Grid | None:
+def units_alone(grid: CellGrid, names: Names, expected: Expected) -> CellGrid | None:
     """The hours and the units, if the header does not fit, and only one run of columns does."""
     lines, count = list(grid.lines), len(expected.units)
     rows = [line for line in lines if _is_row(line.cells) and hour_in(line.cells[0]) is not None]
@@ -45,11 +45,11 @@ def units_alone(grid: Grid, names: Names, expected: Expected) -> Grid | None:
     if len(starts) != 1:
         return None
     titles = [f"Unit {label}" if label.isdecimal() else label for label in labels]
-    kept = [Line(place, [row[0], *row[starts[0] : starts[0] + count]]) for place, row in rows]
-    return grid._replace(lines=[Line(header.place, ["hour", *titles]), *kept])
+    kept = [CellLine(place, [row[0], *row[starts[0] : starts[0] + count]]) for place, row in rows]
+    return grid._replace(lines=[CellLine(header.place, ["hour", *titles]), *kept])
 
 
-def explain_lost_cells(grid: Grid, names: Names) -> None:
+def explain_lost_cells(grid: CellGrid, names: Names) -> None:
     """Between spaces, nothing shows which cells of a short row were empty."""
     lines = list(grid.lines)
     for n, line in enumerate(lines[:60]):
@@ -85,19 +85,19 @@ def _labels(cells: list[str], names: Names) -> list[str]:
     return max(runs, key=len, default=[])
 
 
-def _tiers_merged(lines: list[Line], names: Names) -> list[Line]:
+def _tiers_merged(lines: list[CellLine], names: Names) -> list[CellLine]:
     """A title that spans the units gives way to theirs. Any other goes on in the tier below."""
-    merged: list[Line] = []
+    merged: list[CellLine] = []
     for place, cells in lines:
         above = merged[-1].cells if merged else [""]
         labels = [] if cells[0] or not _is_corner(above[0]) else _labels(cells, names)
         if len(labels) < 2 or len(_labels(above, names)) > 1 or _names_a_measure(above):
-            merged.append(Line(place, cells))
+            merged.append(CellLine(place, cells))
             continue
         above = above + [""] * (len(cells) - len(above))
         pairs = zip(above, cells + [""] * (len(above) - len(cells)), strict=True)
         titles = [low if low in labels else f"{high} {low}".strip() for high, low in pairs]
-        merged[-1] = Line(place, titles)
+        merged[-1] = CellLine(place, titles)
     return merged
 
 
@@ -106,9 +106,9 @@ def _names_a_measure(titles: list[str]) -> bool:
     return any(POWER.factor(m) not in (None, 1) for m in mentions_in(" ".join(titles)))
 
 
-def _with_corners(lines: list[Line], names: Names) -> list[Line]:
+def _with_corners(lines: list[CellLine], names: Names) -> list[CellLine]:
     """A header has lost its empty corner: under `Unit  Hours`, or as pandas prints a frame."""
-    found: list[Line] = []
+    found: list[CellLine] = []
     for line, below in zip(lines, [*lines[1:], None], strict=True):
         above, cells = found[-1].cells if found else [""], line.cells
         is_counted = len(cells) > 2 and count_up([hour_in(cell) for cell in cells])
@@ -116,18 +116,18 @@ def _with_corners(lines: list[Line], names: Names) -> list[Line]:
         if is_short and _is_corner(above[0]) and not _is_row(above):
             is_header = is_counted or all(map(names.is_device, cells))
             if is_header and not _names_a_measure(above):
-                found[-1] = Line(line.place, [above[0], *cells])
+                found[-1] = CellLine(line.place, [above[0], *cells])
                 continue
         if len(cells) == 1 and is_hour_title(cells[0]) and all(map(names.is_device, above)):
-            found[-1] = Line(found[-1].place, [*cells, *above])  # the name of a frame's index
+            found[-1] = CellLine(found[-1].place, [*cells, *above])  # the name of a frame's index
         elif is_short and all(map(names.is_device, cells)) and not _is_row(cells):
-            found.append(Line(line.place, ["hour", *cells]))
+            found.append(CellLine(line.place, ["hour", *cells]))
         else:
             found.append(line)
     return found
 
 
-def _are_units(rows: list[Line], first: int, expected: Expected) -> bool:
+def _are_units(rows: list[CellLine], first: int, expected: Expected) -> bool:
     cells = [row.cells[first : first + len(expected.units)] for row in rows]
     number = NumberReader(cell for row in cells for cell in row)
     try:

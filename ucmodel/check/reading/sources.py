@@ -23,7 +23,7 @@ from ucmodel.compile.compiler import Compiled
 from ucmodel.core.errors import CaseError
 from ucmodel.io.arrays import arrays_in, as_figures
 from ucmodel.io.files import decode, parse_json, read_bytes
-from ucmodel.io.tables.grids import Grid, Line, file_grids, grids_of, is_binary, refuse_pdf
+from ucmodel.io.tables.grids import CellGrid, CellLine, file_grids, grids_of, is_binary, refuse_pdf
 from ucmodel.io.tables.markup import without_markup
 from ucmodel.io.tables.pasted import rejoined, without_page
 from ucmodel.result import Result
@@ -110,7 +110,7 @@ def _has_tables(source: Mapping[str, Any]) -> bool:
     return any(isinstance(source.get(key), Mapping) for key in ("commitment", "dispatch"))
 
 
-def _from_grids(source: str, found: Iterable[Grid], expected: Expected) -> Columns:
+def _from_grids(source: str, found: Iterable[CellGrid], expected: Expected) -> Columns:
     names = Names(expected.units, expected.renewables)
     grids = [_in_memory(grid, names) for grid in found]
     if not any(grid.lines for grid in grids):
@@ -133,7 +133,7 @@ def _from_grids(source: str, found: Iterable[Grid], expected: Expected) -> Colum
     return _noted(from_table([alone], expected), note)
 
 
-def _from_cells(source: str, grids: list[Grid], names: Names, expected: Expected) -> Columns:
+def _from_cells(source: str, grids: list[CellGrid], names: Names, expected: Expected) -> Columns:
     if (matrices := untitled_matrices(grids, names, expected)) is not None:
         return from_matrices(source, matrices, expected)
     whole = [unfolded(grid, names, expected) for grid in grids]
@@ -146,7 +146,7 @@ def _noted(columns: Columns, note: str) -> Columns:
     return replace(columns, notes=(*columns.notes, note))
 
 
-def _in_memory(grid: Grid, names: Names) -> Grid:
+def _in_memory(grid: CellGrid, names: Names) -> CellGrid:
     """It is gone through several times. Between spaces, a title may be several words.
 
     A backslash ends the header of each block but the last, where pandas folds a frame.
@@ -154,5 +154,5 @@ def _in_memory(grid: Grid, names: Names) -> Grid:
     if grid.delimiter != " ":
         return grid._replace(lines=list(grid.lines))
     texts = ((place, " ".join(cells).removesuffix(" \\")) for place, cells in grid.lines)
-    words = (Line(place, f"{text} ".replace(": ", " ").split()) for place, text in texts)
+    words = (CellLine(place, f"{text} ".replace(": ", " ").split()) for place, text in texts)
     return grid._replace(lines=without_page(rejoined(words, names.knows), names.knows))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ucmodel.check.reading.given import Expected
 from ucmodel.check.reading.titles import Names, hour_in, is_corner
 from ucmodel.core.errors import CaseError
-from ucmodel.io.tables.grids import Grid, Line
+from ucmodel.io.tables.grids import CellGrid, CellLine
 from ucmodel.io.tables.time_columns import is_hour_title
 
 _BITS = re.compile(r"['\"]?([01][01 ]*)['\"]?")
@@ -14,13 +14,13 @@ _SURELY_A_STRING = 6  # digits. Nobody's output is 100,110 MW
 
 
 class _Entry(NamedTuple):
-    line: Line
+    line: CellLine
     before: list[str]
     bits: str
     after: list[str]
 
 
-def split_strings(grid: Grid, names: Names, expected: Expected) -> Grid | None:
+def split_strings(grid: CellGrid, names: Names, expected: Expected) -> CellGrid | None:
     """The grid with a cell for each digit, or None if it is not one of strings."""
     units, hours = len(expected.units), expected.hours
     lines = [_with_groups_joined(line) if grid.delimiter == " " else line for line in grid.lines]
@@ -33,7 +33,7 @@ def split_strings(grid: Grid, names: Names, expected: Expected) -> Grid | None:
     return None
 
 
-def _with_groups_joined(line: Line) -> Line:
+def _with_groups_joined(line: CellLine) -> CellLine:
     """A long string is often printed in groups, as `111100 001111`."""
     cells: list[str] = []
     for cell in filter(None, line.cells):
@@ -41,7 +41,7 @@ def _with_groups_joined(line: Line) -> Line:
             cells[-1] += cell
         else:
             cells.append(cell)
-    return Line(line.place, cells)
+    return CellLine(line.place, cells)
 
 
 def _bits(cell: str) -> str:
@@ -49,7 +49,7 @@ def _bits(cell: str) -> str:
     return match[1].replace(" ", "") if match else ""
 
 
-def _entries(line: Line, length: int) -> list[_Entry]:
+def _entries(line: CellLine, length: int) -> list[_Entry]:
     """One for each string. A page may hold two columns of labels and strings side by side."""
     cells = [cell for cell in line.cells if cell]
     at = [n for n, cell in enumerate(cells) if len(_bits(cell)) == length]
@@ -63,12 +63,12 @@ def _entries(line: Line, length: int) -> list[_Entry]:
 
 
 def _as_cells(
-    entries: list[_Entry], header: list[Line], names: Names, expected: Expected
-) -> list[Line]:
+    entries: list[_Entry], header: list[CellLine], names: Names, expected: Expected
+) -> list[CellLine]:
     first, units = entries[0], len(expected.units)
-    rows = [Line(e.line.place, [*e.before, *e.bits, *e.after]) for e in entries]
+    rows = [CellLine(e.line.place, [*e.before, *e.bits, *e.after]) for e in entries]
     if not first.before:
-        return [Line(e.line.place, list(e.bits)) for e in entries]
+        return [CellLine(e.line.place, list(e.bits)) for e in entries]
     titles = [cell for line in header for cell in line.cells if cell]
     label, corner = first.before[0], titles[0] if titles else ""
     if units != expected.hours:
@@ -80,16 +80,19 @@ def _as_cells(
     else:
         return rows  # a matrix, which does not say which way round it is
     if by_unit:
-        rows = [Line(e.line.place, [e.before[0], *e.bits]) for e in entries]
-        return [Line(first.line.place, ["unit", *map(str, range(1, expected.hours + 1))]), *rows]
+        rows = [CellLine(e.line.place, [e.before[0], *e.bits]) for e in entries]
+        return [
+            CellLine(first.line.place, ["unit", *map(str, range(1, expected.hours + 1))]),
+            *rows,
+        ]
     if len(titles) != len(first.before) + 1 + len(first.after):
         titles = ["hour", *["notes"] * (len(first.before) + len(first.after))]
     at = len(first.before)
     status = [f"status {g}" for g in range(1, units + 1)]
-    return [Line(first.line.place, [*titles[:at], *status, *titles[at + 1 :]]), *rows]
+    return [CellLine(first.line.place, [*titles[:at], *status, *titles[at + 1 :]]), *rows]
 
 
-def _refuse_misfits(source: str, lines: list[Line], expected: Expected) -> None:
+def _refuse_misfits(source: str, lines: list[CellLine], expected: Expected) -> None:
     units, hours = len(expected.units), expected.hours
     strings = [
         (line.place, len(bits))

@@ -13,7 +13,7 @@ from ucmodel.core.arrays import Floats
 from ucmodel.core.errors import CaseError
 from ucmodel.io.tables.figures import Figures, measure_of
 from ucmodel.io.tables.finding import find_table, turned
-from ucmodel.io.tables.grids import Grid, Line, Place
+from ucmodel.io.tables.grids import CellGrid, CellLine, LinePlace
 from ucmodel.io.tables.measures import POWER
 from ucmodel.io.tables.numbers import is_blank
 from ucmodel.io.tables.series import read_series
@@ -30,7 +30,7 @@ _NO_OUTPUT = re.compile(r"cost|emission|note|remark|comment", re.I)
 _AGAIN = " (again)"  # tells the second column of a unit from its first
 
 
-def from_table(grids: Iterable[Grid], expected: Expected) -> Columns:
+def from_table(grids: Iterable[CellGrid], expected: Expected) -> Columns:
     names = Names(expected.units, expected.renewables)
     grids = (_upright(grid, names, expected) for grid in grids)
     table = find_table(grids, names.knows, f"the hour and the units, such as {names.units[0]}")
@@ -66,7 +66,7 @@ def from_table(grids: Iterable[Grid], expected: Expected) -> Columns:
     return replace(found, notes=tuple(notes), order_note=order * is_numbered)
 
 
-def _upright(grid: Grid, names: Names, expected: Expected) -> Grid:
+def _upright(grid: CellGrid, names: Names, expected: Expected) -> CellGrid:
     """Where units and hours are both numbered, only the corner and the counts tell them apart."""
     rest = iter(grid.lines)
     top = list(islice(rest, 10))
@@ -74,11 +74,11 @@ def _upright(grid: Grid, names: Names, expected: Expected) -> Grid:
         filled = [cell for cell in cells if cell]
         below = top[n + 1].cells if n + 1 < len(top) else ["?"]
         if is_hour_title(cells[0]) and len(filled) <= 2 and not below[0] and len(below) > 2:
-            top[n : n + 2] = [Line(place, ["hour", *below[1:]])]  # a title spans the units
+            top[n : n + 2] = [CellLine(place, ["hour", *below[1:]])]  # a title spans the units
             break
         is_counted = len(filled) > 1 and all(map(str.isdigit, filled[1:]))
         if is_counted and (is_corner(cells[0]) or is_hour_title(cells[0])):
-            lines = [Line(place, ["hour", *cells[1:]]), *top[n + 1 :], *rest]
+            lines = [CellLine(place, ["hour", *cells[1:]]), *top[n + 1 :], *rest]
             if _has_hours_across(cells[0], len(filled) - 1, expected):
                 lines = turned([line for line in lines if any(line.cells[1:])])
             return grid._replace(lines=lines)
@@ -93,7 +93,7 @@ def _are_quantities(titles: list[str], names: Names) -> bool:
     return len(titles) > 1 and not is_time and not any(map(names.is_device, titles))
 
 
-def _one_hour(header: Line, rows: list[Line]) -> list[Line]:
+def _one_hour(header: CellLine, rows: list[CellLine]) -> list[CellLine]:
     """From columns such as `Unit` and `Output (MW)`, which may stand several times side by side."""
     titles, figures, labels = ["hour"], ["1"], list[str]()
     columns = [line.cells for line in turned([header, *rows])]
@@ -108,7 +108,7 @@ def _one_hour(header: Line, rows: list[Line]) -> list[Line]:
             named = [pair for pair in zip(labels, cells, strict=True) if pair[0] and pair[1]]
             titles += [label + measure for label, _ in named]
             figures += [cell for _, cell in named]
-    return [Line(header.place, titles), Line(Place("column", 2), figures)]
+    return [CellLine(header.place, titles), CellLine(LinePlace("column", 2), figures)]
 
 
 def _has_hours_across(corner: str, across: int, expected: Expected) -> bool:

@@ -12,7 +12,7 @@ from ucmodel.check.reading.matrix import Matrix
 from ucmodel.check.reading.titles import Names, count_up, hour_in
 from ucmodel.core.arrays import Floats
 from ucmodel.core.errors import CaseError
-from ucmodel.io.tables.grids import Grid, Line
+from ucmodel.io.tables.grids import CellGrid, CellLine
 from ucmodel.io.tables.numbers import NumberReader, is_blank, is_number
 from ucmodel.io.tables.table import Table, filled_width, is_summary
 
@@ -25,7 +25,7 @@ _NO_TITLE = {"var", "column", "col", "v", "x"}  # what programs call a column th
 
 
 def untitled_matrices(
-    grids: Sequence[Grid], names: Names, expected: Expected
+    grids: Sequence[CellGrid], names: Names, expected: Expected
 ) -> list[Matrix] | None:
     """None if the figures have titles, which then bind."""
     grid = max(grids, key=lambda g: sum(len(x.cells) for x in g.lines if _is_figures(x.cells)))
@@ -62,7 +62,7 @@ def _is_figures(cells: list[str]) -> bool:
     return has_one and is_first and all(map(_is_figure, cells[1:]))
 
 
-def _text(line: Line) -> str:
+def _text(line: CellLine) -> str:
     return " ".join(filter(None, line.cells))
 
 
@@ -83,14 +83,14 @@ def _is_row_with_a_slip(cells: list[str]) -> bool:
     return 2 * sum(map(is_number, cells)) > len(cells) > 2
 
 
-def _refuse_slip(source: str, line: Line, names: Names) -> None:
+def _refuse_slip(source: str, line: CellLine, names: Names) -> None:
     """A line of figures that begins with a word has a title. Elsewhere a word is a mistake."""
     if _is_figure(line.cells[0]) and not any(map(names.knows, line.cells)):
         cell = next(cell for cell in line.cells if not _is_figure(cell))
         raise CaseError(f"{source}: {line.place}: must hold numbers, not {cell[:40]!r}")
 
 
-def _has_titles(line: Line, width: int, grids: Sequence[Grid], names: Names) -> bool:
+def _has_titles(line: CellLine, width: int, grids: Sequence[CellGrid], names: Names) -> bool:
     cells = [cell for cell in line.cells if cell]
     if _VARIABLE.fullmatch(_text(line)) or _SCALE.fullmatch(_text(line)):
         return False
@@ -100,8 +100,8 @@ def _has_titles(line: Line, width: int, grids: Sequence[Grid], names: Names) -> 
     return len(cells) >= max(2, width - 1) or devices > (len(_text(line).split()) > 3)
 
 
-def _by_variable(lines: list[Line]) -> Iterator[tuple[str, list[Line]]]:
-    name, part = "", list[Line]()
+def _by_variable(lines: list[CellLine]) -> Iterator[tuple[str, list[CellLine]]]:
+    name, part = "", list[CellLine]()
     for line in lines:
         if match := _VARIABLE.fullmatch(_text(line)):
             yield name, part
@@ -110,7 +110,7 @@ def _by_variable(lines: list[Line]) -> Iterator[tuple[str, list[Line]]]:
     yield name, part
 
 
-def _joined(grid: Grid, lines: list[Line], is_alone: bool) -> Iterator[Floats]:
+def _joined(grid: CellGrid, lines: list[CellLine], is_alone: bool) -> Iterator[Floats]:
     """The blocks one below the other, and side by side, as far as their shapes allow."""
     rows = [line for line in lines if _is_figures(line.cells)]
     if not rows:
@@ -137,7 +137,7 @@ def _joined(grid: Grid, lines: list[Line], is_alone: bool) -> Iterator[Floats]:
         raise CaseError(f"{grid.source}: {place} has {count} values, and most others have {usual}")
 
 
-def _figures(grid: Grid, rows: list[Line]) -> list[list[float]]:
+def _figures(grid: CellGrid, rows: list[CellLine]) -> list[list[float]]:
     """An empty cell is 0, unless its column is empty throughout the block."""
     width = max(len(row.cells) for row in rows)
     table = Table(grid.source, [""] * width, rows, grid.delimiter)

@@ -8,7 +8,7 @@ from ucmodel.case.faults import validate
 from ucmodel.case.network import NO_LIMIT, Line, Network
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.core.text import first_few
-from ucmodel.io.matpower.parse import Row, Struct
+from ucmodel.io.matpower.parse import MatrixRow, Struct
 from ucmodel.io.messages import once, warn
 from ucmodel.io.place_names import LineNamer
 
@@ -22,7 +22,7 @@ _FULL_TURN = 360  # degrees
 _OTHER_RULES = {"A": "constraints of its own", "if": "limits on interfaces"}
 
 
-class Wiring(NamedTuple):
+class NetworkData(NamedTuple):
     """A network, and the buses of the generators that its file names."""
 
     source: str
@@ -30,16 +30,16 @@ class Wiring(NamedTuple):
     bus_of: dict[str, str]
 
 
-def wiring_of(struct: Struct) -> Wiring:
+def network_data_of(struct: Struct) -> NetworkData:
     """The loads become shares. A name that generators at two buses have places neither."""
     generators, buses = struct.table("gen"), dict[str, set[str]]()
     for name, row in zip(struct.names("gen_name", len(generators)), generators, strict=False):
         buses.setdefault(name, set()).add(bus_in(row, GEN_BUS))
     bus_of = {name: found.pop() for name, found in buses.items() if len(found) == 1}
-    return Wiring(struct.source, network_of(struct, generators), bus_of)
+    return NetworkData(struct.source, network_of(struct, generators), bus_of)
 
 
-def network_of(struct: Struct, generators: list[Row]) -> Network:
+def network_of(struct: Struct, generators: list[MatrixRow]) -> Network:
     """Each bus has its load, in MW, as its `load_share`."""
     raise_all(_field_faults(struct))
     buses, branches, base = _buses(struct), struct.table("branch"), struct.table("baseMVA")
@@ -74,7 +74,7 @@ def network_of(struct: Struct, generators: list[Row]) -> Network:
     return network
 
 
-def bus_in(row: Row, column: int) -> str:
+def bus_in(row: MatrixRow, column: int) -> str:
     """The name of the bus whose number is in the column."""
     if not (number := row.figures[column]).is_integer():
         raise CaseError.at(row.place, f"the number of a bus must be whole, not {number:g}")
@@ -91,22 +91,22 @@ def _field_faults(struct: Struct) -> Iterator[str]:
             yield f"{struct.source}: line {line}: mpc.{field}: {what} cannot be solved"
 
 
-def _buses(struct: Struct) -> dict[str, Row]:
-    buses: dict[str, Row] = {}
+def _buses(struct: Struct) -> dict[str, MatrixRow]:
+    buses: dict[str, MatrixRow] = {}
     for row in struct.table("bus"):
         if buses.setdefault(bus := bus_in(row, BUS_I), row) is not row:
             raise CaseError(f"{row.place} {bus}: is listed more than once")
     return buses
 
 
-def _end_faults(row: Row, column: int, buses: dict[str, Row]) -> Iterator[str]:
+def _end_faults(row: MatrixRow, column: int, buses: dict[str, MatrixRow]) -> Iterator[str]:
     if (bus := bus_in(row, column)) not in buses:
         yield f"{row.place}: there is no bus {bus}"
     elif buses[bus].figures[BUS_TYPE] == _ISOLATED:
         yield f"{row.place}: is in service, but bus {bus} is isolated (type 4)"
 
 
-def _line(row: Row) -> dict[str, Any]:
+def _line(row: MatrixRow) -> dict[str, Any]:
     normal, emergency = (
         None if mw == 0 or mw >= NO_LIMIT else mw
         for mw in (row.figures[RATE_A], row.figures[RATE_C])
@@ -121,7 +121,7 @@ def _line(row: Row) -> dict[str, Any]:
     }
 
 
-def _warn_of_omissions(struct: Struct, network: Network, branches: dict[str, Row]) -> None:
+def _warn_of_omissions(struct: Struct, network: Network, branches: dict[str, MatrixRow]) -> None:
     for field in struct.unread:
         advice = "; --reserve sets a reserve" if field == "reserves" else ""
         warn(f"{struct.source}: mpc.{field} is not read{advice}")
@@ -136,7 +136,7 @@ def _warn_of_omissions(struct: Struct, network: Network, branches: dict[str, Row
         warn(f"{struct.source}: the limits on angles are left out: {first_few(names)}")
 
 
-def _angle_can_bind(row: Row, line: Line, base_mva: float) -> bool:
+def _angle_can_bind(row: MatrixRow, line: Line, base_mva: float) -> bool:
     """As in MATPOWER, a full turn means no limit, and so does 0, but only at both ends."""
     low, high, *_ = [*row.figures[ANGMIN:], 0, 0]
     if low == high == 0:

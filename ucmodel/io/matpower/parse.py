@@ -38,7 +38,7 @@ _EMPTY = re.compile(r"[\[{]\s*[\]}]")
 _NO_RULE = re.compile(r"version|areas|(\w+_)?names?|gentype|genfuel|success|et|iterations|f")
 
 
-class Row(NamedTuple):
+class MatrixRow(NamedTuple):
     """A row of a table, with the words that say where it is."""
 
     place: str
@@ -70,12 +70,12 @@ class Struct:
         others = (f for f in self.fields if f not in _READ and not _NO_RULE.fullmatch(f))
         return [field for field in others if not _EMPTY.fullmatch(self.fields[field].text)]
 
-    def table(self, field: str) -> list[Row]:
+    def table(self, field: str) -> list[MatrixRow]:
         """Return the rows of a table of numbers, or none if the file lacks it."""
         if field not in self.fields:
             return []
         needed, most = _SHAPES[field]
-        rows, faults = list[Row](), list[str]()
+        rows, faults = list[MatrixRow](), list[str]()
         for line, text in self._rows(field, most):
             cells = text.replace(",", " ").split()
             place = f"{self.source}: line {line}: {field}"
@@ -88,7 +88,9 @@ class Struct:
             elif len(cells) != width:
                 faults.append(f"{place}: has {len(cells)} columns, and the first row has {width}")
             else:
-                rows.append(Row(place, [float(cell.lower().replace("d", "e")) for cell in cells]))
+                rows.append(
+                    MatrixRow(place, [float(cell.lower().replace("d", "e")) for cell in cells])
+                )
         raise_all(once(faults))
         return rows
 

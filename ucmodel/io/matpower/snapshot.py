@@ -11,7 +11,7 @@ from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.core.text import first_few
 from ucmodel.io.dispatch_only import ALWAYS_ON
 from ucmodel.io.matpower.grid import GEN_BUS, GEN_STATUS, PMAX, PMIN, bus_in, network_of
-from ucmodel.io.matpower.parse import Row, Struct
+from ucmodel.io.matpower.parse import MatrixRow, Struct
 from ucmodel.io.messages import once, warn
 
 _MODEL, _NCOST, _COST = 0, 3, 4
@@ -38,7 +38,7 @@ def snapshot_of(struct: Struct) -> dict[str, Any]:
     }
 
 
-def _units(struct: Struct, generators: list[Row]) -> dict[str, ThermalUnit]:
+def _units(struct: Struct, generators: list[MatrixRow]) -> dict[str, ThermalUnit]:
     count, costs = len(generators), struct.table("gencost")
     if not any(row.figures[GEN_STATUS] > 0 for row in generators) or not costs:
         raise CaseError.at(
@@ -64,7 +64,7 @@ def _units(struct: Struct, generators: list[Row]) -> dict[str, ThermalUnit]:
     return units
 
 
-def _unit(name: str, row: Row, cost: Row) -> ThermalUnit:
+def _unit(name: str, row: MatrixRow, cost: MatrixRow) -> ThermalUnit:
     place, low, high = f"{row.place} {name}", row.figures[PMIN], row.figures[PMAX]
     if low < 0:
         raise CaseError.at(

@@ -8,7 +8,7 @@ from ucmodel.io.messages import once, warn
 from ucmodel.io.tables.measures import (
     POWER,
     SPEED,
-    Quantity,
+    Dimension,
     measures_in,
     mentions_in,
     split_cell,
@@ -29,7 +29,7 @@ class Figures:
         All its rows, since together they settle the decimal mark.
     columns : collection of int
         Those that hold the quantity.
-    quantity : Quantity
+    quantity : Dimension
         What they hold.
     faults : list of str
         Takes a message for each column whose measure is foreign or in doubt.
@@ -41,7 +41,7 @@ class Figures:
         self,
         table: Table,
         columns: Collection[int],
-        quantity: Quantity,
+        quantity: Dimension,
         faults: list[str],
         names: Collection[str] = (),
     ) -> None:
@@ -91,7 +91,7 @@ def is_measure_column(table: Table, column: int) -> bool:
     return bool(POWER.factor(cell) or SPEED.factor(cell)) and set(table.column(column)) == {cell}
 
 
-def caption_measures(table: Table, quantity: Quantity) -> list[str]:
+def caption_measures(table: Table, quantity: Dimension) -> list[str]:
     """The measures that the text around a table states. One that it only mentions is warned of."""
     stated, other = measures_in(table.caption), SPEED if quantity is POWER else POWER
     own = [measure for measure in stated if not other.factor(measure)]
@@ -130,7 +130,7 @@ def _beside(table: Table) -> list[str]:
     return [table.column(c)[0] for c in range(len(table.header)) if is_measure_column(table, c)]
 
 
-def _common_factor(table: Table, quantity: Quantity, faults: list[str]) -> float:
+def _common_factor(table: Table, quantity: Dimension, faults: list[str]) -> float:
     """The factor for the measure that the table names outside its header."""
     beside = _beside(table)
     named = [m for m in beside if quantity.factor(m)] or beside or caption_measures(table, quantity)

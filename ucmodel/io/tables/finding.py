@@ -6,7 +6,7 @@ from itertools import chain, islice, zip_longest
 
 from ucmodel.core.errors import CaseError
 from ucmodel.io.messages import warn_unread
-from ucmodel.io.tables.grids import Grid, Line, Place
+from ucmodel.io.tables.grids import CellGrid, CellLine, LinePlace
 from ucmodel.io.tables.measures import MEASURE, split_cell
 from ucmodel.io.tables.numbers import is_number
 from ucmodel.io.tables.pairs import paired_figures
@@ -18,7 +18,7 @@ _NOTE = re.compile(r"#( |$)|\*|```|\(\D+\)$|(sources?|notes?|units?)\s*:|[:\-=_]
 _MEASURE = re.compile(rf"[(\[]?\s*(?:in )?({MEASURE}|h|hrs?|hours?|-|[$€£].*)\s*[)\]]?", re.I)
 
 
-def find_table(grids: Iterable[Grid], knows: Callable[[str], object], wanted: str) -> Table:
+def find_table(grids: Iterable[CellGrid], knows: Callable[[str], object], wanted: str) -> Table:
     """The header is the line, or the column, in which the most names are known."""
     most, best, source = (0, 0), None, "the table"
     sheets = []
@@ -38,7 +38,7 @@ def find_table(grids: Iterable[Grid], knows: Callable[[str], object], wanted: st
     grid, around, found, column = best
     others = [title for title in sheets if title != grid.title]
     warn_unread(grid.source, others, "this sheet fits best")
-    lines: list[Line] = []
+    lines: list[CellLine] = []
     for line in found:
         is_row = len(lines) > 1 and _shape(line.cells[0]) == _shape(lines[-1].cells[0]) != "a"
         (around if not is_row and _is_note(line, knows) else lines).append(line)
@@ -58,21 +58,21 @@ def find_table(grids: Iterable[Grid], knows: Callable[[str], object], wanted: st
     return Table(grid.source, *_stacked(titles, rows), grid.delimiter, caption)
 
 
-def turned(lines: list[Line], first_column: int = 0) -> list[Line]:
+def turned(lines: list[CellLine], first_column: int = 0) -> list[CellLine]:
     """Transpose the lines, for a table that lies on its side."""
     columns = zip_longest(*(line.cells for line in lines), fillvalue="")
-    found = (Line(Place("column", n), list(cells)) for n, cells in enumerate(columns, 1))
+    found = (CellLine(LinePlace("column", n), list(cells)) for n, cells in enumerate(columns, 1))
     return [line for line in islice(found, first_column, None) if any(line.cells)]
 
 
-def _as_prose(line: Line, delimiter: str) -> str:
+def _as_prose(line: CellLine, delimiter: str) -> str:
     """The cells as one text. `Load, kW` keeps its comma, and `Peak, 900 kW` gains none."""
     cells = (c if delimiter == " " or is_number(c) else f"{c}," for c in line.cells if c)
     return " ".join(cells).removesuffix(",")
 
 
 def _possible_headers(
-    top: list[Line], delimiter: str
+    top: list[CellLine], delimiter: str
 ) -> Iterator[tuple[list[str], int, int, int | None]]:
     """Lines and columns, with how well each fits the line below, and where it is."""
     for position, (line, below) in enumerate(zip_longest(top, top[1:])):
@@ -86,7 +86,7 @@ def _possible_headers(
         yield [line.cells[column] for line in top if len(line.cells) > column + 1], 0, 0, column
 
 
-def _is_on_its_side(line: Line, below: Line) -> bool:
+def _is_on_its_side(line: CellLine, below: CellLine) -> bool:
     """Whether the line holds the hours, since the one below begins with a name."""
     has_hours = len(line.cells) > 2 and all(cell[:1].isdigit() for cell in line.cells[1:3])
     return has_hours and not re.match(r"(h\w*|t)?\W*\d|$", below.cells[0], re.I)
@@ -98,7 +98,7 @@ def _shape(cell: str) -> str:
     return shape if "9:9" in shape else "a"
 
 
-def _is_note(line: Line, knows: Callable[[str], object]) -> bool:
+def _is_note(line: CellLine, knows: Callable[[str], object]) -> bool:
     cells = [cell for cell in line.cells if cell]
     numbers = sum(map(is_number, cells[:8]))
     words = cells[0].split()
@@ -116,7 +116,7 @@ def _holds_measures(cells: list[str]) -> bool:
     return not others or (has_measure and not re.search(r"(?<![+-])\d", "".join(others)))
 
 
-def _first_turned(lines: list[Line], column: int, knows: Callable[[str], object]) -> int:
+def _first_turned(lines: list[CellLine], column: int, knows: Callable[[str], object]) -> int:
     """The line at which a table on its side begins, below any title."""
     labels = [
         line.cells[column] if filled_width(line.cells) > column + 1 else None for line in lines
@@ -129,14 +129,14 @@ def _first_turned(lines: list[Line], column: int, knows: Callable[[str], object]
     return first
 
 
-def _stacked(header: list[str], rows: list[Line]) -> tuple[list[str], list[Line]]:
+def _stacked(header: list[str], rows: list[CellLine]) -> tuple[list[str], list[CellLine]]:
     """A table that was folded to fit a page repeats its header. Unfold it."""
     width = header.index(header[0], 1) if header[0] in header[1:] else len(header)
     if not 1 < width < len(header) or header != header[:width] * (len(header) // width):
         return header, rows
     starts = range(0, len(header), width)
     parts = (
-        Line(place, cells[start : start + width if start < starts[-1] else None])
+        CellLine(place, cells[start : start + width if start < starts[-1] else None])
         for start in starts
         for place, cells in rows
     )

@@ -25,7 +25,7 @@ _FIRST_DAY = datetime.datetime(1899, 12, 31)  # from which a workbook counts hou
 _SHARED_FORMULA = re.compile(rb" t=.shared.")  # openpyxl would copy it into each cell
 
 
-class Place(NamedTuple):
+class LinePlace(NamedTuple):
     """Where a line stands in its source, such as row 12."""
 
     kind: str
@@ -35,23 +35,23 @@ class Place(NamedTuple):
         return f"{self.kind} {self.number}"
 
 
-class Line(NamedTuple):
+class CellLine(NamedTuple):
     """The cells of one line, row or column."""
 
-    place: Place
+    place: LinePlace
     cells: list[str]
 
 
-class Grid(NamedTuple):
+class CellGrid(NamedTuple):
     """Lines that are not empty. They are read only as far as they are asked for."""
 
     source: str
-    lines: Iterable[Line]
+    lines: Iterable[CellLine]
     delimiter: str = ""  # of a text file
     title: str = ""  # of a sheet
 
 
-def grids_of(source: Any, name: str) -> Iterator[Grid]:
+def grids_of(source: Any, name: str) -> Iterator[CellGrid]:
     """Each way to split a file or a frame into cells. `name` picks among a workbook's sheets."""
     if isinstance(source, Path):
         yield from file_grids(source, read_bytes(source), name)
@@ -59,7 +59,7 @@ def grids_of(source: Any, name: str) -> Iterator[Grid]:
         yield _frame_grid(source, name)
 
 
-def file_grids(path: Path, raw: bytes, name: str) -> Iterator[Grid]:
+def file_grids(path: Path, raw: bytes, name: str) -> Iterator[CellGrid]:
     """Yield each way to read a file: its sheets, or its text with each delimiter."""
     if is_workbook(raw):
         sheets = read_workbook(path, raw)
@@ -74,7 +74,7 @@ def file_grids(path: Path, raw: bytes, name: str) -> Iterator[Grid]:
     for delimiter in ",;\t| ":
         if delimiter == "," or delimiter in text:
             lines = _lines(str(path), "line", _split(path, text, delimiter))
-            yield Grid(str(path), lines, delimiter)
+            yield CellGrid(str(path), lines, delimiter)
 
 
 def refuse_pdf(path: Path, raw: bytes) -> None:
@@ -102,7 +102,7 @@ def _split(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[st
         raise CaseError(f"{path}: line {reader.line_num} is not CSV: {error}") from None
 
 
-def read_workbook(path: Path, raw: bytes) -> dict[str, Grid]:
+def read_workbook(path: Path, raw: bytes) -> dict[str, CellGrid]:
     """The sheets, by their names in lower case."""
     import openpyxl
 
@@ -120,11 +120,11 @@ def read_workbook(path: Path, raw: bytes) -> dict[str, Grid]:
             title = f"sheet {sheet.title[:80]}"
             source = f"{path}: {title}"
             lines = _lines(source, "row", _sheet_rows(path, sheet, as_written, allowance))
-            sheets[sheet.title.casefold()] = Grid(source, lines, title=title)
+            sheets[sheet.title.casefold()] = CellGrid(source, lines, title=title)
         return sheets
 
 
-def filled_sheets(sheets: Mapping[str, Grid], but: Collection[str]) -> list[str]:
+def filled_sheets(sheets: Mapping[str, CellGrid], but: Collection[str]) -> list[str]:
     """The other sheets that hold anything, for a message. They cannot be read afterwards."""
     others = (sheet for name, sheet in sheets.items() if name not in but)
     return [sheet.title for sheet in others if any(sheet.lines)]
@@ -191,7 +191,7 @@ def _as_workbook(path: Path) -> Iterator[None]:
         raise CaseError(f"{path}: is not a sound .xlsx workbook: {cause}") from None
 
 
-def _frame_grid(frame: Any, name: str) -> Grid:
+def _frame_grid(frame: Any, name: str) -> CellGrid:
     """The index is a column, unless it is pandas's own numbering."""
     import pandas as pd
 
@@ -210,17 +210,17 @@ def _frame_grid(frame: Any, name: str) -> Grid:
                 continue
             cells = list(map(RowNumber, cells))
         rows = [[cell, *row] for cell, row in zip([labels.name, *cells], rows, strict=True)]
-    return Grid(name, _lines(name, "row", enumerate(rows)))
+    return CellGrid(name, _lines(name, "row", enumerate(rows)))
 
 
-def _lines(source: str, word: str, rows: Iterable[tuple[int, Any]]) -> Iterator[Line]:
+def _lines(source: str, word: str, rows: Iterable[tuple[int, Any]]) -> Iterator[CellLine]:
     """Every row counts as wide as the widest, since it may be filled up or turned."""
     width = 1
     for count, (number, row) in enumerate(rows, 1):
         width = max(width, len(row))
         limits.hold(source, "cells", count * width, limits.TABLE_CELLS)
         if any(cells := [_text(value) for value in row]):
-            yield Line(Place(word, number), cells)
+            yield CellLine(LinePlace(word, number), cells)
 
 
 def _text(value: Any) -> str:

@@ -7,7 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 
-class Quantity(NamedTuple):
+class Dimension(NamedTuple):
     """What a column holds."""
 
     measures: str  # for messages
@@ -21,7 +21,7 @@ class Quantity(NamedTuple):
 
 _WATTS = {"": 1e-6, "k": 1e-3, "kilo": 1e-3, "m": 1.0, "mega": 1.0, "g": 1e3, "giga": 1e3}
 # An energy becomes a power once the length of its period is known.
-POWER = Quantity(
+POWER = Dimension(
     "MW, kW or GW",
     {
         f"{prefix}{watt}": factor
@@ -42,7 +42,7 @@ _METRES = {
     "ft feet": 0.3048,
 }
 _SECONDS = {"s sec second": 1, "h hr hour": 3600}
-SPEED = Quantity(
+SPEED = Dimension(
     "m/s, km/h, mph or knots",
     {
         form.format(length, time): metres / seconds

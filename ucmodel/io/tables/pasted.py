@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice, pairwise
 
-from ucmodel.io.tables.grids import Line
+from ucmodel.io.tables.grids import CellLine
 from ucmodel.io.tables.numbers import is_blank, is_number
 
 _NUMBERED = {"unit", "gen", "generator", "plant", "block", "farm", "hour", "scenario"}
@@ -18,18 +18,18 @@ _HEADING = re.compile(r"(\d+|[IVX]+|[A-Z])\.[\d.]* [A-Z][A-Za-z]{4,}")
 _SUFFIX = re.compile(r"[ap]\.?m\.?|[kmg]w|[(\[].*", re.I)
 
 
-def rejoined(lines: Iterable[Line], knows: Callable[[str], object]) -> Iterator[Line]:
+def rejoined(lines: Iterable[CellLine], knows: Callable[[str], object]) -> Iterator[CellLine]:
     """The lines, with the words of each title, name or timestamp as one cell."""
     rest = iter(lines)
-    top = [Line(place, [*filter(None, words)]) for place, words in islice(rest, _TOP)]
+    top = [CellLine(place, [*filter(None, words)]) for place, words in islice(rest, _TOP)]
     openers = Counter(words[0].casefold() for _, words in top if _opens_with_name(words))
     # A date stays apart from its clock if each has a title.
     has_date_column = any({"date", "time"} <= {*map(str.casefold, words)} for _, words in top)
 
-    def joined(line: Line) -> Line:
+    def joined(line: CellLine) -> CellLine:
         is_named = openers[line.cells[0].casefold()] > 1 and _opens_with_name(line.cells)
         cells = _with_suffixes(line.cells, is_named, has_date_column)
-        return Line(line.place, list(_titles(cells, knows)))
+        return CellLine(line.place, list(_titles(cells, knows)))
 
     top = list(map(joined, top))
     for header, below in pairwise(top):
@@ -44,7 +44,7 @@ def rejoined(lines: Iterable[Line], knows: Callable[[str], object]) -> Iterator[
     return chain(top, map(joined, rest))
 
 
-def without_page(lines: Iterable[Line], knows: Callable[[str], object]) -> list[Line]:
+def without_page(lines: Iterable[CellLine], knows: Callable[[str], object]) -> list[CellLine]:
     """Without the page's number, and with each line of the text below the table as one cell."""
     lines, kept, is_below = list(lines), [], False
     is_one_column = 2 * sum(len(line.cells) == 1 for line in lines) >= len(lines)
@@ -55,7 +55,7 @@ def without_page(lines: Iterable[Line], knows: Callable[[str], object]) -> list[
         figures = sum(is_number(cell) or is_blank(cell) or _is_bit(cell) for cell in cells)
         is_text = len(cells) > 2 and 2 * (figures + sum(bool(knows(c)) for c in cells)) < len(cells)
         is_prose = is_text and not (knows(cells[0]) or cells[0].startswith("#"))
-        kept.append(Line(place, [text] if is_below and is_prose else cells))
+        kept.append(CellLine(place, [text] if is_below and is_prose else cells))
         is_below = is_below or (len(cells) > 1 and 2 * figures >= len(cells))
     return kept
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.io.messages import once, warn
 from ucmodel.io.tables.dates import Dates, read_dates
-from ucmodel.io.tables.grids import Line
+from ucmodel.io.tables.grids import CellLine
 from ucmodel.io.tables.numbers import is_missing
 from ucmodel.io.tables.table import Table, split_title
 from ucmodel.io.tables.time_columns import TimeColumns, marks_end, row_labels
@@ -290,5 +290,5 @@ def titles_of_time(table: Table, columns: TimeColumns) -> list[str]:
     return [*titles, *captions]
 
 
-def _is_empty(row: Line, columns: TimeColumns) -> bool:
+def _is_empty(row: CellLine, columns: TimeColumns) -> bool:
     return all(is_missing(cell) for c, cell in enumerate(row.cells) if c not in columns.every)

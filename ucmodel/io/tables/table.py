@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from ucmodel.io.messages import once
-from ucmodel.io.tables.grids import Line
+from ucmodel.io.tables.grids import CellLine
 from ucmodel.io.tables.measures import MEASURE, split_cell
 from ucmodel.io.tables.numbers import NumberReader, RowNumber, is_number
 from ucmodel.io.tables.pairs import paired_figures
@@ -32,7 +32,7 @@ class Table:
 
     source: str
     header: list[str]
-    rows: list[Line]
+    rows: list[CellLine]
     delimiter: str = ""
     caption: str = ""  # the lines above the header, and the notes below it
 
@@ -69,7 +69,7 @@ class Table:
             elif len(cells) < needed:
                 short.append(f"{place} has {len(cells)} values for {width} columns")
             else:
-                rows.append(Line(place, cells + [""] * (width - len(cells))))
+                rows.append(CellLine(place, cells + [""] * (width - len(cells))))
         split = [] if long else list(self._split_numbers(columns))
         misfits = once(split) or once(long) + once(short)
         faults += [f"{self.source}: {fault}" for fault in misfits]
@@ -98,7 +98,7 @@ class Table:
 
     def without_totals(self, key: int, names: bool = False) -> "Table":
         """Where the keys are `names`, a whole row called Total may be a unit: it must add up."""
-        rows: list[Line] = []
+        rows: list[CellLine] = []
         for row in self.rows:
             label = row.cells[key] if key < len(row.cells) else ""
             if is_summary(label):
@@ -120,7 +120,7 @@ class Table:
         is_sum = len(rows) > 5 and any(sums := list(self._sums(rows, self.rows[-1]))) and all(sums)
         return replace(self, rows=rows) if is_sum else self
 
-    def _sums(self, rows: list[Line], last: Line) -> Iterator[bool]:
+    def _sums(self, rows: list[CellLine], last: CellLine) -> Iterator[bool]:
         """For each number in the last row, whether it is the sum of two or more above it."""
         number = self.numbers(range(len(self.header)))
         for column, cell in enumerate(last.cells):

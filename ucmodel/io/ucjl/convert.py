@@ -77,7 +77,10 @@ class _Reader:
         }
         thermal = self._section("Generators", r.Thermal, lambda name: not is_profiled[name])
         profiled = self._section("Generators", r.Profiled, is_profiled.__getitem__)
-        buses, stores = self._section("Buses", r.Bus), self._section("Storage units", r.Storage)
+        buses, stores = (
+            self._section("Buses", r.BusSection),
+            self._section("Storage units", r.Storage),
+        )
         loads, products = (
             self._section("Price-sensitive loads", r.PriceSensitiveLoad),
             self._products(),
@@ -88,7 +91,7 @@ class _Reader:
             for fault in _unit_faults(unit, self._layout.get("Reserves") or {})
         )
         self._faults += self._lengths("Parameters", self._given)
-        lines, lost = self._section("Transmission lines", r.Line), self._contingencies()
+        lines, lost = self._section("Transmission lines", r.LineSection), self._contingencies()
         self._faults += (
             f"{self._source}: Transmission lines: {name}: has a susceptance of 0; leave it out"
             for name, line in lines.items()
@@ -161,7 +164,7 @@ class _Reader:
         return [line for each in found.values() for line in each.lines]
 
     def _places(
-        self, buses: dict[str, r.Bus], lines: dict[str, r.Line], lost: list[str]
+        self, buses: dict[str, r.BusSection], lines: dict[str, r.LineSection], lost: list[str]
     ) -> dict[str, Any]:
         if len(buses) == 1 and not (lines or lost):
             return {"demand": self._each(next(iter(buses.values())).load)}
@@ -172,7 +175,7 @@ class _Reader:
         converted = {name: self._line(line) for name, line in lines.items()}
         return {"network": {"buses": loads, "lines": converted, "contingencies": lost}}
 
-    def _line(self, line: r.Line) -> dict[str, Any]:
+    def _line(self, line: r.LineSection) -> dict[str, Any]:
         found = {"from_bus": line.source, "to_bus": line.target, "reactance": 1 / line.susceptance}
         if line.normal is None and line.emergency is None:
             return found

@@ -51,11 +51,11 @@ class Parameters(Section):
     scenario_weight: Positive = _key("Scenario weight", 1.0)
 
 
-class Bus(Section):
+class BusSection(Section):
     load: Series[Signed] = _key("Load (MW)")
 
 
-class Line(Section):
+class LineSection(Section):
     source: Label = _key("Source bus")
     target: Label = _key("Target bus")
     susceptance: Number = _key("Susceptance (S)")
