@@ -8,9 +8,9 @@ if TYPE_CHECKING:
     from ucmodel.case.system import Case
     from ucmodel.core.errors import CaseError, DataWarning, UnsupportedModelError
     from ucmodel.core.interrupts import Interrupted
+    from ucmodel.declaring.tags import Family
     from ucmodel.io.load import load_case
     from ucmodel.model.build import build_model
-    from ucmodel.model.description import Family
     from ucmodel.model.formulation import Formulation
     from ucmodel.result import Result
     from ucmodel.rolling.roll import roll
@@ -44,7 +44,7 @@ __getattr__, __dir__ = on_first_use(
         "ucmodel.solving.exact.solve": ["solve_exact"],
         "ucmodel.io.load": ["load_case"],
         "ucmodel.model.build": ["build_model"],
-        "ucmodel.model.description": ["Family"],
+        "ucmodel.declaring.tags": ["Family"],
         "ucmodel.model.formulation": ["Formulation"],
         "ucmodel.result": ["Result"],
         "ucmodel.schedule": ["Schedule"],

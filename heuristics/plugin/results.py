@@ -8,7 +8,7 @@ from pyomo.opt import TerminationCondition as Termination
 from ucmodel.compile.refusals import active_objective
 from ucmodel.compile.write_back import ModelSolution
 from ucmodel.core.clock import Clock
-from ucmodel.model.on_demand import stated_rows
+from ucmodel.declaring.on_demand import stated_rows
 from ucmodel.model.terms import Model
 from ucmodel.result import Result
 

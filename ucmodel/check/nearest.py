@@ -11,9 +11,9 @@ from ucmodel.check.verdict import Verdict
 from ucmodel.compile.results import schedule_at
 from ucmodel.compile.tolerated import restated
 from ucmodel.core.clock import Clock, OutOfTime
+from ucmodel.declaring.tags import Family
 from ucmodel.lp.highs import Status
 from ucmodel.lp.program import SMALLEST_GAP
-from ucmodel.model.description import Family
 from ucmodel.schedule import Schedule
 from ucmodel.solving.exact.milp import MilpJob, solve_milp
 from ucmodel.solving.exact.outer_approximation import OuterApproximation

@@ -30,10 +30,10 @@ from ucmodel.compile.wiring import Wiring, read_wiring, wired_stages
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import UnsupportedModelError
+from ucmodel.declaring.on_demand import stated_rows
 from ucmodel.lp.conditioning import Conditioner
 from ucmodel.lp.program import Program
 from ucmodel.model.declared import declared_variables
-from ucmodel.model.on_demand import stated_rows
 from ucmodel.model.system import SIDE_COSTS
 from ucmodel.model.terms import Model
 

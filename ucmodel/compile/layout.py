@@ -14,8 +14,9 @@ from ucmodel.case.unit import ThermalUnit
 from ucmodel.compile.line_limits import LineLimits
 from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.core.text import period_word
+from ucmodel.declaring.tags import Family, Purpose, Quantity
 from ucmodel.lp.program import Program
-from ucmodel.model.description import Device, Family, Purpose, Quantity
+from ucmodel.model.description import DeviceEntry
 from ucmodel.model.network import LINE_LIMIT
 from ucmodel.model.reserve_products import PRODUCT_RESERVE
 from ucmodel.model.terms import Model
@@ -35,7 +36,7 @@ class Layout:
     a scenario, or else a block.
     """
 
-    devices: list[Device]  # the units come first
+    devices: list[DeviceEntry]  # the units come first
     units: dict[str, ThermalUnit]
     curves: list[FuelCurve]
     excesses: list[Excess]  # of the fuel cost, above those curves

@@ -8,9 +8,9 @@ import numpy as np
 from ucmodel.compile.expressions import Reader
 from ucmodel.compile.layout import Layout
 from ucmodel.core.errors import UnsupportedModelError
+from ucmodel.declaring.tags import Quantity
 from ucmodel.lp.program import Program
 from ucmodel.lp.stand_ins import NO_STAND_INS, Ripples, Squares, StandIns
-from ucmodel.model.description import Quantity
 
 STAND_IN = Quantity("stand_in")
 

@@ -12,11 +12,11 @@ from scipy import sparse
 
 from ucmodel.compile.wiring import NO_COLUMN, Limits, Wiring
 from ucmodel.core.arrays import Floats, Indices
+from ucmodel.declaring.tags import Family
 from ucmodel.grid.factors import INTACT
 from ucmodel.grid.screening import excesses
 from ucmodel.lp.lazy_rows import NO_KEYS, LazyDuals, LazyRows
 from ucmodel.lp.program import Program
-from ucmodel.model.description import Family
 from ucmodel.model.network import EMERGENCY_LIMIT, LINE_LIMIT, WAYS
 
 _FEWEST = 8  # limits for each period in a round

@@ -11,8 +11,9 @@ from ucmodel.case.periods import PeriodFigures
 from ucmodel.compile.layout import NO_OWNER, NO_ROW, UNTAGGED, Layout, qualified
 from ucmodel.core.arrays import Indices, Mask
 from ucmodel.core.errors import UnsupportedModelError
+from ucmodel.declaring.tags import DeclaredRows, Family, Quantity, Tag, rows_of, tag_of
 from ucmodel.model.declared import declared_variables, declaring_blocks, stages_of
-from ucmodel.model.description import DeclaredRows, Device, Family, Quantity, Tag, rows_of, tag_of
+from ucmodel.model.description import DeviceEntry
 from ucmodel.model.nonconvex import excess_of
 from ucmodel.model.parts.output import POWER, RESERVE_OFFER
 from ucmodel.model.parts.status import ON, START, STOP
@@ -55,7 +56,7 @@ def find_layout(
     )
 
 
-def _refuse_namesakes(devices: list[Device]) -> None:
+def _refuse_namesakes(devices: list[DeviceEntry]) -> None:
     """A block's name and a device's are joined by a dot, which either may hold too."""
     for (kind, name), count in Counter((d.kind, d.name) for d in devices).items():
         if count > 1:

@@ -17,9 +17,9 @@ from ucmodel.compile.layout import NO_OWNER, Layout
 from ucmodel.core.arrays import Floats, Indices
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import UnsupportedModelError
+from ucmodel.declaring.tags import Family
 from ucmodel.lp.highs import LinearProgram, is_large
 from ucmodel.lp.program import Program, Solution, selector
-from ucmodel.model.description import Family
 
 _DEAR = 3e3  # for each MW, in a program whose ordinary MWh costs about 32
 _DEAR_IF_LARGE = 1e5  # where the LP takes long

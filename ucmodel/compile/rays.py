@@ -11,11 +11,11 @@ import numpy as np
 
 from ucmodel.core.arrays import Floats, Mask
 from ucmodel.core.clock import Clock
+from ucmodel.declaring.tags import Family
 from ucmodel.lp.highs import LinearProgram
 from ucmodel.lp.lazy_rows import NO_KEYS
 from ucmodel.lp.presolve import implied_bounds
 from ucmodel.lp.program import Program
-from ucmodel.model.description import Family
 
 _ROOM = 1e4  # MW, between a copy and its row
 _FAR = 1e10  # MW along a ray, by which every row that stops it is broken

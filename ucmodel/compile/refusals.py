@@ -7,10 +7,10 @@ from pyomo.core.base.block import BlockData
 
 from ucmodel.case.system import Case
 from ucmodel.core.errors import CaseError, UnsupportedModelError
+from ucmodel.declaring.on_demand import LazyExpression
 from ucmodel.grid.factors import Grid
 from ucmodel.model.declared import data_of, has_other_members, stages_of
 from ucmodel.model.description import Description
-from ucmodel.model.on_demand import LazyExpression
 from ucmodel.model.terms import Model
 
 # Each of these is either read, or restricts nothing.

@@ -11,11 +11,11 @@ from scipy import sparse
 from ucmodel.compile.expressions import NotLinear, ParametricTerm, Reader
 from ucmodel.core.arrays import Floats, Indices
 from ucmodel.core.errors import CaseError, UnsupportedModelError
+from ucmodel.declaring.on_demand import LazyConstraint
+from ucmodel.declaring.tags import Family
 from ucmodel.grid.factors import INTACT, Grid
 from ucmodel.model.declared import stages_of
-from ucmodel.model.description import Family
 from ucmodel.model.network import EMERGENCY_LIMIT, LINE_LIMIT, WAYS, rating
-from ucmodel.model.on_demand import LazyConstraint
 from ucmodel.model.terms import Model
 
 NO_COLUMN = -1

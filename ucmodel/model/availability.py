@@ -1,6 +1,6 @@
 """Outages, and commitments that are fixed. The parts see to the rules that an outage lifts."""
 
-from ucmodel.model.description import Family
+from ucmodel.declaring.tags import Family
 from ucmodel.model.terms import Expr, Model
 
 OUTAGE = Family("unit_is_out", "A unit that is out is off", "is on during its outage")

@@ -12,16 +12,9 @@ from typing import Any, cast
 import pyomo.environ as pyo
 from pyomo.core.expr.numvalue import NumericConstant
 
-from ucmodel.model.description import (
-    DEVICE_KINDS,
-    DeclaredRows,
-    Description,
-    Device,
-    Family,
-    Quantity,
-    tag_of,
-)
-from ucmodel.model.on_demand import OnDemand
+from ucmodel.declaring.on_demand import OnDemand
+from ucmodel.declaring.tags import DEVICE_KINDS, DeclaredRows, Family, Quantity, tag_of
+from ucmodel.model.description import Description, DeviceEntry
 from ucmodel.model.system import SIDE_COSTS
 from ucmodel.model.terms import Expr, Model
 
@@ -59,7 +52,7 @@ def describe(m: Model, users_names: frozenset[str], has_users_parts: bool) -> De
     network = m.case.network
     buses = tuple(network.buses) if network else (_ONE_BUS,)
     devices = [
-        Device(kind, name, (network and getattr(each, "bus", None)) or _ONE_BUS)
+        DeviceEntry(kind, name, (network and getattr(each, "bus", None)) or _ONE_BUS)
         for kind in DEVICE_KINDS
         for name, each in getattr(m.case, f"{kind}s").items()
     ]

@@ -1,266 +1,12 @@
-"""What a model says about itself: its periods, buses and devices, and what its components mean.
+"""What a model says about itself: its periods, buses and devices, and what its components mean."""
 
-The solvers, the check and the explanations read this, and infer nothing from a name.
-"""
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias, get_args
-
-import pyomo.environ as pyo
-
-from ucmodel.case.unit import ThermalUnit
-from ucmodel.core.errors import CaseError
-from ucmodel.model.indexing import check_index, check_row
-from ucmodel.model.on_demand import LazyConstraint
-from ucmodel.model.terms import Expr, Model
-
-Owner: TypeAlias = Literal[
-    "unit", "renewable", "store", "flexible_load", "reserve_product", "bus", "line", "system"
-]
-Purpose: TypeAlias = Literal["rule", "limit", "definition", "cut", "budget", "balance", "reserve"]
-Bounds: TypeAlias = tuple[float | None, float | None]
-
-DEVICE_KINDS: tuple[Owner, ...] = "unit", "renewable", "store", "flexible_load", "reserve_product"
-KEPT_NAMES = "description", "wind_reserve"  # ours, even while a model has no such attribute
+from ucmodel.declaring.tags import Family, Owner, Quantity
 
 
-def name_is_taken(name: str) -> CaseError:
-    """The refusal of a rule's component that would replace another."""
-    return CaseError(
-        f"a rule declares {name}, but the model or another rule already uses that name; "
-        "give yours another name, and deactivate any rows that it is to replace"
-    )
-
-
-@dataclass(frozen=True)
-class Tag:
-    """What variables and constraints have in common: a name, an owner, and a shape of index.
-
-    An index begins with the device, unless the system is the owner. It ends with the period, if
-    it has one.
-    """
-
-    name: str
-    _: KW_ONLY
-    owner: Owner = "unit"
-    by_period: bool = True
-    measure: str = ""
-    among: str = ""  # the model's set of the owners, if that is not all of their kind
-
-    def __post_init__(self) -> None:
-        if self.owner not in get_args(Owner):
-            raise CaseError(f"the owner is one of {', '.join(get_args(Owner))}, not {self.owner!r}")
-
-    def device_of(self, index: Any) -> str | None:
-        """Return the name of the device in an index of this component, if it has one."""
-        return None if self.owner == "system" else index[0] if index.__class__ is tuple else index
-
-    def period_of(self, index: Any) -> int | None:
-        """Return the period in an index of this component. Period 0 counts as none."""
-        return (
-            ((index[-1] if index.__class__ is tuple else index) or None) if self.by_period else None
-        )
-
-    def usual_index(self, m: Model) -> list[Any]:
-        """Return the sets that index one member for each device and period."""
-        devices = [] if self.owner == "system" else [getattr(m, self.among or self._kind, [])]
-        return devices + [m.hours] * self.by_period
-
-    @property
-    def _kind(self) -> str:
-        return "buses" if self.owner == "bus" else f"{self.owner}s"
-
-    def _attach(self, m: Model, component: Any) -> None:
-        component.tag = self
-        setattr(m, self.name, component)
-
-
-def tag_of(component: Any) -> Any:
-    """The `Quantity` or the `Family` that declared a component, or None."""
-    return getattr(component, "tag", None)
-
-
-@dataclass(frozen=True)
-class Quantity(Tag):
-    """A family of variables. Its `measure` is MW, money, or nothing for a count.
-
-    One that `is_reported` has a table in a schedule's `operation`.
-    """
-
-    bounds: Bounds | Callable[..., Bounds] = 0, None
-    is_reported: bool = False
-
-    def declare(self, m: Model, *index: Any, domain: Any = pyo.NonNegativeReals) -> None:
-        """Put the variables on a block, by default one for each device and period."""
-        limits = {"bounds": self.bounds} if callable(self.bounds) else {"domain": domain}
-        self._attach(m, pyo.Var(*(index or self.usual_index(m)), **limits))
-
-    def bounds_of(self, variable: Any) -> Bounds:
-        """The bounds that one of the variables had before any edit."""
-        if not callable(self.bounds):
-            return self.bounds
-        index = variable.index()
-        ends = self.bounds(
-            variable.parent_block(), *(index if isinstance(index, tuple) else [index])
-        )
-        low, high = (None if end is None else pyo.value(end) for end in ends)
-        return low, high
-
-
-@dataclass(frozen=True)
-class Family(Tag):
-    """A family of constraints, with the words in which messages speak of it.
-
-    Parameters
-    ----------
-    name : str
-        The name of the constraint on the model.
-    meaning : str
-        What the rows ask for, as a sentence without its full stop.
-    violation : str, optional
-        What the owner does when it breaks a row. The amount and its `measure` take the place of
-        ``{}``, and the message puts the owner and the hour in front.
-    owner : str
-        What each row belongs to: a ``"unit"``, ``"renewable"``, ``"store"``, ``"flexible_load"``,
-        ``"reserve_product"``, ``"bus"`` or ``"line"``, whose name comes first in the row's index,
-        or else the ``"system"``.
-    by_period : bool
-        Whether the row's index ends with a period.
-    measure : str, optional
-        The unit of measure of the rows, such as ``"MWh"``.
-    purpose : {"rule", "limit", "definition", "cut", "budget", "balance", "reserve"}
-        The part that the rows play in an explanation. A plain limit is blamed only if no rule
-        explains a conflict. A definition says what a variable means. A cut is implied by other
-        rows, and is not reported beside them. A budget, such as a cap on emissions, is the first
-        to give way. The last two belong to the model's own system rows.
-    is_routine_for : callable, optional
-        A test of a `ThermalUnit`: whether the rows say nothing that sets this unit apart.
-    among : str, optional
-        The name of a set on the model, if only the owners in it have rows.
-
-    Raises
-    ------
-    CaseError
-        If the owner or the purpose is not known, if they do not suit each other, or if the
-        violation has any braces but one ``{}``.
-
-    Examples
-    --------
-    >>> import ucmodel
-    >>> ONE_START = ucmodel.Family(
-    ...     "one_start", "A unit starts once at most", "starts {} times too often", by_period=False
-    ... )
-    >>> def one_start(m):
-    ...     ONE_START.declare(m, lambda m, g: sum(m.start[g, :]) <= 1)
-    >>> model = ucmodel.build_model(ucmodel.load_case("kazarlis10"), rules=[one_start])
-    >>> model.description.families["one_start"].meaning
-    'A unit starts once at most'
-    """
-
-    meaning: str
-    violation: str = ""
-    _: KW_ONLY
-    purpose: Purpose = "rule"
-    is_routine_for: Callable[[ThermalUnit], bool] | None = None
-
-    _COMPONENT: ClassVar[Any] = pyo.Constraint
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        for field in ("name", "meaning", "violation", "measure"):
-            if not isinstance(text := getattr(self, field), str):
-                raise CaseError(f"a family's {field} is a text, not {text!r}")
-        if self.purpose not in (known := get_args(Purpose)):
-            raise CaseError(f"the purpose is one of {', '.join(known)}, not {self.purpose!r}")
-        needed = {"limit": "unit", "balance": "system", "reserve": "system"}.get(self.purpose)
-        if needed not in (None, self.owner):
-            raise CaseError(f"the purpose {self.purpose!r} needs owner={needed!r}")
-        if {"{", "}"} & set(self.violation.replace("{}", "", 1)):
-            raise CaseError(
-                f"the violation of {self.name} may hold one {{}} for the amount, and no other "
-                f"braces: {self.violation!r}"
-            )
-
-    def declare(self, m: Model, row: Callable[..., Expr], *index: Any) -> None:
-        """Put the rows on a block.
-
-        Parameters
-        ----------
-        m : Pyomo block
-            The block that a rule or a part was given.
-        row : callable
-            A Pyomo rule: a function of the block and an index, which returns one row or
-            ``Constraint.Skip``.
-        *index : Pyomo sets, optional
-            By default there is a row for each device of the owner's kind, and for each period.
-
-        Raises
-        ------
-        CaseError
-            If the name is taken, if the index does not suit `owner` and `by_period`, or if `row`
-            cannot be called with it.
-        """
-        is_a_rule = hasattr(m, "declared")  # `build_model` watches over a formulation's parts
-        if is_a_rule and (hasattr(m, self.name) or self.name in KEPT_NAMES):
-            raise name_is_taken(self.name)
-        if index and hasattr(m, "case"):
-            holder = m.case if self.owner in DEVICE_KINDS else m.case.network
-            devices = None if self.owner == "system" else getattr(holder, self._kind, ())
-            periods = range(m.case.time_periods + 1) if self.by_period else None
-            check_index(self.name, index, devices, periods)
-        check_row(self.name, sets := index or self.usual_index(m), row)
-        self._attach(m, self._COMPONENT(*sets, rule=row))
-        if is_a_rule:
-            self._describe_late(m)
-
-    def _describe_late(self, m: Model) -> None:
-        """Add the rows to the description, if `build_model` has already written it."""
-        model = m if hasattr(m, "build_options") else m.parent_block()
-        if (told := getattr(model, "description", None)) is None:
-            return
-        # The record of a deleted built-in must stay, since it shows the solvers what is missing.
-        if self.name in told.users_names or self.name not in m.declared:
-            m.declared[self.name] = DeclaredRows.of(m.component(self.name))
-            families, names = told.families | {self.name: self}, told.users_names | {self.name}
-            model.description = replace(told, families=families, users_names=names)
-
-
-class LazyFamily(Family):
-    """One whose rows are too many to state. The solvers add each one when it is broken."""
-
-    _COMPONENT = LazyConstraint
-
-
-class DeclaredRows(NamedTuple):
-    """A family's rows, as they were when they were declared."""
-
-    tag: Family
-    indices: list[Any]
-    expressions: list[Expr]
-
-    @classmethod
-    def of(cls, component: Any) -> "DeclaredRows":
-        """Record the rows of a constraint that a family declared."""
-        rows = rows_of(component)
-        return cls(component.tag, list(rows), [row.expr for row in rows.values()])
-
-    def survivors(self, component: Any) -> list[Any]:
-        """For each index, the component's row if it still says what was declared, or else None."""
-        rows = map(rows_of(component).get, self.indices)
-        return [
-            row if row is not None and row.expr is expr else None
-            for row, expr in zip(rows, self.expressions, strict=True)
-        ]
-
-
-def rows_of(component: Any) -> dict[Any, Any]:
-    """A constraint's rows by index. Anything else that has taken its name has none."""
-    # Pyomo's own items() looks each index up again, at a second for every half million rows.
-    return component._data if isinstance(component, pyo.Constraint) else {}
-
-
-class Device(NamedTuple):
+class DeviceEntry(NamedTuple):
     """Something that is attached to a bus."""
 
     kind: Owner
@@ -278,7 +24,7 @@ class Description:
         The number of periods, and the length of each.
     buses : tuple of str
         The places at which supply must meet demand. A case without a network has one, ``system``.
-    devices : tuple of Device
+    devices : tuple of DeviceEntry
         The kind, the name and the bus of each.
     quantities : dict of str to Quantity
         The families of variables, by name.
@@ -295,7 +41,7 @@ class Description:
     periods: int
     period_minutes: int
     buses: tuple[str, ...]
-    devices: tuple[Device, ...]
+    devices: tuple[DeviceEntry, ...]
     quantities: dict[str, Quantity]
     families: dict[str, Family]
     users_names: frozenset[str]

@@ -2,6 +2,8 @@
 
 import pyomo.environ as pyo
 
+from ucmodel.declaring.on_demand import LazyConstraint
+from ucmodel.declaring.tags import DeclaredRows, rows_of
 from ucmodel.model.declared import (
     are_same,
     data_of,
@@ -9,8 +11,6 @@ from ucmodel.model.declared import (
     has_other_members,
     settings_of,
 )
-from ucmodel.model.description import DeclaredRows, rows_of
-from ucmodel.model.on_demand import LazyConstraint
 from ucmodel.model.terms import Model
 
 

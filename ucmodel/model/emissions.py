@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ucmodel.case.curves import Emissions
-from ucmodel.model.description import Family, Quantity
+from ucmodel.declaring.tags import Family, Quantity
 from ucmodel.model.terms import Expr, Model, is_linear, unit_of
 
 LINEAR_CHORDS = 10  # in place of a parabola, in a model that is built linear

@@ -3,7 +3,7 @@
 import pyomo.environ as pyo
 
 from ucmodel.case.fields import in_period
-from ucmodel.model.description import Quantity
+from ucmodel.declaring.tags import Quantity
 from ucmodel.model.terms import Expr, Model
 
 

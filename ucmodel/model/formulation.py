@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ucmodel.core.errors import CaseError
-from ucmodel.model.description import Quantity
+from ucmodel.declaring.tags import Quantity
 from ucmodel.model.parts import (
     fuel,
     output,

@@ -7,9 +7,9 @@ import pyomo.environ as pyo
 
 from ucmodel.case.fields import in_period
 from ucmodel.case.network import NO_LIMIT, Line, bus_loads
+from ucmodel.declaring.on_demand import LazyExpression
+from ucmodel.declaring.tags import Family, LazyFamily, Quantity
 from ucmodel.grid.factors import Grid
-from ucmodel.model.description import Family, LazyFamily, Quantity
-from ucmodel.model.on_demand import LazyExpression
 from ucmodel.model.terms import Expr, Model, weighted
 
 WAYS = {"forward": 1, "backward": -1}

@@ -11,8 +11,9 @@ import pyomo.environ as pyo
 from ucmodel.case.curves import Excess
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.core.errors import CaseError
-from ucmodel.model.description import Family, Quantity
-from ucmodel.model.terms import SKIP, Expr, Model, is_linear, unit_in, unit_of
+from ucmodel.declaring.blocks import SKIP
+from ucmodel.declaring.tags import Family, Quantity
+from ucmodel.model.terms import Expr, Model, is_linear, unit_in, unit_of
 
 LINEAR_CHORDS = 6  # from one valve point to the next, in a model that is built linear
 

@@ -8,7 +8,7 @@ from typing import Any
 from ucmodel.case.system import Case
 from ucmodel.core import limits
 from ucmodel.core.errors import CaseError, raise_all
-from ucmodel.model.indexing import accepts
+from ucmodel.declaring.indexing import accepts
 from ucmodel.model.terms import Part
 from ucmodel.wind.scenarios import Scenarios, draw_scenarios, need_farms
 

@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 
 from ucmodel.case.fields import in_period
 from ucmodel.case.system import Case
-from ucmodel.model.description import Family, Quantity
+from ucmodel.declaring.tags import Family, Quantity
 from ucmodel.model.terms import Expr, Model
 
 

@@ -10,8 +10,8 @@ from typing import Any
 from pyomo.core.expr import RelationalExpression
 
 from ucmodel.core.errors import CaseError
+from ucmodel.declaring.tags import KEPT_NAMES, name_is_taken
 from ucmodel.model.declared import stages_of
-from ucmodel.model.description import KEPT_NAMES, name_is_taken
 from ucmodel.model.options import rule_name
 from ucmodel.model.terms import Model, Part
 

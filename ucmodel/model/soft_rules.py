@@ -9,8 +9,9 @@ import pyomo.environ as pyo
 from pyomo.core.expr.numeric_expr import NPV_MaxExpression
 
 from ucmodel.case.fields import in_period
-from ucmodel.model.description import Quantity
-from ucmodel.model.terms import Expr, Model, model_of
+from ucmodel.declaring.blocks import model_of
+from ucmodel.declaring.tags import Quantity
+from ucmodel.model.terms import Expr, Model
 
 
 def price_of_lost_load(d: Model, t: int) -> float:

@@ -5,8 +5,9 @@ from functools import partial
 import pyomo.environ as pyo
 
 from ucmodel.case.fields import in_period
-from ucmodel.model.description import Family, Quantity
-from ucmodel.model.terms import SKIP, Expr, Model
+from ucmodel.declaring.blocks import SKIP
+from ucmodel.declaring.tags import Family, Quantity
+from ucmodel.model.terms import Expr, Model
 
 WAYS = "charge", "discharge"
 

@@ -9,8 +9,8 @@ from functools import partial
 import pyomo.environ as pyo
 
 from ucmodel.case.fields import in_period
+from ucmodel.declaring.tags import Family, Quantity
 from ucmodel.model import network
-from ucmodel.model.description import Family, Quantity
 from ucmodel.model.reserve_products import still_needed
 from ucmodel.model.soft_rules import slack_in_balance
 from ucmodel.model.terms import Expr, Model, unit_of

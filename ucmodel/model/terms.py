@@ -1,20 +1,16 @@
 """The words that the parts share."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
-
-import pyomo.environ as pyo
+from typing import TypeAlias
 
 from ucmodel.case.curves import FuelCurve
 from ucmodel.case.periods import PeriodFigures
 from ucmodel.case.unit import ThermalUnit
+from ucmodel.declaring.blocks import Expr, Model, model_of
 
-Model: TypeAlias = Any  # a Pyomo block, whose components are dynamic attributes
-Expr: TypeAlias = Any  # a Pyomo expression, or a number
 Part: TypeAlias = Callable[[Model], None]
 
 LINEAR_TANGENTS = 10
-SKIP = pyo.Constraint.Skip
 INITIAL = 0  # stands for the hour of a stop that came before hour 1
 
 
@@ -51,11 +47,6 @@ def curve_in(m: Model, g: str, t: int) -> FuelCurve:
 
 def modelled_curve(unit: ThermalUnit | PeriodFigures, linear: bool) -> FuelCurve:
     return unit.fuel.tangents(unit.p_min, unit.p_max, LINEAR_TANGENTS) if linear else unit.fuel
-
-
-def model_of(stage: Model) -> Model:
-    """The block that `build_model` filled, which holds this one if it is a scenario."""
-    return stage if hasattr(stage, "build_options") else stage.parent_block()
 
 
 def is_linear(stage: Model) -> bool:

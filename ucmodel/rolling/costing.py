@@ -18,7 +18,7 @@ from pyomo.core.expr.visitor import identify_variables
 
 from ucmodel.compile.compiler import compile_model
 from ucmodel.compile.refusals import active_objective
-from ucmodel.model.description import tag_of
+from ucmodel.declaring.tags import tag_of
 from ucmodel.model.terms import Expr, Model
 
 Amounts: TypeAlias = dict[int, float]  # by period

@@ -15,9 +15,9 @@ from ucmodel.compile.tolerated import closest
 from ucmodel.core.arrays import Floats, Indices
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError, UnsupportedModelError
+from ucmodel.declaring.tags import Family
 from ucmodel.lp.dispatch import dispatch
 from ucmodel.lp.program import TOLERANCE, Program, Solution, selector
-from ucmodel.model.description import Family
 from ucmodel.solving.decomposition.unit_tables import Array
 from ucmodel.solving.exact.outer_approximation import OuterApproximation
 from ucmodel.solving.exact.proof import Proof

@@ -4,7 +4,7 @@ from itertools import accumulate
 
 import pyomo.environ as pyo
 
-from ucmodel.model.description import Family, Quantity
+from ucmodel.declaring.tags import Family, Quantity
 from ucmodel.model.terms import Expr, Model, curve_in, unit_in, weighted
 
 ABOVE_KINK, SEGMENT = Quantity("above_kink", measure="MW"), Quantity("segment", measure="MW")

@@ -5,8 +5,9 @@ from functools import partial
 
 from ucmodel.case.fields import ROUNDING_MW
 from ucmodel.case.unit import ThermalUnit
-from ucmodel.model.description import Family, Quantity
-from ucmodel.model.terms import SKIP, Expr, Model, unit_in, unit_of, was_on, weighted
+from ucmodel.declaring.blocks import SKIP
+from ucmodel.declaring.tags import Family, Quantity
+from ucmodel.model.terms import Expr, Model, unit_in, unit_of, was_on, weighted
 
 
 def _output_range(m: Model, g: str, t: int) -> tuple[float, float]:

@@ -3,8 +3,9 @@
 import math
 
 from ucmodel.case.periods import initial_excess
-from ucmodel.model.description import Family
-from ucmodel.model.terms import SKIP, Expr, Model, unit_in, unit_of, was_on
+from ucmodel.declaring.blocks import SKIP
+from ucmodel.declaring.tags import Family
+from ucmodel.model.terms import Expr, Model, unit_in, unit_of, was_on
 
 RAMP_UP = Family(
     "ramp_up", "Output and reserve rise by a ramp at most", "rises {} too fast", measure="MW"

@@ -8,8 +8,9 @@ import math
 import pyomo.environ as pyo
 
 from ucmodel.case.unit import ThermalUnit
-from ucmodel.model.description import Family, Quantity
-from ucmodel.model.terms import INITIAL, SKIP, Expr, Model, stopped, unit_of
+from ucmodel.declaring.blocks import SKIP
+from ucmodel.declaring.tags import Family, Quantity
+from ucmodel.model.terms import INITIAL, Expr, Model, stopped, unit_of
 
 REST = Quantity("rest")
 

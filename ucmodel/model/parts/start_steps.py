@@ -6,8 +6,9 @@ The published rows assume that the costs are positive and rise. So a negative co
 
 import pyomo.environ as pyo
 
-from ucmodel.model.description import Family, Quantity
-from ucmodel.model.terms import SKIP, Expr, Model, unit_of, was_on
+from ucmodel.declaring.blocks import SKIP
+from ucmodel.declaring.tags import Family, Quantity
+from ucmodel.model.terms import Expr, Model, unit_of, was_on
 
 START_CHARGE = Quantity("start_charge", measure="money")
 START_STEP = Family("start_step", "A start pays each step of cost that its rest has reached")

@@ -2,8 +2,9 @@
 
 import pyomo.environ as pyo
 
-from ucmodel.model.description import Family, Quantity
-from ucmodel.model.terms import INITIAL, SKIP, Expr, Model, stopped, unit_of
+from ucmodel.declaring.blocks import SKIP
+from ucmodel.declaring.tags import Family, Quantity
+from ucmodel.model.terms import INITIAL, Expr, Model, stopped, unit_of
 
 START_TYPE = Quantity("start_type")
 

@@ -2,8 +2,9 @@
 
 import pyomo.environ as pyo
 
-from ucmodel.model.description import Family, Quantity
-from ucmodel.model.terms import SKIP, Expr, Model, is_sidelined, unit_of, was_on
+from ucmodel.declaring.blocks import SKIP
+from ucmodel.declaring.tags import Family, Quantity
+from ucmodel.model.terms import Expr, Model, is_sidelined, unit_of, was_on
 
 ON, START, STOP = (Quantity(name, bounds=(0, 1)) for name in ("on", "start", "stop"))
 

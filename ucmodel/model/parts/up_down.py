@@ -1,8 +1,9 @@
 """Minimum up and down times: Eq. 6 and 7."""
 
 from ucmodel.case.unit import ThermalUnit
-from ucmodel.model.description import Family
-from ucmodel.model.terms import SKIP, Expr, Model, is_out, unit_of, was_on
+from ucmodel.declaring.blocks import SKIP
+from ucmodel.declaring.tags import Family
+from ucmodel.model.terms import Expr, Model, is_out, unit_of, was_on
 
 
 def _may_stop_at_once(unit: ThermalUnit) -> bool:

@@ -6,9 +6,9 @@ from ucmodel.case.curves import Excess
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.compile.cost_weights import Weights
 from ucmodel.compile.layout import Layout
+from ucmodel.declaring.tags import Family
 from ucmodel.lp.conditioning import DEAREST
 from ucmodel.lp.program import TOLERANCE, Program
-from ucmodel.model.description import Family
 from ucmodel.model.parts.output import MAX_OUTPUT, MIN_OUTPUT
 from ucmodel.model.parts.ramps import RAMP_DOWN, RAMP_UP
 from ucmodel.model.parts.up_down import MIN_DOWN, MIN_UP

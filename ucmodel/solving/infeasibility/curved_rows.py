@@ -7,8 +7,8 @@ import numpy as np
 
 from ucmodel.compile.compiler import Compiled
 from ucmodel.core.arrays import Floats
+from ucmodel.declaring.tags import Family
 from ucmodel.lp.program import Program, selector
-from ucmodel.model.description import Family
 from ucmodel.solving.reformulation.capacity import switching_rows
 from ucmodel.solving.reformulation.estimates import Estimates
 from ucmodel.solving.reformulation.symmetry import unaggregated

@@ -12,8 +12,8 @@ import numpy as np
 from ucmodel.compile.compiler import Compiled
 from ucmodel.compile.layout import NO_OWNER
 from ucmodel.core.arrays import Floats, Indices, Mask
+from ucmodel.declaring.tags import Family
 from ucmodel.lp.program import Program
-from ucmodel.model.description import Family
 from ucmodel.model.parts.status import TRANSITION
 from ucmodel.solving.infeasibility.violations import describe_bounds
 

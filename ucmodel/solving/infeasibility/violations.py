@@ -9,8 +9,8 @@ from ucmodel.compile.compiler import Compiled
 from ucmodel.compile.layout import Layout, qualified
 from ucmodel.compile.line_limits import line_limits_of
 from ucmodel.core.arrays import Floats, Mask
+from ucmodel.declaring.tags import Tag
 from ucmodel.lp.program import TOLERANCE, Program
-from ucmodel.model.description import Tag
 from ucmodel.model.reserve_products import PRODUCT_RESERVE
 from ucmodel.result import Violation
 
