@@ -175,8 +175,8 @@ def _start(compiled: Compiled, warm: Schedule | bool) -> Start | None:
     for column in np.union1d(layout.on, np.flatnonzero(program.integer & layout.users_columns)):
         held[column] = compiled.variables[column].value
     if isinstance(warm, Schedule):
-        on = table_of(warm.commitment, layout.units, layout.on.shape[1])
-        if (mw := outputs_of(warm, layout)) is not None:
+        on = table_of(warm.commitment, compiled.labels.units, layout.on.shape[1])
+        if (mw := outputs_of(warm, compiled)) is not None:
             outputs[layout.power] = mw
     else:
         on = (held[layout.on] > 0.5).astype(float)

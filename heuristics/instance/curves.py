@@ -17,16 +17,17 @@ def read_curves(parts: Decomposition) -> Curves | None:
     layout, weights = parts.layout, np.maximum(parts.weights[0].by_unit, 0)
     if layout.is_convex:
         return None
+    figures = parts.figures
     ripples = np.zeros(len(weights), RIPPLE)
-    for g, excess in enumerate(layout.excesses):
+    for g, excess in enumerate(figures.excesses):
         valve = excess.valve_point or _SMOOTH
         amplitude, lift = weights[g] * valve.amplitude, weights[g] * excess.above[0]
         ripples[g] = amplitude, valve.frequency, excess.mw[0], lift
-    kinks = padded([_kinks(excess) for excess in layout.excesses], KINK, (np.inf, 0.0))
+    kinks = padded([_kinks(excess) for excess in figures.excesses], KINK, (np.inf, 0.0))
     kinks["rise"] *= weights[:, None]
     zones = [
         [] if (PROHIBITED_ZONE, g) in layout.suspended else list(unit.zones)
-        for g, unit in enumerate(layout.units.values())
+        for g, unit in enumerate(figures.units.values())
     ]
     return Curves(ripples, kinks, padded(zones, ZONE, (np.inf, np.inf)))
 

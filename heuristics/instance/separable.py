@@ -8,6 +8,7 @@ import numpy as np
 from heuristics.kernels.fleet import Fleet
 from ucmodel.case.fields import series_of
 from ucmodel.case.unit import ThermalUnit
+from ucmodel.compile.figures import UnitFigures
 from ucmodel.compile.layout import NO_OWNER, NO_ROW, Layout
 from ucmodel.core.arrays import Indices
 from ucmodel.lp.conditioning import Conditioner
@@ -25,8 +26,8 @@ def is_separable(parts: Decomposition, fleet: Fleet) -> bool:
         and program.lazy is None
         and not (layout.has_users_parts or layout.relaxed.any() or Conditioner(program).caps())
         and (layout.is_convex or not layout.unserved.size)
-        and all(map(_has_only_a_commitment, layout.units.values()))
-        and _has_plain_deratings(layout)
+        and all(map(_has_only_a_commitment, parts.figures.units.values()))
+        and _has_plain_deratings(layout, parts.figures)
         and _has_plain_units(program, layout, fleet)
         and _has_plain_system(program, layout, fleet)
         and _has_plain_wind(program, layout, fleet)
@@ -40,13 +41,13 @@ def _has_only_a_commitment(unit: ThermalUnit) -> bool:
     return changing <= {"commitment"}
 
 
-def _has_plain_deratings(layout: Layout) -> bool:
+def _has_plain_deratings(layout: Layout, figures: UnitFigures) -> bool:
     """Whether each only cuts off the top of a convex curve. A linear model draws new tangents."""
-    units = list(layout.units.values())
-    for g, standings in layout.standings.items():
-        kinks = {(mw, rise) for each in standings for mw, rise in each.fuel.kinks if rise}
-        is_derated = any(standing.p_max < units[g].p_max for standing in standings)
-        if is_derated and not (layout.is_convex and kinks <= set(layout.curves[g].kinks)):
+    units = list(figures.units.values())
+    for g, periods in figures.by_period.items():
+        kinks = {(mw, rise) for each in periods for mw, rise in each.fuel.kinks if rise}
+        is_derated = any(period.p_max < units[g].p_max for period in periods)
+        if is_derated and not (layout.is_convex and kinks <= set(figures.curves[g].kinks)):
             return False
     return True
 
@@ -81,7 +82,7 @@ def _has_plain_switches(program: Program, layout: Layout, fleet: Fleet) -> bool:
 
 def _has_plain_system(program: Program, layout: Layout, fleet: Fleet) -> bool:
     """Whether each scenario has one balance and at most one reserve an hour, as declared."""
-    if len(layout.block_names) > 1 or np.any(layout.balance == NO_ROW):
+    if layout.n_blocks > 1 or np.any(layout.balance == NO_ROW):
         return False
 
     def are_sums(rows: Indices, columns: Indices) -> bool:

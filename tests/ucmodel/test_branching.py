@@ -12,7 +12,7 @@ from ucmodel.solving.exact.branching import rising_bounds
 
 def bounds_of(layout):
     compiled = compile_model(build(layout))
-    on, sizes = compiled.layout.on, compiled.layout.limit("p_max")
+    on, sizes = compiled.layout.on, compiled.figures.limit("p_max")
     return [compiled.scale * b for b in rising_bounds(compiled.program, on, sizes, Clock())]
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ucmodel.compile.layout import Layout
+from ucmodel.compile.compiler import MatrixModel
 from ucmodel.core.arrays import Floats
 from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.availability import OUTAGE
@@ -26,11 +26,13 @@ _LASTING = (
 Place = tuple[str, str | None, int | None]
 
 
-def once_each(violations: Iterable[Violation], layout: Layout, x: Floats) -> tuple[Violation, ...]:
-    found = _worst_scenario(violations) if layout.scenarios else list(violations)
+def once_each(
+    violations: Iterable[Violation], compiled: MatrixModel, x: Floats
+) -> tuple[Violation, ...]:
+    found = _worst_scenario(violations) if compiled.layout.has_scenarios else list(violations)
     by_place = {(v.constraint, v.unit, v.hour): v for v in found}
-    causes = [v for v in found if not _follows(v, by_place, layout, x)]
-    return tuple(_joined_in_time(causes, layout, x))
+    causes = [v for v in found if not _follows(v, by_place, compiled, x)]
+    return tuple(_joined_in_time(causes, compiled, x))
 
 
 def _worst_scenario(violations: Iterable[Violation]) -> list[Violation]:
@@ -46,8 +48,11 @@ def _worst_scenario(violations: Iterable[Violation]) -> list[Violation]:
     ]
 
 
-def _follows(v: Violation, by_place: dict[Place, Violation], layout: Layout, x: Floats) -> bool:
+def _follows(
+    v: Violation, by_place: dict[Place, Violation], compiled: MatrixModel, x: Floats
+) -> bool:
     """Whether another violation in the same hour says it all."""
+    layout = compiled.layout
 
     def beside(*names: str) -> list[float]:
         others = (by_place.get((name, v.unit, v.hour)) for name in names)
@@ -56,8 +61,9 @@ def _follows(v: Violation, by_place: dict[Place, Violation], layout: Layout, x: 
     if v.constraint == POWER.name:  # the variable's bounds repeat the unit's limits
         return any(mw >= v.amount - TOLERANCE for mw in beside(MIN_OUTPUT.name, MAX_OUTPUT.name))
     if v.constraint == PROHIBITED_ZONE.name and v.unit and v.hour:
-        mw = x[layout.power[:, list(layout.units).index(v.unit), v.hour - 1]]
-        return not any(np.any((low < mw) & (mw < high)) for low, high in layout.units[v.unit].zones)
+        mw = x[layout.power[:, compiled.labels.units.index(v.unit), v.hour - 1]]
+        zones = compiled.figures.units[v.unit].zones
+        return not any(np.any((low < mw) & (mw < high)) for low, high in zones)
     if v.constraint == WIND_RESERVE.name and any(mw >= v.amount for mw in beside(RESERVE.name)):
         return True
     if v.constraint in (RESERVE.name, WIND_RESERVE.name) and v.hour and beside(BALANCE.name):
@@ -65,9 +71,11 @@ def _follows(v: Violation, by_place: dict[Place, Violation], layout: Layout, x: 
     return False
 
 
-def _joined_in_time(violations: list[Violation], layout: Layout, x: Floats) -> Iterator[Violation]:
+def _joined_in_time(
+    violations: list[Violation], compiled: MatrixModel, x: Floats
+) -> Iterator[Violation]:
     """A unit that stops three hours early breaks a row in each of them."""
-    on = dict(zip(layout.units, x[layout.on].tolist(), strict=True))
+    on = dict(zip(compiled.labels.units, x[compiled.layout.on].tolist(), strict=True))
     runs: list[list[Violation]] = []
     for v in violations:
         first, last = (runs[-1][0], runs[-1][-1]) if runs else (v, v)
@@ -80,7 +88,7 @@ def _joined_in_time(violations: list[Violation], layout: Layout, x: Floats) -> I
         runs.append([v])
     for first, *rest in runs:
         message = (
-            f"{first.message}, up to {layout.period_word} {rest[-1].hour}"
+            f"{first.message}, up to {compiled.labels.period_word} {rest[-1].hour}"
             if rest
             else first.message
         )

@@ -65,4 +65,4 @@ def find_nearest(verdict: Verdict, clock: Clock) -> Nearest | None:
         return None
     changes = int(np.sum(np.abs(best.x[layout.on] - on) > 1e-6))
     is_proven = fewest.status == Status.kOptimal and proof.is_closed
-    return Nearest(changes, compiled.scale * best.value, is_proven, schedule_at(layout, best.x))
+    return Nearest(changes, compiled.scale * best.value, is_proven, schedule_at(compiled, best.x))

@@ -11,7 +11,7 @@ import numpy as np
 
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.check.reading.given import Columns
-from ucmodel.compile.layout import Layout
+from ucmodel.compile.figures import UnitFigures
 from ucmodel.core.arrays import Floats, Indices, Mask
 
 _ROUNDING = 0.5  # MW
@@ -25,8 +25,8 @@ class Order(NamedTuple):
     is_settled: bool  # whether no other order of its kind would give another schedule
 
 
-def other_orders(columns: Columns, layout: Layout) -> Iterator[Order]:
-    units = list(layout.units.values())
+def other_orders(columns: Columns, fleet: UnitFigures) -> Iterator[Order]:
+    units = list(fleet.units.values())
     firsts: dict[str, int] = {}
     kinds = np.array(
         [firsts.setdefault(u.model_dump_json(exclude={"name"}), g) for g, u in enumerate(units)]
@@ -40,14 +40,14 @@ def other_orders(columns: Columns, layout: Layout) -> Iterator[Order]:
         if tuple(kinds[sequence]) not in seen:
             seen.add(tuple(kinds[sequence]))
             yield Order(np.argsort(sequence), meaning, True)
-    fitting = _by_fit(columns, layout, kinds)
+    fitting = _by_fit(columns, fleet, kinds)
     if fitting is not None and tuple(kinds[np.argsort(fitting.places)]) not in seen:
         yield fitting
 
 
-def moves(order: Order, columns: Columns, layout: Layout, most: int = 4) -> str:
+def moves(order: Order, columns: Columns, fleet: UnitFigures, most: int = 4) -> str:
     """Which unit each of the first few titles then stands for."""
-    names = list(layout.units)
+    names = list(fleet.units)
     moved = [
         f"{columns.titles[c]} is {names[g]}"
         for c, g in enumerate(np.argsort(order.places))
@@ -56,18 +56,18 @@ def moves(order: Order, columns: Columns, layout: Layout, most: int = 4) -> str:
     return ", ".join(moved[:most]) + ", and so on" * (len(moved) > most)
 
 
-def _by_fit(columns: Columns, layout: Layout, kinds: Indices) -> Order | None:
+def _by_fit(columns: Columns, fleet: UnitFigures, kinds: Indices) -> Order | None:
     """The cheapest order in which each column keeps its unit's limits and minimum times."""
     from scipy.optimize import linear_sum_assignment
 
     figures = columns.mw if columns.mw is not None else columns.status
     assert figures is not None
     on = figures > 0.5 if columns.status is None else columns.status > 0.5
-    fits = _fits(on, columns.mw, list(layout.units.values()))
+    fits = _fits(on, columns.mw, list(fleet.units.values()))
     if columns.mw is None:  # a unit that is on longer is likely the larger
-        costs = -np.outer([unit.p_max for unit in layout.units.values()], on.sum(axis=1))
+        costs = -np.outer([unit.p_max for unit in fleet.units.values()], on.sum(axis=1))
     else:
-        costs = np.array([(on * curve.cost(figures)).sum(axis=1) for curve in layout.curves])
+        costs = np.array([(on * curve.cost(figures)).sum(axis=1) for curve in fleet.curves])
     try:
         units, places = linear_sum_assignment(np.where(fits, costs, np.inf))
     except ValueError:  # some column fits no unit that is left

@@ -134,7 +134,7 @@ def _easings(compiled: Compiled) -> Iterator[_Easing]:
 
 def _initial_state(compiled: Compiled) -> Floats:
     """By how much each row is tighter for the state before hour 1."""
-    layout, units = compiled.layout, list(compiled.layout.units.values())
+    layout, units = compiled.layout, list(compiled.figures.units.values())
     slack = np.zeros(compiled.program.n_rows)
     for row in np.flatnonzero(layout.rows_of([*_TIMES, *_RAMPS[:2], output.FIRST_STOP])):
         family, unit = layout.families[layout.row_family[row]], units[layout.row_device[row]]
@@ -180,9 +180,9 @@ def _by_order(verdict: Verdict, clock: Clock) -> Remedy | None:
     """An order that the check may not assume: the case's names bind, or several orders fit."""
     if (columns := verdict.given.columns) is None:
         return None
-    layout = verdict.compiled.layout
-    for order in other_orders(columns, layout):
-        given = columns.reordered(order.places).given(layout)
+    figures = verdict.compiled.figures
+    for order in other_orders(columns, figures):
+        given = columns.reordered(order.places).given(verdict.compiled)
         if (other := as_given(verdict.compiled, given, verdict.tolerance, clock)).feasible:
-            return Remedy((f"{order.meaning} ({moves(order, columns, layout)})",), other.cost)
+            return Remedy((f"{order.meaning} ({moves(order, columns, figures)})",), other.cost)
     return None

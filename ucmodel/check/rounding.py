@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ucmodel.compile.layout import Layout
+from ucmodel.compile.compiler import MatrixModel
 from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.core.clock import Clock
 from ucmodel.lp.dispatch import minimise
@@ -14,9 +14,10 @@ from ucmodel.solving.exact.milp import MilpJob, solve_milp
 
 
 def value_range(
-    program: Program, layout: Layout, x: Floats, rounded: Indices, tolerance: float
+    compiled: MatrixModel, x: Floats, rounded: Indices, tolerance: float
 ) -> list[float]:
     """The objective at the cheapest and the dearest feasible point near x, if there is any."""
+    program, layout = compiled.program, compiled.layout
     whole = program.integer.copy()
     whole[layout.status] = True
     # A figure may have been rounded from the other side of a bend.
@@ -33,7 +34,7 @@ def value_range(
     spans = [(-step, step)] + [(0.0, step), (-step, 0.0)] * (not layout.is_convex)
     candidates, free = [near.fixing(bends, x[bends])], near.without_objective()
     for span in spans:
-        slopes = _slopes(layout, x, *span)
+        slopes = _slopes(compiled, x, *span)
         if up := minimise(replace(free, cost=-slopes), Clock()):
             dearest = _on_sides(near, bends, rounded, up.x)
             candidates.append(dearest.fixing(rounded, up.x[rounded]))
@@ -52,14 +53,15 @@ def _on_sides(near: Program, bends: Mask, rounded: Indices, x: Floats) -> Progra
     return near.fixing(bends, np.round((x if sides is None else sides)[bends]))
 
 
-def _slopes(layout: Layout, x: Floats, back: float, ahead: float) -> Floats:
+def _slopes(compiled: MatrixModel, x: Floats, back: float, ahead: float) -> Floats:
     """Of each output's cost, between these two steps from it."""
+    layout, figures = compiled.layout, compiled.figures
     slopes = np.zeros(len(x))
-    for g, unit in enumerate(layout.units.values()):
+    for g, unit in enumerate(figures.units.values()):
         mw = x[layout.power[:, g]]
-        rise = layout.fuel_cost(g, mw + ahead) - layout.fuel_cost(g, mw + back)
+        rise = figures.fuel_cost(g, mw + ahead) - figures.fuel_cost(g, mw + back)
         slopes[layout.power[:, g]] = rise / (ahead - back)
         if emits := unit.emissions:
             rate = 2 * emits.quadratic * mw + emits.linear
-            slopes[layout.power[:, g]] += layout.emission_prices[g] * rate
+            slopes[layout.power[:, g]] += figures.emission_prices[g] * rate
     return slopes

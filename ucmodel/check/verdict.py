@@ -16,8 +16,7 @@ from ucmodel.check.reading.sources import read_given
 from ucmodel.check.rounding import value_range
 from ucmodel.compile.compiler import Compiled, compile_model
 from ucmodel.compile.cost_weights import cost_weights
-from ucmodel.compile.layout import Layout
-from ucmodel.compile.results import breakdown, schedule_at, total_emissions, unit_costs
+from ucmodel.compile.results import schedule_at
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.core.errors import CaseError
@@ -48,7 +47,7 @@ class Verdict:
 
     @property
     def emissions(self) -> float | None:
-        return total_emissions(self.compiled.layout, self.x)
+        return self.compiled.costing.emissions(self.x)
 
     @property
     def feasible(self) -> bool:
@@ -62,11 +61,11 @@ class Verdict:
 
     def cost_range(self) -> tuple[float, float] | None:
         """What schedules cost that keep every rule, within the tolerance of each given MW."""
-        program, layout = self.compiled.program, self.compiled.layout
+        layout = self.compiled.layout
         if np.isnan(self.given.power).all():
             return None
         rounded = np.append(layout.power, layout.renewable[~np.isnan(self.given.renewable)])
-        values = value_range(program, layout, self.x, rounded, self.tolerance)
+        values = value_range(self.compiled, self.x, rounded, self.tolerance)
         costs = [self.compiled.scale * value for value in values]
         return (min(costs), max(costs)) if costs else None
 
@@ -91,15 +90,15 @@ def judge(compiled: Compiled, given: GivenSchedule, tolerance: float, clock: Clo
         verdict = as_given(compiled, given, tolerance, clock)
         if verdict.feasible or (columns := given.columns) is None or not columns.is_numbered:
             return verdict
-        for order in other_orders(columns, compiled.layout):
+        for order in other_orders(columns, compiled.figures):
             if not order.is_settled:
                 continue
             note = (
                 f"The units are only numbered, and do not fit the case's order. They are read with "
-                f"{order.meaning}: {moves(order, columns, compiled.layout)}."
+                f"{order.meaning}: {moves(order, columns, compiled.figures)}."
             )
             moved = replace(columns.reordered(order.places), order_note=note)
-            other = as_given(compiled, moved.given(compiled.layout), tolerance, clock)
+            other = as_given(compiled, moved.given(compiled), tolerance, clock)
             if _FAR_FEWER * len(other.violations) <= len(verdict.violations):
                 return other
         return verdict
@@ -115,20 +114,20 @@ def as_given(
     """The verdict on these very values. If the program is `eased`, it lacks some of the rules."""
     program, layout = compiled.program, compiled.layout
     x, bound = completed(program, layout, given, tolerance, clock)
-    broken = once_each(violations(compiled, x, tolerance), layout, x)
+    broken = once_each(violations(compiled, x, tolerance), compiled, x)
     overcharge = _overcharge(compiled, x) if broken or eased or not layout.is_convex else 0
     cost = compiled.scale * (program.value(x) - overcharge) + 0.0
     bound = None if bound is None or broken else compiled.scale * bound
-    schedule = schedule_at(layout, x)
+    schedule = schedule_at(compiled, x)
     return Verdict(
         cost,
-        breakdown(layout, x, cost, compiled.scale < 0),
+        compiled.costing.breakdown(x, cost, compiled.scale < 0),
         broken,
         tolerance,
         (
             *given.notes,
-            *layout.notes,
-            *_choices(layout, given, x),
+            *compiled.labels.notes,
+            *_choices(compiled, given, x),
             *_proven(cost, bound),
             *schedule.concessions(),
         ),
@@ -147,8 +146,8 @@ def check_tolerance(tolerance: float) -> None:
 
 def _overcharge(compiled: Compiled, x: Floats) -> float:
     """A formulation's costs are true only within the rules. Elsewhere the case's own stand."""
-    layout, true = compiled.layout, unit_costs(compiled.layout, x)
-    true["fuel"] -= layout.squared_costs(x)
+    true = compiled.costing.unit_costs(x)
+    true["fuel"] -= compiled.costing.squared_costs(x)
     weights = {part: cost_weights(compiled, f"{part}_cost") for part in ("fuel", "start")}
     return sum(float(w.by_column @ x - w.by_unit @ true[part]) for part, w in weights.items())
 
@@ -168,8 +167,9 @@ def _proven(cost: float, bound: float | None) -> Iterator[str]:
         yield f"{opening} The time ran out before anything was proven, so a better one may exist."
 
 
-def _choices(layout: Layout, given: GivenSchedule, x: Floats) -> Iterator[str]:
-    hourly = zip(layout.renewable_names, given.renewable[0], strict=True)
+def _choices(compiled: Compiled, given: GivenSchedule, x: Floats) -> Iterator[str]:
+    layout = compiled.layout
+    hourly = zip(compiled.labels.renewables, given.renewable[0], strict=True)
     if unlisted := [name for name, mw in hourly if np.isnan(mw).any()]:
         names = ", ".join(unlisted) if len(unlisted) < 6 else f"{len(unlisted)} renewables"
         yield f"The schedule does not list {names}, so the cheapest feasible output is taken."

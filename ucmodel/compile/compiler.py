@@ -1,6 +1,6 @@
 """From a Pyomo model, as the user left it, to a program."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,9 +8,12 @@ import numpy as np
 from pyomo.common.gc_manager import PauseGC
 from scipy import sparse
 
+from ucmodel.compile.costing import Costing
 from ucmodel.compile.expressions import Reader
 from ucmodel.compile.extract import collected, extract
-from ucmodel.compile.layout import Layout, qualified
+from ucmodel.compile.figures import UnitFigures, read_figures
+from ucmodel.compile.labels import Labels, qualified, read_labels
+from ucmodel.compile.layout import Layout
 from ucmodel.compile.leeway import eased_everywhere, eased_where_delicate, with_whole_bounds
 from ucmodel.compile.lifting import with_stand_ins
 from ucmodel.compile.line_limits import LineLimits
@@ -49,12 +52,19 @@ class MatrixModel:
     layout: Layout
     sensitivity: Sensitivity
     floors: Floors
+    networks: LineLimits | None
+    costing: Costing
+    labels: Labels
     stated: Program | None = field(default=None, kw_only=True)  # if `program` is eased from it
 
     @property
     def scale(self) -> float:
         """The user's objective is this times the program's: negative to maximise."""
         return self.scaling.objective
+
+    @property
+    def figures(self) -> UnitFigures:
+        return self.costing.figures
 
 
 @dataclass(frozen=True)
@@ -75,8 +85,9 @@ class Compiled(MatrixModel):
             eased = eased_everywhere(stated, layout)
         else:
             eased = eased_where_delicate(stated, layout, self.scaling, self.variables)
-        meaning = self.scaling, layout, self.sensitivity, self.floors
-        return MatrixModel(eased, *meaning, stated=None if eased is stated else stated)
+        meaning = {each.name: getattr(self, each.name) for each in fields(MatrixModel)}
+        meaning |= {"program": eased, "stated": None if eased is stated else stated}
+        return MatrixModel(**meaning)
 
     @cached_property
     def as_marginal(self) -> "Compiled":
@@ -130,39 +141,53 @@ def compile_model(model: Model, clock: Clock | None = None) -> Compiled:
         constraints = stated_rows(whole)
         wirings, injected = _read_wirings(blocks, reader)
         program, parametric = extract(reader, constraints, objective, clock)
-        layout = find_layout(blocks, constraints, reader.column_by_id, program.integer)
+        figures = read_figures(blocks)
+        layout = find_layout(
+            blocks, constraints, reader.column_by_id, program.integer, figures.outline()
+        )
         layout = with_stand_ins(layout, program.stand_ins)
         clock.check()
         program = with_whole_bounds(program, layout)
-        program, scaling = scaled(program, layout, maximise=not objective.is_minimizing())
+        program, scaling = scaled(program, layout, figures, maximise=not objective.is_minimizing())
         columns = np.array(reader.columns, int)  # still those of the objective
         costs = np.array(reader.coefficients) * scaling.columns[columns] / abs(scaling.objective)
         program, floors = lift_penalties(program, layout, columns, costs, clock)
         if added := program.n_rows - len(constraints):
             layout, scaling = layout.extended(PENALTY, added, added), scaling.extended(added, added)
+        networks = None
         if wirings:
             networks = LineLimits([wiring.scaled(scaling.columns) for wiring in wirings])
             program = with_backstops(replace(program, lazy=networks.as_lazy_rows()), clock)
             if more := program.n_rows - len(scaling.rows):
                 layout, scaling = layout.extended(BACKSTOP, more, 0), scaling.extended(more, 0)
                 floors.proofs.resize(len(floors.columns), program.n_rows)
-            notes = (note for b in blocks if b.case.network for note in b.case.network.notes)
-            layout = replace(layout, networks=networks, notes=tuple(notes))
         parametric += injected
         sensitivity = find_sensitivity(blocks, layout, program, scaling, reader, parametric)
     if added or import_suffixes(whole, "dual") or import_suffixes(whole, "rc"):
         sensitivity = replace(sensitivity, priced_rows=np.ones(program.n_rows, bool))
     components = blocks, constraints, list(reader.variables)
-    compiled = Compiled(program, scaling, layout, sensitivity, floors, *components, reader)
+    costing, labels = Costing(layout, figures), read_labels(blocks, layout)
+    compiled = Compiled(
+        program,
+        scaling,
+        layout,
+        sensitivity,
+        floors,
+        networks,
+        costing,
+        labels,
+        *components,
+        reader,
+    )
     _refuse_foreign_variables(compiled, whole, objective)
     _refuse_extreme_rows(compiled)
     sides = [name for name in SIDE_COSTS if any(block.declared_costs[name] for block in blocks)]
     rows = {name: sparse.csr_array(compiled.declared_cost(name)[None]) for name in sides}
-    compiled = replace(compiled, layout=(layout := replace(layout, side_costs=rows)))
+    costing = replace(costing, side_costs=rows)
     if layout.relaxed.any():
         costs = {part: compiled.declared_cost(f"{part}_cost") for part in ("fuel", "start")}
-        compiled = replace(compiled, layout=replace(layout, relaxed_costs=costs))
-    return compiled
+        costing = replace(costing, relaxed_costs=costs)
+    return replace(compiled, costing=costing)
 
 
 def _read_wirings(blocks: list[Model], reader: Reader) -> tuple[list[Wiring], list[PlacedTerm]]:

@@ -29,7 +29,7 @@ def cost_weights(compiled: Compiled, name: str) -> Weights:
     helpers[layout.status], helpers[layout.power] = 0, 0
     at = np.flatnonzero(helpers)
     shared, own = (
-        np.bincount(layout.column_unit[at], helpers[at] * other[at], len(layout.units))
+        np.bincount(layout.column_unit[at], helpers[at] * other[at], layout.n_units)
         for other in (cost, helpers)
     )
     # A unit without helpers holds the cost once if its columns carry just that, and else none.

@@ -7,40 +7,39 @@ from typing import Any
 
 import numpy as np
 
-from ucmodel.case.periods import PeriodFigures
-from ucmodel.compile.layout import NO_OWNER, NO_ROW, UNTAGGED, Layout, qualified
+from ucmodel.compile.labels import qualified
+from ucmodel.compile.layout import NO_OWNER, NO_ROW, UNTAGGED, Layout, Outline
 from ucmodel.core.arrays import Indices, Mask
 from ucmodel.core.errors import UnsupportedModelError
 from ucmodel.declaring.tags import DeclaredRows, Family, Quantity, Tag, rows_of, tag_of
 from ucmodel.model.declared import declared_variables, declaring_blocks, stages_of
 from ucmodel.model.description import DeviceEntry
-from ucmodel.model.nonconvex import excess_of
+from ucmodel.model.network import LINE_LIMIT
 from ucmodel.model.parts.output import POWER, RESERVE_OFFER
 from ucmodel.model.parts.status import ON, START, STOP
+from ucmodel.model.reserve_products import PRODUCT_RESERVE
 from ucmodel.model.soft_rules import UNSERVED
 from ucmodel.model.system import BALANCE, RENEWABLE_POWER, RESERVE, WIND_RESERVE
-from ucmodel.model.terms import Model, curve_in, is_linear, unit_of
+from ucmodel.model.terms import Model
 
 
 def find_layout(
-    blocks: list[Model], constraints: list[Any], column_by_id: dict[int, int], integer: Mask
+    blocks: list[Model],
+    constraints: list[Any],
+    column_by_id: dict[int, int],
+    integer: Mask,
+    outline: Outline,
 ) -> Layout:
     locator = _Locator(blocks, constraints, column_by_id)
-    units = [(block, g) for block in blocks for g in block.case.thermal_generators]
+    scenarios = blocks[0].scenarios
     [on], [start], [stop] = map(locator.columns, (ON, START, STOP))
     devices = [d._replace(name=qualified(d.name, b, blocks)) for b, d in locator.devices]
     _refuse_namesakes(devices)
     return Layout(
         devices=devices,
-        units={qualified(g, block, blocks): unit_of(block, g) for block, g in units},
-        curves=[block.fuel_curves[g] for block, g in units],
-        excesses=[excess_of(unit_of(block, g), is_linear(block)) for block, g in units],
-        emission_prices=np.array([block.case.emission_price or 0.0 for block, _ in units]),
-        block_names=[block.name for block in blocks],
-        scenarios=blocks[0].scenarios,
-        standings={n: _modelled(*each) for n, each in enumerate(units) if unit_of(*each).varies},
-        period_minutes=blocks[0].case.period_minutes,
-        timestamps=blocks[0].case.timestamps,
+        outline=outline,
+        n_blocks=len(blocks),
+        probabilities=None if scenarios is None else scenarios.weights,
         has_users_parts=any(block.description.has_users_parts for block in blocks),
         on=on,
         start=start,
@@ -51,6 +50,8 @@ def find_layout(
         unserved=locator.columns(UNSERVED).reshape(-1, on.shape[1]),
         reported=locator.reported(),
         relaxed=~integer[on],
+        product_families=(PRODUCT_RESERVE,),
+        line_family=LINE_LIMIT if any(block.case.network for block in blocks) else None,
         **locator.column_tags(),
         **locator.row_tags(),
     )
@@ -63,10 +64,6 @@ def _refuse_namesakes(devices: list[DeviceEntry]) -> None:
             raise UnsupportedModelError(
                 f"two blocks have a {kind} that a result would call {name}; rename one"
             )
-
-
-def _modelled(block: Model, g: str) -> list[PeriodFigures]:
-    return [block.case.standings[g][t]._replace(fuel=curve_in(block, g, t)) for t in block.hours]
 
 
 class _Locator:

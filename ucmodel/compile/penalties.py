@@ -60,7 +60,7 @@ def lift_penalties(
     mw = np.where(layout.column_unit == NO_OWNER, 1.0, np.inf)
     mw[layout.power] = mw[layout.offer] = 1.0
     mw[program.stand_ins.columns] = np.inf
-    mw[layout.status] = [[max(unit.p_max, 1.0)] for unit in layout.units.values()]
+    mw[layout.status] = np.maximum(layout.outline.p_max, 1.0)[:, None]
     threshold = _DEAR_IF_LARGE if is_large(program) else _DEAR
     sizes, kept = np.abs(costs) / mw[columns], np.ones(len(costs), bool)
     whole, constants = program, [program.offset]

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ucmodel.compile.figures import UnitFigures
 from ucmodel.compile.layout import NO_OWNER, Layout
 from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.lp.program import Program
@@ -33,8 +34,10 @@ class Scaling(NamedTuple):
         return Scaling(self.objective, *more)
 
 
-def scaled(program: Program, layout: Layout, maximise: bool) -> tuple[Program, Scaling]:
-    columns, resized = _column_scales(program, layout)
+def scaled(
+    program: Program, layout: Layout, figures: UnitFigures, maximise: bool
+) -> tuple[Program, Scaling]:
+    columns, resized = _column_scales(program, layout, figures)
     program = replace(
         program,
         matrix=_with_data(program.matrix, program.matrix.data * columns[program.matrix.indices]),
@@ -44,7 +47,7 @@ def scaled(program: Program, layout: Layout, maximise: bool) -> tuple[Program, S
         curvature=program.curvature * columns**2,
         stand_ins=program.stand_ins.scaled(columns),
     )
-    rows, size = _row_scales(program, layout, resized), _cost_scale(program, layout)
+    rows, size = _row_scales(program, layout, resized), _cost_scale(program, layout, figures)
     ends = program.row_lower / rows, program.row_upper / rows
     program = replace(
         program,
@@ -58,7 +61,7 @@ def scaled(program: Program, layout: Layout, maximise: bool) -> tuple[Program, S
     return program, Scaling(-size if maximise else size, rows, columns)
 
 
-def _column_scales(program: Program, layout: Layout) -> tuple[Floats, Mask]:
+def _column_scales(program: Program, layout: Layout, figures: UnitFigures) -> tuple[Floats, Mask]:
     """Powers of two, and the columns for which they are not 1.
 
     A variable of the user's takes its size from those beside it in a row: first from the model's
@@ -84,7 +87,7 @@ def _column_scales(program: Program, layout: Layout) -> tuple[Floats, Mask]:
         vertex = np.divide(*_sizes([program.cost, 2 * program.curvature]))  # of its parabola
         scales[is_open] = _power_of_two(np.fmin(np.fmin(largest, vertex / 100), 1))[is_open]
     scales[program.stand_ins.columns] = _stand_in_scales(program, scales)
-    units = layout.units.values()
+    units = figures.units.values()
     dearest = np.array([max((abs(t.cost) for t in unit.startup), default=0) for unit in units])
     is_usual = (dearest == 0) | ((dearest >= 1) & (dearest <= 1e6))
     by_unit = _power_of_two(np.where(is_usual, 1, dearest / 1e3))
@@ -169,15 +172,15 @@ def _counting_units(matrix: sparse.csr_array, lower: Floats, upper: Floats) -> F
     return np.where(np.isnan(step), np.fmax.reduce(ends), np.where(is_uneven, finer, step))
 
 
-def _cost_scale(program: Program, layout: Layout) -> float:
+def _cost_scale(program: Program, layout: Layout, figures: UnitFigures) -> float:
     """A power of two that brings the cost of an ordinary MWh near `_TYPICAL_COST`.
 
     Penalties and tie-breaks can outnumber the real costs, so they must not have a say.
     """
-    p_max = np.array([[max(unit.p_max, 1e-9)] for unit in layout.units.values()])
+    p_max = np.maximum(layout.outline.p_max, 1e-9)[:, None]
     running = np.abs(program.cost[layout.power]) + program.curvature[layout.power] * p_max
     in_objective = running.sum(axis=0) + np.abs(program.cost[layout.on]) / p_max
-    in_case = np.abs([curve.cost(mw) / mw for curve, mw in zip(layout.curves, p_max, strict=True)])
+    in_case = np.abs([curve.cost(mw) / mw for curve, mw in zip(figures.curves, p_max, strict=True)])
     anything = np.abs(program.cost) + program.curvature
 
     def median(*choices: tuple[Floats, tuple[float, float]]) -> float:

@@ -14,7 +14,9 @@ from pyomo.core.expr.numeric_expr import NPV_MaxExpression
 from scipy import sparse
 
 from ucmodel.compile.expressions import ParametricTerm, Reader
-from ucmodel.compile.layout import NO_ROW, Layout, qualified
+from ucmodel.compile.labels import qualified
+from ucmodel.compile.layout import NO_ROW, Layout
+from ucmodel.compile.line_limits import LineLimits
 from ucmodel.compile.scaling import Scaling
 from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.lp.program import Program, Solution
@@ -54,21 +56,23 @@ class Sensitivity:
     names: tuple[str, ...]  # of the first rows of that table
     buses: tuple[PricedBus, ...]
 
-    def prices(self, program: Program, layout: Layout, solution: Solution) -> Floats:
-        """The table, for each MWh."""
+    def prices(
+        self, program: Program, layout: Layout, networks: LineLimits | None, solution: Solution
+    ) -> Floats:
+        """The table, for each MW that is held through a period."""
         scaling, x = self.scaling, solution.x * self.scaling.columns
         by_place = [
             solution.duals / scaling.rows,
             program.reduced_costs(solution) / scaling.columns,
         ]
-        size, networks = abs(scaling.objective), layout.networks
+        size = abs(scaling.objective)
         congestion = networks.congestion(solution.lazy) if networks else np.empty(0)
         duals = np.r_[size * np.concatenate(by_place), -1.0, size * congestion][self.place]
         binding = np.where(self.side * duals > 0, duals, 0.0)
         parts = np.where(self.side == BODY, -duals, binding) * (self.slope @ np.r_[x, x**2, 1.0])
         shape = max([len(self.names), *(bus.row + 1 for bus in self.buses)]), layout.on.shape[1]
         table = np.bincount(self.parameter, parts, np.prod(shape)).reshape(shape)
-        return np.sign(scaling.objective) * table * (60 / layout.period_minutes) + 0.0
+        return np.sign(scaling.objective) * table
 
 
 def find_sensitivity(
@@ -157,7 +161,7 @@ def _implicit_requirements(
     layout: Layout, scaling: Scaling, buses: list[PricedBus], explicit: set[tuple[int, int]]
 ) -> Iterator[tuple[int, int, int, float]]:
     """A balance or a reserve that was rewritten without its parameter keeps its price per MW."""
-    blocks, hours = len(layout.block_names), layout.on.shape[1]
+    blocks, hours = layout.n_blocks, layout.on.shape[1]
     for kind, rows in enumerate((layout.balance, layout.reserve)):
         for (stage, t), row in np.ndenumerate(rows):
             first = kind * blocks + stage % blocks

@@ -21,11 +21,12 @@ class Sides(NamedTuple):
 
 
 def find_sides(compiled: Compiled) -> Sides:
-    layout, units = compiled.layout, list(compiled.layout.units.values())
+    layout, figures = compiled.layout, compiled.figures
+    units = list(figures.units.values())
     columns = np.flatnonzero(layout.columns_of([ABOVE_ZONE, PAST_BEND]))
     is_zone, power, level = layout.columns_of([ABOVE_ZONE]), [], []
     for column, g in zip(columns, layout.column_unit[columns], strict=True):
         name, k, hour = (binary := compiled.variables[column]).index()
         power.append(compiled.reader.column(binary.parent_block().power[name, hour]))
-        level.append(np.mean(units[g].zones[k]) if is_zone[column] else layout.excesses[g].mw[k])
+        level.append(np.mean(units[g].zones[k]) if is_zone[column] else figures.excesses[g].mw[k])
     return Sides(columns, np.array(power, np.int64), np.array(level, float))

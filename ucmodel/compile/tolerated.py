@@ -52,7 +52,7 @@ def least_broken(program: Program, layout: Layout) -> Floats:
     program = program.widened(units_alone.row_excess(x))
     kinds = layout.reserve_rows, layout.rows_for("budget"), layout.line_rows
     penalty = np.select(kinds, [1.0, 1e-3, 30.0], 1e3)
-    if layout.networks:  # An imbalance lands on the reference bus, and could hide a user's limit.
+    if layout.has_network:  # An imbalance lands on the reference bus, and may hide a user's limit.
         penalty[layout.balance[layout.balance != NO_ROW]] = 3e4
     x = closest(program, np.where(shared, penalty, np.inf))
     cheapest = minimise(program.widened(program.row_excess(x)), Clock())

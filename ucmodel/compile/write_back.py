@@ -55,7 +55,7 @@ def for_the_model(compiled: Compiled, solution: Solution) -> ModelSolution:
 def _of_the_lines(compiled: Compiled, solution: Solution) -> Pairs:
     """On a large network, only the limits that bind, or that were asked for, get a dual."""
     networks, stages = (
-        compiled.layout.networks,
+        compiled.networks,
         [stage for _, stage in wired_stages(compiled.blocks)],
     )
     if networks is None or not import_suffixes(compiled.blocks[0].model(), "dual"):

@@ -10,7 +10,6 @@ from ucmodel.case.system import Case
 from ucmodel.check.reading.sources import read_given
 from ucmodel.check.verdict import Verdict, as_given
 from ucmodel.compile.compiler import compile_model
-from ucmodel.compile.results import cost_parts, total_emissions
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock
 from ucmodel.lp.program import TOLERANCE
@@ -64,10 +63,10 @@ def checked(case: Case, schedule: Schedule, build: Callable[[Case], Model]) -> F
         last = min(before + length + 1, periods)
         stretch = stretch_of(case, before + 1, last, state)
         verdict = as_decided(build(stretch), joined([schedule], slice(before, last)))
-        layout, x = verdict.compiled.layout, _up_to(length, verdict)
-        for name, cost in cost_parts(layout, x).items():
+        costing, x = verdict.compiled.costing, _up_to(length, verdict)
+        for name, cost in costing.parts(x).items():
             parts[name] = parts.get(name, 0.0) + cost
-        emitted += total_emissions(layout, x) or 0.0
+        emitted += costing.emissions(x) or 0.0
         violations += (_moved(v, before) for v in verdict.violations if (v.hour or 0) <= length)
         state = State.after(stretch, joined([schedule], slice(before, before + length)))
     cap = case.emission_cap if periods == case.time_periods else None

@@ -85,7 +85,7 @@ def held_reserve(model: Model, t: int) -> HeldReserve:
     lost = np.maximum(by_offer, 0) * np.clip(most - under_the_limit, 0, most)
     can_bind = (lost.sum(axis=1) > spare + _MARGIN) | by_shortfall.any(axis=1)
 
-    units = list(layout.units)
+    units = compiled.labels.units
     rows = (
         ReserveRow(
             {units[g]: float(lost[r, g]) for g in np.flatnonzero(lost[r] > ROUNDING_MW)},

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucmodel.compile.results import with_the_rest
+from ucmodel.compile.costing import with_the_rest
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError
 from ucmodel.core.text import counted, period_word

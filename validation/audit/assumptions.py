@@ -11,7 +11,6 @@ from ucmodel.case.periods import in_periods
 from ucmodel.case.system import Case
 from ucmodel.case.unit import StartTier, ThermalUnit
 from ucmodel.check.verdict import Verdict
-from ucmodel.compile.results import breakdown
 from ucmodel.schedule import Schedule
 
 
@@ -39,24 +38,25 @@ _RESERVES = {"10 % reserve": 0.1, "5 % reserve": 0.05, "no reserve": 0.0}
 
 def other_costs(verdict: Verdict) -> dict[str, float]:
     """What the schedule costs under each other rule that changes its cost."""
-    layout, found = verdict.compiled.layout, {}
+    layout, figures, found = verdict.compiled.layout, verdict.compiled.figures, {}
     cases = [block.case for block in verdict.compiled.blocks]
     as_given = [unit for case in cases for unit in case.thermal_generators.values()]
     hours = cases[0].period_hours
     sign = math.copysign(1, verdict.compiled.scale)  # with which a cost enters the objective
     for name, rule in _COST_RULES.items():
         changed = (unit.model_copy(update=rule(unit)) for unit in as_given)
-        units = dict(zip(layout.units, (in_periods(unit, hours) for unit in changed), strict=True))
-        parts = breakdown(replace(layout, units=units), verdict.x, verdict.cost, sign < 0)
+        units = dict(zip(figures.units, (in_periods(unit, hours) for unit in changed), strict=True))
+        costing = replace(verdict.compiled.costing, figures=replace(figures, units=units))
+        parts = costing.breakdown(verdict.x, verdict.cost, sign < 0)
         if change := sum(parts[part] - verdict.breakdown[part] for part in ("start", "stop")):
             found[name] = verdict.cost + change
-    for g, unit in enumerate(layout.units.values()):
+    for g, unit in enumerate(figures.units.values()):
         if unit.excess.valve_point:
             mw, on = verdict.x[layout.power[:, g]], verdict.x[layout.on[g]]
             ripple = unit.excess._replace(above=(0.0,) * len(unit.excess.mw)).cost(mw) * on
-            saved = layout.mean(ripple) @ layout.fuel_prices[g]
+            saved = layout.mean(ripple) @ figures.fuel_prices[g]
             found[_NO_VALVES] = found.get(_NO_VALVES, verdict.cost) - sign * saved
-    slipped = slipped_costs(layout.units, verdict.schedule, sign * verdict.cost)
+    slipped = slipped_costs(figures.units, verdict.schedule, sign * verdict.cost)
     return found | {name: sign * cost for name, cost in slipped.items()}
 
 

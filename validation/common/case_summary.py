@@ -9,7 +9,7 @@ from ucmodel.case.doubts import doubts_in
 from ucmodel.case.network import Network
 from ucmodel.case.system import Case
 from ucmodel.case.unit import ThermalUnit
-from ucmodel.compile.layout import qualified
+from ucmodel.compile.labels import qualified
 from ucmodel.compile.refusals import commitment_blocks
 from ucmodel.core.text import counted
 from ucmodel.io.bundled import bundled_cases

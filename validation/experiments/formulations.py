@@ -312,4 +312,4 @@ def relaxed(compiled: Compiled, clock: Clock) -> tuple[float | None, pd.DataFram
     solved = solve_milp(MilpJob(relaxation, 0.0), clock)
     if solved.x is None or solved.status != Status.kOptimal:
         return None, None
-    return compiled.scale * solved.value, schedule_at(layout, solved.x).commitment
+    return compiled.scale * solved.value, schedule_at(compiled, solved.x).commitment

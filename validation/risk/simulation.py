@@ -220,12 +220,14 @@ def check_sampling(samples: int, lost_load_price: float | None) -> float:
 
 def _farm_columns(compiled: Compiled) -> Indices:
     [block, *others], layout, program = compiled.blocks, compiled.layout, compiled.program
-    if others or layout.scenarios is not None or compiled.scale < 0:
+    if others or layout.has_scenarios or compiled.scale < 0:
         raise UnsupportedModelError(
             "a simulation draws its own wind, and needs one block, no scenarios and a cost"
         )
     need_farms(block.case)
-    farms = layout.renewable[0, [layout.renewable_names.index(w) for w in block.case.wind_farms]]
+    farms = layout.renewable[
+        0, [compiled.labels.renewables.index(w) for w in block.case.wind_farms]
+    ]
     declared = [block.available[w] for w in block.case.wind_farms]
     for column in farms[(program.lower[farms] != 0) | (program.upper[farms] != declared)][:1]:
         raise UnsupportedModelError(

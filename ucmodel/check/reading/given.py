@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from ucmodel.compile.compiler import MatrixModel
 from ucmodel.compile.layout import Layout
 from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.lp.program import TOLERANCE
@@ -62,8 +63,9 @@ class Columns:
         status, mw = (None if part is None else part[order] for part in (self.status, self.mw))
         return replace(self, status=status, mw=mw, titles=[self.titles[c] for c in order])
 
-    def given(self, layout: Layout) -> "GivenSchedule":
+    def given(self, compiled: MatrixModel) -> "GivenSchedule":
         """The values of the model's columns."""
+        layout = compiled.layout
         power = np.full(layout.power.shape, np.nan) if self.mw is None else self.mw[None]
         notes = [*self.notes, *filter(None, [self.order_note])]
         if self.status is not None:
@@ -71,7 +73,7 @@ class Columns:
             if noise := np.abs(np.abs(self.status) - np.round(np.abs(self.status))).max():
                 notes.append(f"The status is rounded to 0 and 1, from which it is {noise:.1g} off.")
         else:
-            p_min = layout.limit("p_min")
+            p_min = compiled.figures.limit("p_min")
             idle = np.where(p_min <= TOLERANCE, np.nan, 0.0)
             on = np.where(power[0] > np.clip(p_min / 100, TOLERANCE, _TRACE), 1.0, idle)
             if power.max() < 3 < p_min.max():

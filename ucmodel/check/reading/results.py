@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ucmodel.check.reading.given import GivenSchedule, commitment_alone
-from ucmodel.compile.layout import DECISIONS, Layout
+from ucmodel.compile.compiler import MatrixModel
+from ucmodel.compile.layout import DECISIONS
 from ucmodel.compile.results import table_of
 from ucmodel.core.errors import CaseError
 from ucmodel.result import Result
@@ -16,7 +17,7 @@ _NOTES = ("Read as a result, with its commitment and its dispatch.",)
 
 
 def from_result(
-    source: Mapping[str, Any] | Result | Schedule, layout: Layout, commitment_only: bool
+    source: Mapping[str, Any] | Result | Schedule, compiled: MatrixModel, commitment_only: bool
 ) -> GivenSchedule:
     if isinstance(source, Mapping):
         schedule = Schedule.from_dict(source)
@@ -24,19 +25,20 @@ def from_result(
         schedule = source.schedule if isinstance(source, Result) else source
     if schedule is None:
         raise CaseError("this result holds no schedule: it has no commitment and dispatch")
-    hours = layout.on.shape[1]
-    on = table_of(schedule.commitment, layout.units, hours)
+    layout, labels = compiled.layout, compiled.labels
+    hours = layout.n_periods
+    on = table_of(schedule.commitment, labels.units, hours)
     for g, t in np.argwhere((on != 0) & (on != 1) & ~layout.relaxed)[:1]:
-        raise CaseError(f"the commitment of {list(layout.units)[g]} in hour {t + 1} is not 0 or 1")
+        raise CaseError(f"the commitment of {labels.units[g]} in hour {t + 1} is not 0 or 1")
     if commitment_only:
         return commitment_alone(on, layout, ())
     if schedule.scenarios:
-        _need_same_wind(schedule.scenarios, layout)
+        _need_same_wind(schedule.scenarios, compiled)
     days: Sequence[Schedule | ScenarioDispatch] = schedule.scenarios or [schedule]
-    power = np.array([table_of(day.dispatch, layout.units, hours) for day in days])
+    power = np.array([table_of(day.dispatch, labels.units, hours) for day in days])
     renewable = np.full(layout.renewable.shape, np.nan)
     if not schedule.renewables.empty:
-        renewable = np.array([table_of(d.renewables, layout.renewable_names, hours) for d in days])
+        renewable = np.array([table_of(d.renewables, labels.renewables, hours) for d in days])
     operation = {
         quantity: np.array([table_of(day.operation[quantity], names, hours) for day in days])
         for quantity, (names, _) in layout.reported.items()
@@ -45,10 +47,11 @@ def from_result(
     return GivenSchedule(on, power, renewable, _NOTES, operation=operation).fitted(layout)
 
 
-def _need_same_wind(days: Sequence[ScenarioDispatch], layout: Layout) -> None:
-    farms, hours = layout.scenarios.available if layout.scenarios else {}, layout.on.shape[1]
+def _need_same_wind(days: Sequence[ScenarioDispatch], compiled: MatrixModel) -> None:
+    layout, scenarios = compiled.layout, compiled.labels.scenarios
+    farms, hours = scenarios.available if scenarios else {}, layout.n_periods
     if (
-        layout.scenarios is None
+        scenarios is None
         or len(days) != len(layout.weights)
         or not np.allclose(
             [table_of(day.available, farms, hours) for day in days],

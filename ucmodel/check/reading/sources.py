@@ -37,13 +37,13 @@ def read_given(
 ) -> GivenSchedule:
     """From a result, a frame, an array, or a file that holds any of them."""
     check_rows(rows)
-    expected, layout = _expected(compiled, rows), compiled.layout
+    expected = _expected(compiled, rows)
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     found = _from_object(_UNNAMED, source, expected) if path is None else _from_file(path, expected)
     if isinstance(found, Columns):
-        return found.given(layout)
+        return found.given(compiled)
     try:
-        return from_result(found, layout, commitment_only)
+        return from_result(found, compiled, commitment_only)
     except CaseError as error:
         raise (error if path is None else CaseError.at(path, *error.faults)) from None
 
@@ -54,10 +54,10 @@ def check_rows(rows: object) -> None:
 
 
 def _expected(compiled: Compiled, rows: Rows | None) -> Expected:
-    layout, blocks = compiled.layout, compiled.blocks
+    layout, labels, blocks = compiled.layout, compiled.labels, compiled.blocks
     demand = np.sum([[pyo.value(block.demand[t]) for t in block.hours] for block in blocks], axis=0)
     free = compiled.program.upper[layout.renewable].sum(axis=1).max(axis=0)
-    was_on = [unit.unit_on_t0 for unit in layout.units.values()]
+    was_on = [unit.unit_on_t0 for unit in compiled.figures.units.values()]
     gives, takes = (
         sum(
             compiled.program.upper[layout.reported[q][1][0]].sum(axis=0)
@@ -67,9 +67,7 @@ def _expected(compiled: Compiled, rows: Rows | None) -> Expected:
         for names in (["discharge"], ["charge", "served"])
     )
     thermal = np.array([demand - free - gives, demand + takes])
-    return Expected(
-        list(layout.units), layout.renewable_names, thermal, was_on, rows, layout.period_minutes
-    )
+    return Expected(labels.units, labels.renewables, thermal, was_on, rows, labels.period_minutes)
 
 
 def _from_file(path: Path, expected: Expected) -> Columns | Mapping[str, Any] | Result | Schedule:

@@ -45,7 +45,7 @@ class RestrictedMaster:
         self.own_cost = np.zeros(self.planned.shape)
         self.own_cost[:, -1] = program.cost[layout.offer].sum(axis=0)
 
-        self.groups = min(len(layout.units), _MOST_GROUPS)
+        self.groups = min(layout.n_units, _MOST_GROUPS)
         self.group = np.argsort(by_average_cost(parts.tables)) % self.groups
         self.shared_lp, self._piece_of = _in_pieces(program, shared, self.rows)
         count = self.shared_lp.n_columns

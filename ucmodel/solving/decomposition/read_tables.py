@@ -5,6 +5,7 @@ import numpy as np
 from ucmodel.case.curves import Excess
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.compile.cost_weights import Weights
+from ucmodel.compile.figures import UnitFigures
 from ucmodel.compile.layout import Layout
 from ucmodel.declaring.tags import Family
 from ucmodel.lp.conditioning import DEAREST
@@ -16,28 +17,30 @@ from ucmodel.solving.decomposition.unit_tables import CELL, KINK, TIER, UNIT, Ar
 
 
 def read_unit_tables(
-    program: Program, layout: Layout, fuel: Weights, starts: Weights
+    program: Program, layout: Layout, figures: UnitFigures, fuel: Weights, starts: Weights
 ) -> UnitTables:
     """A rule that is switched off for a unit is left out for that unit."""
-    units = np.array([_unit(layout, g, unit) for g, unit in enumerate(layout.units.values())], UNIT)
+    units = np.array(
+        [_unit(layout, g, unit) for g, unit in enumerate(figures.units.values())], UNIT
+    )
     cells = np.zeros(layout.on.shape, CELL)
-    _read_limits(cells, units, program, layout)
+    _read_limits(cells, units, program, layout, figures)
     # A formulation may put a declared cost on any of its columns, so it is read from the case.
     rest = program.cost - fuel.by_column - starts.by_column
-    curves = fuel.by_unit[:, None] * [(curve.constant, curve.linear) for curve in layout.curves]
+    curves = fuel.by_unit[:, None] * [(curve.constant, curve.linear) for curve in figures.curves]
     cells["constant"] = rest[layout.on] + curves[:, :1]
     cells["linear"] = rest[layout.power].sum(axis=0) + curves[:, 1:]
-    for g in layout.standings:
-        _follow_the_periods(cells[g], layout, g, fuel.by_unit[g])
+    for g in figures.by_period:
+        _follow_the_periods(cells[g], figures, g, fuel.by_unit[g])
     cells["quadratic"] = program.curvature[layout.power].sum(axis=0)
     cells["start"], cells["stop"] = rest[layout.start], rest[layout.stop]
 
-    corners = zip(layout.curves, map(ripples_hull, layout.excesses), strict=True)
+    corners = zip(figures.curves, map(ripples_hull, figures.excesses), strict=True)
     kinks = padded([[*curve.kinks, *hull] for curve, hull in corners], KINK, (np.inf, 0.0))
     kinks["rise"] *= np.maximum(fuel.by_unit, 0)[:, None]
     never = (np.iinfo(np.int64).max, 0.0)
     tiers = padded(
-        [[(t.lag, t.cost) for t in u.startup] for u in layout.units.values()], TIER, never
+        [[(t.lag, t.cost) for t in u.startup] for u in figures.units.values()], TIER, never
     )
     tiers["cost"] *= starts.by_unit[:, None]
     costs = [cells[name] for name in ("constant", "linear", "quadratic", "start", "stop")]
@@ -46,11 +49,11 @@ def read_unit_tables(
     return UnitTables(units, cells, kinks, tiers)
 
 
-def _follow_the_periods(cells: Array, layout: Layout, g: int, weight: float) -> None:
+def _follow_the_periods(cells: Array, figures: UnitFigures, g: int, weight: float) -> None:
     """A unit has one set of kinks. So each cell's line makes up the difference at its two ends."""
-    usual, ends = layout.curves[g]._replace(quadratic=0), np.array([cells["low"], cells["high"]])
-    squares = layout.curves[g].quadratic * layout.fuel_prices[g] * ends**2
-    low, high = weight * (layout.convex_cost(g, ends) - squares - usual.cost(ends))
+    usual, ends = figures.curves[g]._replace(quadratic=0), np.array([cells["low"], cells["high"]])
+    squares = figures.curves[g].quadratic * figures.fuel_prices[g] * ends**2
+    low, high = weight * (figures.convex_cost(g, ends) - squares - usual.cost(ends))
     slope = (high - low) / np.maximum(ends[1] - ends[0], 1e-6)
     cells["linear"] += slope
     cells["constant"] += low - slope * ends[0]
@@ -97,18 +100,20 @@ def _unit(layout: Layout, g: int, unit: ThermalUnit) -> tuple[object, ...]:
     return tuple(fields[name] for name in UNIT.names or ())
 
 
-def _read_limits(cells: Array, units: Array, program: Program, layout: Layout) -> None:
+def _read_limits(
+    cells: Array, units: Array, program: Program, layout: Layout, figures: UnitFigures
+) -> None:
     lower, upper = program.lower, program.upper
     least, most = lower[layout.power].max(axis=0), upper[layout.power].min(axis=0)
     is_ruled = [[(MIN_OUTPUT, g) not in layout.suspended] for g in range(len(units))]
-    p_min = layout.limit("p_min") * is_ruled
+    p_min = figures.limit("p_min") * is_ruled
     # The least output of a unit that ramps down from its initial one at full speed.
     descent = units["initial_power"][:, None] - np.outer(
         units["ramp_down"], 1 + np.arange(cells.shape[1])
     )
-    cells["capacity"] = layout.limit("p_max")
-    for g, standings in layout.standings.items():
-        cells["is_out"][g] = [standing.is_out for standing in standings]
+    cells["capacity"] = figures.limit("p_max")
+    for g, periods in figures.by_period.items():
+        cells["is_out"][g] = [period.is_out for period in periods]
     cells["high"] = np.minimum(most, units["p_max"][:, None])
     low = np.maximum(np.maximum(least, p_min), descent)
     cells["low"] = np.minimum(low, cells["high"])

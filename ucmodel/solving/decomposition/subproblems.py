@@ -8,6 +8,7 @@ import numpy as np
 
 from ucmodel.compile.compiler import Compiled
 from ucmodel.compile.cost_weights import Weights, cost_weights
+from ucmodel.compile.figures import UnitFigures
 from ucmodel.compile.layout import Layout
 from ucmodel.compile.sides import Sides, find_sides
 from ucmodel.core.arrays import Floats, Indices, Mask
@@ -47,6 +48,7 @@ class Decomposition:
     tightened: Program  # with the bounds that its rows imply
     guide: Program  # the same, with huge costs capped: a relaxation
     layout: Layout
+    figures: UnitFigures
     tables: UnitTables
     weights: list[Weights]  # of the fuel and of the starts in the objective
     side_rows: Mask  # those that can bind, and that the tables know nothing of
@@ -162,6 +164,8 @@ def decompose(compiled: Compiled, clock: Clock) -> Decomposition | None:
     side_rows = np.zeros(program.n_rows, bool)
     side_rows[reduction.rows] = True
     side_rows &= ~(layout.system_rows | (layout.rows_of(_UNDERSTOOD) & layout.standard_rows))
-    tables = read_unit_tables(tightened, layout, *weights)
+    tables = read_unit_tables(tightened, layout, compiled.figures, *weights)
     marks = side_rows, compiled.sensitivity.priced_rows, find_sides(compiled)
-    return Decomposition(program, tightened, guide, layout, tables, weights, *marks)
+    return Decomposition(
+        program, tightened, guide, layout, compiled.figures, tables, weights, *marks
+    )

@@ -100,7 +100,7 @@ class HeadStart:
         if parts.first_duals is None or proof.best is None or self._doubt > _ROUNDING:
             return
         earlier = deque[float](maxlen=_BRANCHES)
-        for bound in rising_bounds(parts.linear, layout.on, layout.limit("p_max"), clock):
+        for bound in rising_bounds(parts.linear, layout.on, parts.figures.limit("p_max"), clock):
             proof.raise_bound(bound - self._doubt)
             is_slow = len(earlier) == _BRANCHES and bound - earlier[0] < 0.2 * (
                 proof.enough - bound

@@ -256,7 +256,7 @@ class OuterApproximation:
     @property
     def _counts_available_power(self) -> bool:
         """It pays only where ramps limit the offers."""
-        return not self._is_plain and any(unit.has_ramps for unit in self.layout.units.values())
+        return not self._is_plain and bool(self.layout.outline.has_ramps.any())
 
     def _is_news(self, outcome: SolverEvent) -> bool:
         best = self._proof.best

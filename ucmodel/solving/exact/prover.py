@@ -75,8 +75,8 @@ class Prover:
         self.gave_up = False
         with suppress(OutOfTime), never_swallowed():
             if warm_start is not None:
-                on = table_of(warm_start.commitment, layout.units, layout.on.shape[1])
-                milps.start_from(on, outputs_of(warm_start, layout))
+                on = table_of(warm_start.commitment, self.compiled.labels.units, layout.on.shape[1])
+                milps.start_from(on, outputs_of(warm_start, self.compiled))
             milps.close(self._merge, head_start)
             self.gave_up = not (self.proof.is_closed or milps.ran_out_of_time)
         milps.price_the_best()

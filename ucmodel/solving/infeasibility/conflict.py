@@ -139,7 +139,7 @@ def conflict_at(compiled: Compiled, closest: LeastViolation, clock: Clock) -> Co
         is_finished = True
     edits, families, owners = suspects.named(deletion_filter.blamed, innocent)
     names = tuple(device.name for n, device in enumerate(compiled.layout.devices) if n in owners)
-    units = {name: unit for name, unit in compiled.layout.units.items() if name in names}
+    units = {name: unit for name, unit in compiled.figures.units.items() if name in names}
     notes = [
         f"{doubt.about(name)}." for name, unit in units.items() for doubt in doubts_about(unit)
     ]

@@ -30,5 +30,5 @@ def blamed_limits(compiled: Compiled, blamed: Mask) -> Iterator[str]:
     assert compiled.program.lazy is not None
     _, keys, places = compiled.program.lazy
     for limit in lines.named(keys[blamed[places]]):
-        line, word = lines.wirings[limit.stage].prefix + limit.line, compiled.layout.period_word
+        line, word = lines.wirings[limit.stage].prefix + limit.line, compiled.labels.period_word
         yield f"Line {line} is held to {limit.mw:,.6g} MW in {word} {limit.period}{limit.occasion}."

@@ -76,7 +76,9 @@ class Suspects:
         routine = layout.rows_for("definition")
         for family in layout.families:
             if test := family.is_routine_for:
-                units = np.flatnonzero([test(unit) for unit in layout.units.values()])
+                units = np.flatnonzero(
+                    [test(unit) for unit in self._compiled.figures.units.values()]
+                )
                 routine |= layout.rows_of([family]) & np.isin(layout.row_device, units)
         return routine
 

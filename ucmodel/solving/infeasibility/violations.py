@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ucmodel.compile.compiler import Compiled
-from ucmodel.compile.layout import Layout, qualified
+from ucmodel.compile.labels import qualified
+from ucmodel.compile.layout import Layout
 from ucmodel.compile.line_limits import line_limits_of
 from ucmodel.core.arrays import Floats, Mask
 from ucmodel.declaring.tags import Tag
@@ -53,7 +54,7 @@ def _of_row(compiled: Compiled, x: Floats, row: int, excess: float) -> Violation
     name, unit, hour = _place(compiled, constraint, family)
     if layout.system_rows[row]:  # in MW, however it was written
         way = "short" if excess < 0 else "over"
-        message = f"{name} in {layout.period_word} {hour} is {abs(excess):,.6g} MW {way}"
+        message = f"{name} in {compiled.labels.period_word} {hour} is {abs(excess):,.6g} MW {way}"
         return Violation(name, unit, hour, abs(excess), message)
     amount = abs(excess * float(compiled.scaling.rows[row]))
     if family and family.violation:
@@ -61,7 +62,7 @@ def _of_row(compiled: Compiled, x: Floats, row: int, excess: float) -> Violation
         if family.purpose == "limit" and hour and x[layout.on[g, hour - 1]] < 1e-6:
             deed = "has {} of output or reserve while it is off"
         deed = deed.replace("{}", f"{amount:,.6g} {family.measure}".strip())
-        when = f" in {layout.period_word} {hour}" if hour else ""
+        when = f" in {compiled.labels.period_word} {hour}" if hour else ""
         which = constraint.name if family is PRODUCT_RESERVE else name
         message = f"{unit or 'the system'}{when} {deed} ({which})"
     else:
@@ -78,7 +79,7 @@ def _of_the_lines(compiled: Compiled, x: Floats, tolerance: float) -> Iterator[V
         family, name = limit.family, lines.wirings[limit.stage].prefix + limit.line
         deed = family.violation.replace("{}", f"{amount:,.6g} MW")
         message = (
-            f"line {name} in {compiled.layout.period_word} {limit.period} {deed} of "
+            f"line {name} in {compiled.labels.period_word} {limit.period} {deed} of "
             f"{limit.mw:,.6g} MW{limit.occasion} ({family.name})"
         )
         yield Violation(family.name, name, limit.period, amount, message)

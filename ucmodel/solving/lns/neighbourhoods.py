@@ -7,6 +7,7 @@ from numpy.random import Generator
 from scipy import sparse
 
 from ucmodel.compile.layout import widened
+from ucmodel.compile.line_limits import line_limits_of
 from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.core.clock import Clock
 from ucmodel.lp.dive import WHOLE
@@ -141,7 +142,7 @@ class Neighbourhoods:
             excess = np.append(np.abs(program.row_excess(candidate.x[: program.n_columns])), 0)
             rows = np.vstack([layout.balance, layout.reserve, layout.wind_reserve])
             broken = excess[rows].max(axis=0) > TOLERANCE
-            if (lines := layout.networks) is not None:
+            if (lines := line_limits_of(program)) is not None:
                 passed = lines.named(lines.passed(candidate.x, TOLERANCE).keys)
                 broken[[limit.period - 1 for limit in passed]] = True
             foci = foci[broken] if broken.any() else foci

@@ -64,7 +64,7 @@ def ripple_groups(program: Program, layout: Layout, switching: Indices, merge: b
     phase = ripples.phase + ripples.shift * at_switch
     curves = np.array([low, np.maximum(low, high), ripples.rate, phase, ripples.height, bend]).T
 
-    may_merge = merge and len(layout.block_names) == 1
+    may_merge = merge and layout.n_blocks == 1
     traits[~(may_merge & is_a_cost & (switch_of[x] == z))] = np.nan
     keys = np.column_stack([curves, is_switched, program.cost[stand_in], traits])
     members: dict[object, list[int]] = {}
@@ -100,12 +100,12 @@ def _traits(program: Program, layout: Layout) -> Floats:
     plain = layout.rows_of([MIN_OUTPUT, MAX_OUTPUT]) & layout.standard_rows
     is_other = _padded(~(plain | (layout.system_rows & ~layout.rewritten_rows)), program)
     is_tied = is_other @ abs(program.matrix) > 0
-    power, offer, units = layout.power, layout.offer, layout.units.values()
-    has_limits = np.array([[min(unit.start_limit, unit.stop_limit) < unit.p_max] for unit in units])
+    power, offer = layout.power, layout.offer
+    has_limits = layout.outline.has_switch_limits[:, None]
     hour = np.where(is_tied[power] | is_tied[offer] | has_limits, np.nan, _hours(layout))
     own = [
         program.cost[power],
-        np.array([[unit.p_max] for unit in units]),
+        layout.outline.p_max[:, None],
         program.curvature[offer],
     ]
     own += [program.cost[offer], program.lower[offer], program.upper[offer]]

@@ -5,14 +5,11 @@ unit parts it from its twins. Summing the rows of each class gives a relaxation:
 valid whatever the classes are. Its schedules count only once they are split among the real units.
 """
 
-from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 from scipy import sparse
 
-from ucmodel.case.unit import ThermalUnit
 from ucmodel.compile.layout import NO_OWNER, Layout
 from ucmodel.core.arrays import Floats, Indices
 from ucmodel.lp.program import Program, selector
@@ -45,10 +42,8 @@ class Aggregation:
         integer = np.flatnonzero(self.program.integer)
         members = selector(self.column_class, self.program.n_columns).T.tocsr()
         totals = np.round(counts[integer])
-        twins = compress(
-            layout.units.values(), self.sizes[self.column_class[layout.on]].max(axis=1) > 1
-        )
-        if any(min(unit.start_limit, unit.stop_limit) < unit.p_max for unit in twins):
+        is_merged = self.sizes[self.column_class[layout.on]].max(axis=1) > 1
+        if layout.outline.has_switch_limits[is_merged].any():
             return whole.with_rows(members[integer], totals, totals)
         on_output = np.diff(whole.matrix[:, np.append(layout.power, layout.offer)].indptr) > 0
         cost = np.where(layout.users_columns, 0, whole.cost)
@@ -88,18 +83,10 @@ def aggregate_identical_units(program: Program, layout: Layout) -> Aggregation:
 
 def _kinds_of_unit(layout: Layout) -> list[int]:
     """A number for each unit, shared by those whose counts can always be split again."""
-    suspended = Counter(g for _, g in layout.suspended)
-    first: dict[object, int] = {}
-    return [
-        first.setdefault(unit.model_dump_json(exclude={"name", "power_output_t0"}), g)
-        if _splits_freely(unit) and not suspended[g]
-        else g
-        for g, unit in enumerate(layout.units.values())
-    ]
-
-
-def _splits_freely(unit: ThermalUnit) -> bool:
-    return unit.start_costs_rise and unit.is_convex and not (unit.has_ramps or unit.varies)
+    suspended = {g for _, g in layout.suspended}
+    first: dict[int, int] = {}
+    twins = enumerate(layout.outline.twin.tolist())
+    return [g if g in suspended else first.setdefault(twin, g) for g, twin in twins]
 
 
 def _classes(*features: np.ndarray) -> Indices:

@@ -45,7 +45,7 @@ class TangentCuts:
         self._switch, self._size = switch[self._curved], aggregation.sizes[self._curved]
 
         lowest = program.lower / aggregation.sizes
-        lowest[power] = np.maximum(lowest[power], [[u.p_min] for u in layout.units.values()])
+        lowest[power] = np.maximum(lowest[power], layout.outline.p_min[:, None])
         ends = lowest[self._curved], program.upper[self._curved] / self._size
         high = np.minimum(ends[1], _USUAL_SIZES[1])
         low = np.clip(ends[0], -_USUAL_SIZES[1], high)
