@@ -8,7 +8,6 @@ import pandas as pd
 
 from ucmodel.core.errors import CaseError
 from ucmodel.core.text import amount, cost_word
-from ucmodel.display import markup
 from ucmodel.schedule import Schedule
 from ucmodel.stored import (
     FORMAT_VERSION,
@@ -22,7 +21,7 @@ from ucmodel.stored import (
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ucmodel.display.network_state import HasNetwork
+    from ucmodel.case.system import Case
 
 _BY_BUS = "nodal", "congestion"
 
@@ -403,7 +402,7 @@ class Result:
         cost = "" if self.cost is None else f", {cost_word(self.maximise)} {self.cost:z,.2f}"
         return self.schedule.plot(f"{self.method}: {self.status}{cost}")
 
-    def plot_network(self, case: "HasNetwork", period: int | None = None) -> "Figure":
+    def plot_network(self, case: "Case", period: int | None = None) -> "Figure":
         """Draw a small grid in one period, with its flows, its full lines and each bus's price.
 
         Parameters
@@ -425,30 +424,18 @@ class Result:
             If the result has no schedule or no such period, or if the case has no network, a
             larger one, or another than the result's.
         """
-        from ucmodel.display.network_drawing import network_drawing, period_to_draw  # slow to load
-        from ucmodel.display.network_state import network_state
-        from ucmodel.display.shown import shown_figure
+        from ucmodel.display.notebook import network_figure
 
         if self.schedule is None:
             raise CaseError(f"there is no schedule to plot: the result's status is {self.status}")
         if (network := getattr(case, "network", None)) is None:
             raise CaseError("there is no network to plot: give a case that has one")
-        state = network_state(network, self.schedule, self)
-        period = period_to_draw(state, period)
-        return network_drawing(state, period, "The grid", shown_figure())
+        return network_figure(network, self.schedule, self, period)
 
     def _repr_html_(self) -> str:
-        parts = [markup.paragraphs(str(self).split("\n"))]
-        named = named_parts(self.breakdown or {}, self.maximise)
-        if costs := [(part, f"{cost:z,.2f}") for part, cost in named if cost]:
-            word = cost_word(self.maximise)
-            parts.append(markup.table(f"The parts of the {word}", ["part", word], costs, "<>"))
-        if self.schedule and self.nodal_prices is not None:
-            from ucmodel.display.network_text import congestion_html  # only a network needs it
+        from ucmodel.display.notebook import result_html
 
-            minutes = self.schedule.period_minutes
-            parts.append(congestion_html(self.nodal_prices, self.binding, minutes))
-        return markup.fragment(*parts, self.schedule._repr_html_() if self.schedule else "")
+        return result_html(self)
 
     def __str__(self) -> str:
         parts: list[str] = [self.status]

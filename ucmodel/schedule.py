@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ucmodel.concessions import concessions
 from ucmodel.core.errors import CaseError
-from ucmodel.display import markup
-from ucmodel.display.schedule_text import concessions, output_text
 from ucmodel.stored import (
     check_version,
     plain_columns,
@@ -209,7 +208,7 @@ class Schedule:
         >>> Schedule.from_dict(stored).concessions()
         ['Warning: 15 MWh of load is unserved in 1 hour, by up to 15 MW in hour 2.']
         """
-        return concessions(self)
+        return concessions(self.operation, self.period_minutes, self.timestamps)
 
     def plot(self, title: str = "") -> "Figure":
         """Draw the output of each unit, stacked, above the hours in which it is on.
@@ -224,11 +223,11 @@ class Schedule:
         matplotlib.figure.Figure
             A figure one column wide. A notebook shows it, and so does ``plt.show()``.
         """
-        from ucmodel.display.schedule_pictures import schedule_picture  # loads matplotlib
-        from ucmodel.display.shown import shown_figure
+        from ucmodel.display.notebook import schedule_figure
 
-        return schedule_picture(shown_figure(), self, title)
+        return schedule_figure(self, title)
 
     def _repr_html_(self) -> str:
-        means = ["The figures are means over the scenarios."] if self.scenarios else []
-        return markup.fragment(markup.output_table(output_text(self)), markup.paragraphs(means))
+        from ucmodel.display.notebook import schedule_html
+
+        return schedule_html(self)

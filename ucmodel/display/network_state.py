@@ -1,45 +1,32 @@
 """A network together with what a result says of it, as the displays need them."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ucmodel.case.network import Network
 from ucmodel.core import limits
 from ucmodel.core.arrays import Floats
 from ucmodel.core.errors import CaseError
+from ucmodel.result import BindingLimit, Result
+from ucmodel.schedule import Schedule
 
 FULL, BEYOND = 1 - 1e-5, 1 + 1e-4  # shares of a limit, with room for a solver's tolerance
 _NOISE = 1e-4  # MW
 
 
-class Wired(Protocol):
-    """What a display needs of a case's network, which lies in a layer above it."""
-
-    @property
-    def buses(self) -> Mapping[str, Any]: ...
-    @property
-    def lines(self) -> Mapping[str, Any]: ...
-
-
-class HasNetwork(Protocol):
-    """A case."""
-
-    @property
-    def network(self) -> Wired | None: ...
-
-
 class NetworkState(NamedTuple):
     """Each frame is periods by the network's own names."""
 
-    network: Wired
+    network: Network
     flows: pd.DataFrame  # with scenarios, their mean
     scenarios: Sequence[pd.DataFrame]  # the flows in each
     period_minutes: int
     overloads: pd.DataFrame  # True where a soft limit gives way, if only after a contingency
     prices: pd.DataFrame | None = None
-    binding: Sequence[Any] = ()
+    binding: Sequence[BindingLimit] = ()
 
     def outcomes(self) -> list[Floats]:
         """The flows in each scenario, or else the only ones, as lines by periods."""
@@ -73,19 +60,18 @@ class NetworkState(NamedTuple):
 
 
 def network_state(
-    network: Wired, schedule: Any, result: Any = None, prefix: str = ""
+    network: Network, schedule: Schedule, result: Result | None = None, prefix: str = ""
 ) -> NetworkState:
     """In a model of several blocks, the names of one block's buses and lines have a prefix."""
 
-    def own(frame: pd.DataFrame | None, names: Mapping[str, Any], what: str) -> pd.DataFrame:
+    def own(frame: pd.DataFrame | None, names: Collection[str], what: str) -> pd.DataFrame:
         frame = schedule.dispatch[[]] if frame is None else frame
         for name in (name for name in names if prefix + name not in frame):
             raise CaseError(f"the result has no {what} {name}, so it is not of this network")
         return frame[[prefix + name for name in names]].set_axis(list(names), axis=1)
 
-    flows, *scenarios = (
-        own(each.flows, network.lines, "flow on line") for each in (schedule, *schedule.scenarios)
-    )
+    flows = own(schedule.flows, network.lines, "flow on line")
+    scenarios = [own(day.flows, network.lines, "flow on line") for day in schedule.scenarios]
     for name, line in network.lines.items():
         if isinstance(line.limit, tuple) and len(line.limit) != len(flows):
             raise CaseError(f"the result and the limit of line {name} differ in their periods")

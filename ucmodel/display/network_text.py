@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ucmodel.core.text import first_few, period_word, printable
 from ucmodel.display import markup
+from ucmodel.result import BindingLimit
 
 BINDING_TITLE = "The lines that bind"
 
@@ -25,7 +25,7 @@ def price_range(prices: pd.DataFrame, period_minutes: int) -> str:
             f"All buses share one price, from {table.min():z,.2f} to {table.max():z,.2f} per MWh."
         )
 
-    def at(place: Any) -> str:
+    def at(place: np.intp) -> str:
         t, bus = np.unravel_index(place, table.shape)
         when = f", {period_word(period_minutes)} {t + 1}" * (len(table) > 1)
         return f"{table[t, bus]:z,.2f} (bus {printable(str(prices.columns[int(bus)]))}{when})"
@@ -33,7 +33,7 @@ def price_range(prices: pd.DataFrame, period_minutes: int) -> str:
     return f"Nodal prices run from {at(table.argmin())} to {at(table.argmax())} per MWh."
 
 
-def binding_rows(binding: Sequence[Any]) -> list[BindingRow]:
+def binding_rows(binding: Sequence[BindingLimit]) -> list[BindingRow]:
     """Each line and contingency, with its periods and its highest price. The dearest is first.
 
     A scenario's price holds its probability, so those of one period add up.
@@ -50,14 +50,16 @@ def binding_headings(period_minutes: int) -> list[str]:
     return ["binding line", "after the loss of", f"{period_word(period_minutes)}s", "highest price"]
 
 
-def binding_cells(binding: Sequence[Any]) -> list[list[str]]:
+def binding_cells(binding: Sequence[BindingLimit]) -> list[list[str]]:
     return [
         [printable(line), "-" if lost is None else printable(lost), periods, f"{price:,.2f}"]
         for line, lost, periods, price in binding_rows(binding)
     ]
 
 
-def congestion_html(prices: pd.DataFrame, binding: Sequence[Any], period_minutes: int) -> str:
+def congestion_html(
+    prices: pd.DataFrame, binding: Sequence[BindingLimit], period_minutes: int
+) -> str:
     """For a notebook."""
     html = markup.paragraphs([price_range(prices, period_minutes)])
     if cells := binding_cells(binding):

@@ -7,6 +7,7 @@ import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
@@ -27,7 +28,8 @@ from ucmodel.display.axes import (
     styled,
 )
 from ucmodel.display.images import HATCHING
-from ucmodel.display.schedule_text import Frames, other_supply
+from ucmodel.display.schedule_text import other_supply
+from ucmodel.schedule import Schedule
 
 Marks: TypeAlias = Sequence[tuple[str | None, int]]  # units and hours
 
@@ -41,7 +43,7 @@ _MOST_BANDS = len(_SHADES) * len(_HATCHES)  # beyond this many, units are drawn 
 
 
 def dispatch_picture(
-    schedule: Frames, demand: Sequence[float], title: str, marks: Marks = ()
+    schedule: Schedule, demand: Sequence[float], title: str, marks: Marks = ()
 ) -> Figure:
     """Output stacked up to the demand, with the steadiest units at the bottom."""
     figure, axes = new_axes(f"Dispatch of {title}", height=2.2)
@@ -50,7 +52,7 @@ def dispatch_picture(
 
 
 def commitment_picture(
-    schedule: Frames, capacity: Mapping[str, float], title: str, marks: Marks = ()
+    schedule: Schedule, capacity: Mapping[str, float], title: str, marks: Marks = ()
 ) -> Figure:
     """A row for each unit: white while it is off, and darker the fuller it runs."""
     units, label = _rows(schedule, marks)
@@ -67,7 +69,7 @@ def commitment_picture(
     return figure
 
 
-def schedule_picture(figure: Figure, schedule: Frames, title: str) -> Figure:
+def schedule_picture(figure: Figure, schedule: Schedule, title: str) -> Figure:
     """The dispatch above the commitment, from the schedule alone."""
     units, label = _rows(schedule)
     heights = [1.9, _height(units, label)]
@@ -82,7 +84,9 @@ def schedule_picture(figure: Figure, schedule: Frames, title: str) -> Figure:
     return figure
 
 
-def unit_grid(axes: Axes, frame: pd.DataFrame, most_names: int = _MOST_ROWS, **style: Any) -> Any:
+def unit_grid(
+    axes: Axes, frame: pd.DataFrame, most_names: int = _MOST_ROWS, **style: Any
+) -> QuadMesh:
     """A frame of hours by units, as a row of cells for each unit."""
     hours, count = frame.shape
     edges = np.arange(hours + 1) + 0.5, np.arange(count + 1) + 0.5
@@ -98,7 +102,7 @@ def unit_grid(axes: Axes, frame: pd.DataFrame, most_names: int = _MOST_ROWS, **s
 
 @matplotlib.rc_context(HATCHING)
 def _stack(
-    figure: Figure, axes: Axes, schedule: Frames, demand: Sequence[float] = (), marks: Marks = ()
+    figure: Figure, axes: Axes, schedule: Schedule, demand: Sequence[float] = (), marks: Marks = ()
 ) -> None:
     by_hour(axes, hours := len(schedule.dispatch), schedule.period_minutes)
     edges = np.arange(hours + 1) + 0.5
@@ -133,7 +137,7 @@ def _stack(
         legend(figure, reversed(keys))
 
 
-def level_picture(schedule: Frames, title: str) -> Figure:
+def level_picture(schedule: Schedule, title: str) -> Figure:
     """What each store holds at the end of each period. Many are drawn as one."""
     levels = schedule.operation["level"]
     if levels.shape[1] > len(COLOURS):
@@ -149,7 +153,7 @@ def level_picture(schedule: Frames, title: str) -> Figure:
     return figure
 
 
-def _other_bands(schedule: Frames) -> list[tuple[str, pd.Series, str, str]]:
+def _other_bands(schedule: Schedule) -> list[tuple[str, pd.Series, str, str]]:
     supply, bands = other_supply(schedule), []
     for quantity, kind, colour, hatch in (
         ("level", "store", "#7b3294", "....."),
@@ -162,7 +166,7 @@ def _other_bands(schedule: Frames) -> list[tuple[str, pd.Series, str, str]]:
     return bands + [(str(name), mw, RED, "") for name, mw in supply.items()]
 
 
-def _rows(schedule: Frames, marks: Marks = ()) -> tuple[list[str], str]:
+def _rows(schedule: Schedule, marks: Marks = ()) -> tuple[list[str], str]:
     """The units to show, with a label if those are not simply all of them."""
     units = list(schedule.commitment)
     if len(units) <= _MOST_ROWS:
@@ -178,13 +182,13 @@ def _height(units: Sequence[str], label: str) -> float:
     return max(3.4 if label else 1.2, 0.5 + ROW * rows)
 
 
-def _running(schedule: Frames) -> list[str]:
+def _running(schedule: Schedule) -> list[str]:
     """The units that are ever on, by their hours on and then by their energy."""
     hours, energy = schedule.commitment.sum(), schedule.dispatch.sum()
     return sorted(hours.index[hours > 0], key=lambda unit: (-hours[unit], -energy[unit]))
 
 
-def _bands(schedule: Frames) -> list[tuple[str, pd.Series]]:
+def _bands(schedule: Schedule) -> list[tuple[str, pd.Series]]:
     units = _running(schedule)
     if len(units) <= _MOST_BANDS:
         return [(unit, schedule.dispatch[unit]) for unit in units]
