@@ -92,12 +92,12 @@ class Settings:
     def is_users(self) -> bool:
         return self.optimiser not in METHODS
 
-    def budget(self, units: int, hours: int) -> int:
+    def budget(self, units: int, periods: int) -> int:
         """The number of evaluations. By default, a trial takes a second or two at any size."""
         if self.evaluations is not None:
             return int(self.evaluations)
         iterations = self.iterations
         if iterations is None:
-            iterations = min(120, math.ceil(120_000 / (units * hours * (1 + units / 100))))
+            iterations = min(120, math.ceil(120_000 / (units * periods * (1 + units / 100))))
             iterations //= 5 if self.improves else 1
         return int(self.agents * (1 + 2 * iterations))  # as a hawk and as a wolf

@@ -12,12 +12,12 @@ from ucmodel.solving.decomposition.unit_tables import KINK
 _SMOOTH = ValvePoint(amplitude=0, frequency=0)
 
 
-def read_curves(parts: Decomposition) -> Curves | None:
+def read_curves(decomposition: Decomposition) -> Curves | None:
     """None if all are convex. A zone that is switched off for a unit is left out for it."""
-    layout, weights = parts.layout, np.maximum(parts.weights[0].by_unit, 0)
+    layout, weights = decomposition.layout, np.maximum(decomposition.weights[0].by_unit, 0)
     if layout.is_convex:
         return None
-    figures = parts.figures
+    figures = decomposition.figures
     ripples = np.zeros(len(weights), RIPPLE)
     for g, excess in enumerate(figures.excesses):
         valve = excess.valve_point or _SMOOTH

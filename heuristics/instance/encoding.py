@@ -1,6 +1,6 @@
 """From a position in the unit box to a schedule.
 
-It has one number for each unit and hour, which gives the commitment. If a curve is not convex, as
+It has one number for each unit and period, which gives the commitment. If a curve is not convex, as
 many numbers follow for the outputs.
 """
 
@@ -62,7 +62,7 @@ def priced(fleet: Fleet, curves: Curves | None, position: Floats) -> Leader:
 
 
 def seems_feasible(fleet: Fleet, cost: float) -> bool:
-    return cost < fleet.hours["penalty"][0] / 2
+    return cost < fleet.periods["penalty"][0] / 2
 
 
 def realised(

@@ -31,7 +31,7 @@ _PULL = 1e3  # for each MW, in a program whose ordinary MWh costs about 32
 class Instance(MatrixModel):
     """The program alone decides what is feasible, and what it costs. The rest guides the search."""
 
-    parts: Decomposition
+    decomposition: Decomposition
     fleet: Fleet
     offset: float  # the cost that the fleet leaves out, since no schedule changes it
     is_separable: bool  # by period, so that the kernels' dispatch is the whole truth
@@ -44,10 +44,10 @@ class Instance(MatrixModel):
         value for some of the columns, and NaN for the others. Where curves are not convex, the
         dispatch is only the cheapest near that.
         """
-        if not len(self.parts.other_integers) and self.curves is None:
+        if not len(self.decomposition.other_integers) and self.curves is None:
             committed = self._committed(self.program, on)
             return restated(self, dispatch(committed, clock, self.sensitivity.priced_rows))
-        linear, found = self._committed(self.parts.linear, on), []
+        linear, found = self._committed(self.decomposition.linear, on), []
         for hint in hints or [np.empty(0)]:
             given = np.flatnonzero(~np.isnan(hint))
             found.append(self._after_a_dive(linear.fixing(given, hint[given]), on, clock))
@@ -55,12 +55,17 @@ class Instance(MatrixModel):
 
     def screened(self, clock: Clock) -> "Instance":
         """With the lines' limits that are likely to bind among its rows."""
-        parts = self.parts.screened(clock)
-        return replace(self, program=parts.program, layout=parts.layout, parts=parts)
+        decomposition = self.decomposition.screened(clock)
+        return replace(
+            self,
+            program=decomposition.program,
+            layout=decomposition.layout,
+            decomposition=decomposition,
+        )
 
     def towards(self, on: Array, mw: Floats, clock: Clock) -> Solution | None:
         """The cheapest dispatch near these outputs, which may break the model's rows."""
-        linear, sides = self._committed(self.parts.linear, on), self.parts.sides
+        linear, sides = self._committed(self.decomposition.linear, on), self.decomposition.sides
         pulled = _pulled(linear, self.layout.power, mw)
         on_their_sides = pulled.fixing(sides.columns, sides.values(self._with_outputs(mw)))
         found = self._after_a_dive(on_their_sides, on, clock)
@@ -68,13 +73,13 @@ class Instance(MatrixModel):
 
     def holding(self, on: Array, mw: Floats, clock: Clock) -> Solution | None:
         """The schedule with just these outputs, if the model accepts it. It has no prices."""
-        sides, held = self.parts.sides, self._committed(self.program, on)
+        sides, held = self.decomposition.sides, self._committed(self.program, on)
         held = held.fixing(sides.columns, sides.values(self._with_outputs(mw)))
         found = dispatch(held.fixing(self.layout.power, mw), clock)
         return restated(self, found and unpriced(self.program, found.x))
 
     def _committed(self, program: Program, on: Array) -> Program:
-        layout, decided = self.layout, self.parts.decided
+        layout, decided = self.layout, self.decomposition.decided
         return program.fixing(layout.status[decided], layout.status_values(on)[decided])
 
     def _with_outputs(self, mw: Floats) -> Floats:
@@ -84,8 +89,8 @@ class Instance(MatrixModel):
 
     def _after_a_dive(self, linear: Program, on: Array, clock: Clock) -> Solution | None:
         rounding, integers = (
-            Rounding(self.parts.coarse_weights, 0.5, _PATHS),
-            self.parts.other_integers,
+            Rounding(self.decomposition.coarse_weights, 0.5, _PATHS),
+            self.decomposition.other_integers,
         )
         if (x := dive(linear, rounding, np.inf, clock, default_rng(0)).x) is None:
             return None
@@ -104,11 +109,17 @@ def _pulled(program: Program, power: Indices, mw: Floats) -> Program:
 def read_instance(compiled: Compiled, clock: Clock) -> Instance | None:
     """The instance, or None if the bounds alone prove the model infeasible."""
     clock.check()
-    if (parts := decompose(compiled, clock)) is None:
+    if (decomposition := decompose(compiled, clock)) is None:
         return None if compiled.is_marginal else read_instance(compiled.as_marginal, clock)
-    model, guide = compiled.for_solving, parts.guide
-    fleet = read_fleet(parts.tightened, parts.layout, parts.tables)
-    settled = np.where(parts.layout.users_columns & (guide.lower == guide.upper), guide.lower, 0)
-    separable = is_separable(parts, fleet)
-    guides: dict[str, Any] = {"parts": parts, "fleet": fleet, "curves": read_curves(parts)}
+    model, guide = compiled.for_solving, decomposition.guide
+    fleet = read_fleet(decomposition.tightened, decomposition.layout, decomposition.tables)
+    settled = np.where(
+        decomposition.layout.users_columns & (guide.lower == guide.upper), guide.lower, 0
+    )
+    separable = is_separable(decomposition, fleet)
+    guides: dict[str, Any] = {
+        "decomposition": decomposition,
+        "fleet": fleet,
+        "curves": read_curves(decomposition),
+    }
     return Instance(**vars(model), **guides, offset=guide.value(settled), is_separable=separable)

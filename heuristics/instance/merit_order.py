@@ -1,4 +1,4 @@
-"""Sorts the units once, so that each hourly dispatch is a single pass."""
+"""Sorts the units once, so that each period's dispatch is a single pass."""
 
 import numpy as np
 
@@ -11,32 +11,32 @@ _STEPS = 8  # in place of a parabola whose upper end moves with the unit's limit
 def with_merit_order(fleet: Fleet) -> Fleet:
     """The fleet, with all that follows from its costs."""
     units, kinks, tiers = fleet.units, fleet.kinks, fleet.tiers
-    cells, hours = fleet.cells.copy(), fleet.hours.copy()
+    cells, periods = fleet.cells.copy(), fleet.periods.copy()
     cells["cost_at_low"] = fuel_costs(cells, kinks, cells["low"])
     at_full_load = fuel_costs(cells, kinks, cells["high"])
     switching = (
         np.abs(cells["start"]) + np.abs(cells["stop"]) + np.abs(tiers["cost"]).max(axis=1)[:, None]
     )
-    lost = hours["demand"] * np.nan_to_num(hours["lost_load_price"], posinf=0)
+    lost = periods["demand"] * np.nan_to_num(periods["lost_load_price"], posinf=0)
     # Above the cost of any schedule, so that every feasible one ranks first.
-    hours["penalty"] = (
+    periods["penalty"] = (
         1
         + 4 * np.sum(np.abs(cells["cost_at_low"]) + np.abs(at_full_load) + switching)
         + 4 * lost.sum()
     )
 
-    free = np.zeros((len(hours), 1), EVENT)
-    free["unit"], free["jump"][:, 0] = RENEWABLES, hours["free_high"] - hours["free_low"]
+    free = np.zeros((len(periods), 1), EVENT)
+    free["unit"], free["jump"][:, 0] = RENEWABLES, periods["free_high"] - periods["free_low"]
     events = np.hstack(
         [free, *(_events(g, units[g], cells[g], kinks[g]) for g in range(len(units)))]
     )
     merit = np.take_along_axis(events, np.argsort(events["price"], axis=1, kind="stable"), axis=1)
     priority = by_average_cost(UnitTables(units, cells, kinks, tiers))
-    return fleet._replace(cells=cells, hours=hours, merit=merit, priority=priority)
+    return fleet._replace(cells=cells, periods=periods, merit=merit, priority=priority)
 
 
 def _events(g: int, unit: Array, cells: Array, kinks: Array) -> Array:
-    """A unit's events, as hours by events. Each stretch between two corners gives one or two."""
+    """A unit's events, as periods by events. Each stretch between two corners gives one or two."""
     kinks = kinks[kinks["rise"] > 0]
     curved = np.any(cells["quadratic"] > 0)
     ends = np.linspace(

@@ -1,4 +1,4 @@
-"""Whether the kernels' dispatch, hour by hour, is the whole truth about a model.
+"""Whether the kernels' dispatch, period by period, is the whole truth about a model.
 
 This lists what the kernels understand. Anything else sends the search to the model's own rows.
 """
@@ -16,22 +16,22 @@ from ucmodel.lp.program import Program
 from ucmodel.solving.decomposition.subproblems import DROPPABLE, Decomposition
 
 
-def is_separable(parts: Decomposition, fleet: Fleet) -> bool:
-    layout, program = parts.layout, parts.tightened
+def is_separable(decomposition: Decomposition, fleet: Fleet) -> bool:
+    layout, program = decomposition.layout, decomposition.tightened
     known = layout.column_unit != NO_OWNER
     known[layout.renewable] = known[layout.unserved] = True
     return bool(
         np.all(known | (program.lower == program.upper))
-        and not parts.side_rows.any()
+        and not decomposition.side_rows.any()
         and program.lazy is None
         and not (layout.has_users_parts or layout.relaxed.any() or Conditioner(program).caps())
         and (layout.is_convex or not layout.unserved.size)
-        and all(map(_has_only_a_commitment, parts.figures.units.values()))
-        and _has_plain_deratings(layout, parts.figures)
+        and all(map(_has_only_a_commitment, decomposition.figures.units.values()))
+        and _has_plain_deratings(layout, decomposition.figures)
         and _has_plain_units(program, layout, fleet)
         and _has_plain_system(program, layout, fleet)
         and _has_plain_wind(program, layout, fleet)
-        and _has_plain_helpers(parts.program, parts)
+        and _has_plain_helpers(decomposition.program, decomposition)
     )
 
 
@@ -81,12 +81,12 @@ def _has_plain_switches(program: Program, layout: Layout, fleet: Fleet) -> bool:
 
 
 def _has_plain_system(program: Program, layout: Layout, fleet: Fleet) -> bool:
-    """Whether each scenario has one balance and at most one reserve an hour, as declared."""
+    """Whether each scenario has one balance and at most one reserve a period, as declared."""
     if layout.n_blocks > 1 or np.any(layout.balance == NO_ROW):
         return False
 
     def are_sums(rows: Indices, columns: Indices) -> bool:
-        """The columns are scenarios by terms by hours."""
+        """The columns are scenarios by terms by periods."""
         present = rows != NO_ROW
         picked = program.matrix[rows[present]].sorted_indices()
         terms = np.sort(columns.transpose(0, 2, 1)[present])
@@ -121,16 +121,16 @@ def _has_plain_wind(program: Program, layout: Layout, fleet: Fleet) -> bool:
         and all(np.allclose(table, table[0], rtol=1e-12, atol=0) for table in alike)
         and np.isin(program.upper[layout.unserved], (0, np.inf)).all()
         and not (program.lower[layout.unserved].any() or program.curvature[layout.unserved].any())
-        and np.all(fleet.hours["lost_load_price"] >= fleet.merit["price"][:, -1])
+        and np.all(fleet.periods["lost_load_price"] >= fleet.merit["price"][:, -1])
     )
 
 
-def _has_plain_helpers(program: Program, parts: Decomposition) -> bool:
+def _has_plain_helpers(program: Program, decomposition: Decomposition) -> bool:
     """Whether the user has left the formulation's own columns alone, and their costs in step."""
-    layout, weights = parts.layout, parts.weights
+    layout, weights = decomposition.layout, decomposition.weights
     helpers = layout.column_unit != NO_OWNER
     helpers[layout.status] = helpers[layout.power] = helpers[layout.offer] = False
-    is_side = np.isin(np.flatnonzero(helpers), parts.sides.columns)
+    is_side = np.isin(np.flatnonzero(helpers), decomposition.sides.columns)
     declared_cost = sum(weight.by_column[helpers] for weight in weights)
     return bool(
         all(np.all(weight.by_unit >= 0) for weight in weights)

@@ -14,12 +14,12 @@ def steered_fleet(instance: Instance, multipliers: LagrangianSolution | None) ->
     fleet, layout = instance.fleet, instance.layout
     if multipliers is None or instance.is_separable:
         return fleet
-    cells, hours = fleet.cells.copy(), fleet.hours.copy()
+    cells, periods = fleet.cells.copy(), fleet.periods.copy()
     for name, layer in (("constant", ON), ("start", START), ("stop", STOP), ("linear", POWER)):
         cells[name] += multipliers.side_charges[:, layer]
     is_other = np.ones(len(multipliers.shared), bool)
     is_other[layout.renewable] = is_other[layout.unserved] = False
     supplied = np.append(instance.program.matrix @ (multipliers.shared * is_other), 0)
-    hours["demand"] -= layout.total(supplied[layout.balance])
-    hours["reserve"] -= layout.total(supplied[layout.reserve])
-    return with_merit_order(fleet._replace(cells=cells, hours=hours))
+    periods["demand"] -= layout.total(supplied[layout.balance])
+    periods["reserve"] -= layout.total(supplied[layout.reserve])
+    return with_merit_order(fleet._replace(cells=cells, periods=periods))

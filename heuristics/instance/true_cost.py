@@ -51,7 +51,7 @@ class TrueCosts:
             refused.append(leader)
         first, penalty = refused[0], self._beyond_the_fleet
         if seems_feasible(instance.fleet, first.estimate):
-            penalty += instance.fleet.hours["penalty"][0]
+            penalty += instance.fleet.periods["penalty"][0]
         return first._replace(estimate=float(first.estimate + penalty)), None
 
     def _dispatched(self, leader: Leader, clock: Clock) -> tuple[float | None, Solution | None]:

@@ -1,6 +1,6 @@
 """Compiled loops that propose and rank commitments. Only the model's own rows accept one.
 
-Hours count from 0 here. A commitment is a boolean table of units by hours.
+Periods count from 0 here. A commitment is a boolean table of units by periods.
 
 After an edit, delete `__pycache__`: Numba misses a change in a function that another file calls.
 

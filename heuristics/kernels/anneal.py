@@ -3,7 +3,7 @@
 import numpy as np
 
 from heuristics.kernels.fleet import Fleet, switching_cost
-from heuristics.kernels.hourly_dispatch import NEGLIGIBLE_MW, fleet_switching_cost
+from heuristics.kernels.period_dispatch import NEGLIGIBLE_MW, fleet_switching_cost
 from heuristics.kernels.ramp_envelope import envelope_cost
 from heuristics.kernels.repair import mend_times
 from ucmodel.core.jit import kernel, lean_routine
@@ -87,14 +87,14 @@ def place_of(fingerprint: int, known: Array) -> int:
 
 @lean_routine
 def mutate(fleet: Fleet, on: Array, draws: Array) -> bool:
-    """Switch one unit for a stretch of hours, and often others too. Say if all rules hold."""
-    units, hours = on.shape
-    at, length = int(draws[0] * hours), 1 + int(draws[1] ** 3 * hours)
+    """Switch one unit for a stretch of periods, and often others too. Say if all rules hold."""
+    units, periods = on.shape
+    at, length = int(draws[0] * periods), 1 + int(draws[1] ** 3 * periods)
     begin = max(0, at - int(draws[2] * length))
     for k in range(1 + (draws[3] < 0.6) + (draws[3] < 0.2)):
         g = int(draws[4 + k] * units)
         state = not on[g, at]
-        for t in range(begin, min(hours, begin + length)):
+        for t in range(begin, min(periods, begin + length)):
             on[g, t] = (
                 state
                 if (fleet.cells[g, t].can_be_on if state else fleet.cells[g, t].can_be_off)

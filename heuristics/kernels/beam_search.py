@@ -1,19 +1,19 @@
 """Re-commits a group of kinds together, by dynamic programming over their joint states.
 
-The joint states are far too many, so each hour keeps only the most promising: those whose cost so
-far, plus what the later hours would cost each unit at the Lagrangian prices, is least.
+The joint states are far too many, so each period keeps only the most promising: those whose cost so
+far, plus what the later periods would cost each unit at the Lagrangian prices, is least.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.branching import CANDIDATE, LEVEL, MEMBER, PERIOD, Tree, branch, rejoin
+from heuristics.kernels.branching import CANDIDATE, FRONTIER, LEVEL, MEMBER, Tree, branch, rejoin
 from heuristics.kernels.corridor import OPTION, Corridor, Prices, cost_to_go, list_options
 from heuristics.kernels.fleet import Fleet
-from heuristics.kernels.hourly_dispatch import NEGLIGIBLE_MW
 from heuristics.kernels.kinds import Kinds, advance
-from heuristics.kernels.schedule import Dispatcher, PricedCommitment, open_hour
+from heuristics.kernels.period_dispatch import NEGLIGIBLE_MW
+from heuristics.kernels.schedule import Dispatcher, PricedCommitment, open_period
 from ucmodel.core.jit import lean_kernel, lean_routine, merged
 from ucmodel.solving.decomposition.unit_tables import Array
 
@@ -22,15 +22,15 @@ class Workspace(NamedTuple):
     """The memory of one search. Numba compiles far sooner if NumPy allocates it."""
 
     to_go: Array
-    beams: Array  # hours by candidates
-    slots: Array  # hours by slots by members
-    held: Array  # the units' states in each slot, in this hour and the one before
+    beams: Array  # periods by candidates
+    slots: Array  # periods by slots by members
+    held: Array  # the units' states in each slot, in this period and the one before
     scratch: Array  # rows of states: the schedule's own, those last listed, and a spare
     spans: Array  # where each member's units begin in a row of states
     members: Array
     options: Array
     levels: Array
-    hour: Array
+    period: Array
 
 
 def beam_search(
@@ -43,24 +43,24 @@ def beam_search(
     width: int,
 ) -> tuple[Array, float]:
     """The best counts that are found in the corridor, and the work in nominal seconds."""
-    size, hours = corridor.low.shape
+    size, periods = corridor.low.shape
     spans = np.zeros(size + 1, np.int64)
     np.cumsum(kinds.table["size"][corridor.group], out=spans[1:])
     space = Workspace(
-        np.empty((hours + 1, len(kinds.states))),
-        np.empty((hours + 1, width), CANDIDATE),
-        np.empty((hours, width, size + 1), np.int32),
+        np.empty((periods + 1, len(kinds.states))),
+        np.empty((periods + 1, width), CANDIDATE),
+        np.empty((periods, width, size + 1), np.int32),
         np.empty((2, width, spans[-1]), np.int64),
         np.empty((3, spans[-1]), np.int64),
         spans,
         np.empty(size, MEMBER),
         np.empty((size, (corridor.high - corridor.low).max() + 2), OPTION),
         np.empty(size + 1, LEVEL),
-        np.zeros(1, PERIOD),
+        np.zeros(1, FRONTIER),
     )
-    found = schedule.counts[corridor.group, corridor.begin : corridor.begin + hours]
+    found = schedule.counts[corridor.group, corridor.begin : corridor.begin + periods]
     steps = search_corridor(fleet, kinds, prices, dispatcher, schedule, corridor, space, found)
-    nodes, dispatches = space.hour[["nodes", "dispatches"]].item()
+    nodes, dispatches = space.period[["nodes", "dispatches"]].item()
     terms = fleet.merit.shape[1] + len(kinds.table) + 5 * fleet.deficits.shape[1]
     return found, 3e-4 + 4e-8 * steps + 2e-8 * nodes + 2e-9 * terms * dispatches
 
@@ -77,13 +77,13 @@ def search_corridor(
     found: Array,
 ) -> int:
     group, begin, low, high = corridor
-    beams, slots, spans, hour = space.beams, space.slots, space.spans, space.hour[0]
+    beams, slots, spans, period = space.beams, space.slots, space.spans, space.period[0]
     listed, after = space.scratch[1], space.scratch[2]
     cost_to_go(fleet, kinds, corridor, prices.net_cost, space.to_go)
     _begin(fleet, kinds, schedule.counts, corridor, space)
     steps = 0
     for h in range(low.shape[1]):
-        t = hour.t = begin + h
+        t = period.t = begin + h
         tree = Tree(space.members, space.options, space.levels, beams[h + 1], slots[h])
         _open(fleet, kinds, prices, dispatcher, schedule, space)
         for i in range(len(listed)):
@@ -107,8 +107,8 @@ def search_corridor(
                         space.options[j],
                         after[own],
                     )
-            rejoin(tree, hour, parent, schedule.hourly[t])
-            branch(fleet, kinds, dispatcher, tree, hour, parent)
+            rejoin(tree, period, parent, schedule.period_costs[t])
+            branch(fleet, kinds, dispatcher, tree, period, parent)
             steps += len(group) + len(held)
         for child in beams[h + 1]:
             if child.rank == np.inf:
@@ -148,11 +148,11 @@ def _open(
     schedule: PricedCommitment,
     space: Workspace,
 ) -> None:
-    """Take note of what the schedule does in the next hour."""
-    hour, counts = space.hour[0], schedule.counts
-    t = hour.t
-    hour.key, hour.home = open_hour(kinds, dispatcher, counts, t), 0
-    hour.price, hour.floor = prices.reserve[t], schedule.hourly[t]
+    """Take note of what the schedule does in the next period."""
+    period, counts = space.period[0], schedule.counts
+    t = period.t
+    period.key, period.home = open_period(kinds, dispatcher, counts, t), 0
+    period.price, period.floor = prices.reserve[t], schedule.period_costs[t]
     for j in range(len(space.members)):
         member, own = space.members[j], space.scratch[0, space.spans[j] : space.spans[j + 1]]
         kind = kinds.table[member.kind]
@@ -162,9 +162,9 @@ def _open(
         advance(kinds.states, cell, own, member.count)
         for state in own:
             member.home += kinds.states[state].key
-        hour.home += member.home
-        hour.floor -= member.net_cost * member.count
-    rules, capacity = fleet.hours[t], 0.0
+        period.home += member.home
+        period.floor -= member.net_cost * member.count
+    rules, capacity = fleet.periods[t], 0.0
     for k in range(len(counts)):
         capacity += counts[k, t] * fleet.cells[kinds.table[k].unit, t].capacity
     needed = rules.reserve
@@ -172,8 +172,8 @@ def _open(
         thermal = rules.demand - rules.free_high + rules.largest_deficit
         needed = max(thermal + rules.reserve, rules.least_capacity)
     else:
-        hour.price = 0.0
-    hour.spare = max(0.0, capacity - needed) + NEGLIGIBLE_MW
+        period.price = 0.0
+    period.spare = max(0.0, capacity - needed) + NEGLIGIBLE_MW
 
 
 @merged

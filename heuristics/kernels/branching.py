@@ -1,4 +1,4 @@
-"""From one joint state to those of the next hour, by a depth-first search over the kinds' options.
+"""From a joint state to those of the next period, by a depth-first search over the kinds' options.
 
 Most combinations are never dispatched. They lack reserve, or the prices already show that they
 would rank below the whole beam.
@@ -16,7 +16,7 @@ from ucmodel.solving.decomposition.unit_tables import Array, Record, record_type
 
 # A way to reach a joint state. Its row in `slots` holds its counts, and then its parent's slot.
 CANDIDATE = record_type(rank=float, cost=float, key=np.int64, slot=np.int64)
-# A kind of the group in the present hour.
+# A kind of the group in the present period.
 MEMBER = record_type(
     kind=np.int64,
     count=np.int64,  # in the schedule that is being improved
@@ -36,7 +36,7 @@ LEVEL = record_type(
     most=float,  # by which this member and the deeper ones can still raise the capacity
     least=float,
 )
-PERIOD = record_type(
+FRONTIER = record_type(
     t=np.int64,
     key=np.int64,  # of the schedule's counts
     home=np.int64,  # of the schedule's joint state
@@ -59,34 +59,34 @@ class Tree(NamedTuple):
 
 @long_routine
 def branch(
-    fleet: Fleet, kinds: Kinds, dispatcher: Dispatcher, tree: Tree, hour: Record, parent: Record
+    fleet: Fleet, kinds: Kinds, dispatcher: Dispatcher, tree: Tree, period: Record, parent: Record
 ) -> None:
     """Offer the beam each combination of options that might enter it."""
     members, options, levels, beam, _ = tree
-    depths = _plant(tree, hour, parent.cost)
-    depth, last_node = 0, hour.nodes + _MOST_NODES
-    while depth >= 0 and hour.nodes < last_node:
-        hour.nodes += 1
+    depths = _plant(tree, period, parent.cost)
+    depth, last_node = 0, period.nodes + _MOST_NODES
+    while depth >= 0 and period.nodes < last_node:
+        period.nodes += 1
         level, threshold = levels[depth], beam[-1].rank
-        reserve = hour.price * max(level.capacity + level.least, -hour.spare)
-        if level.capacity + level.most >= -hour.spare and (
-            level.value + hour.floor + reserve < threshold
+        reserve = period.price * max(level.capacity + level.least, -period.spare)
+        if level.capacity + level.most >= -period.spare and (
+            level.value + period.floor + reserve < threshold
         ):
             if depth < depths:
                 depth += 1
                 _descend(tree, depth)
                 continue
-            known = dispatcher.known[(hour.key + level.key) & (len(dispatcher.known) - 1)]
-            if known.key != hour.key + level.key:
+            known = dispatcher.known[(period.key + level.key) & (len(dispatcher.known) - 1)]
+            if known.key != period.key + level.key:
                 for j in range(len(members)):
                     dispatcher.wanted[members[j].kind] = options[j, members[j].picked].count
-                known.key = hour.key + level.key
-                known.cost = dispatch(fleet, kinds, dispatcher, hour.t)
-                hour.dispatches += 1
-            hour.floor = min(hour.floor, known.cost - level.net_cost - reserve)
+                known.key = period.key + level.key
+                known.cost = dispatch(fleet, kinds, dispatcher, period.t)
+                period.dispatches += 1
+            period.floor = min(period.floor, known.cost - level.net_cost - reserve)
             rank = level.value + known.cost - level.net_cost
             if rank < threshold:
-                offer(tree, hour, parent, rank, known.cost)
+                offer(tree, period, parent, rank, known.cost)
         # Back up to the deepest member that has another option worth trying.
         while depth > 0:
             j = levels[depth - 1].member
@@ -100,7 +100,7 @@ def branch(
 
 
 @merged
-def _plant(tree: Tree, hour: Record, cost: float) -> int:
+def _plant(tree: Tree, period: Record, cost: float) -> int:
     """Start from each member's best option. Give a level to each that has a choice; count them."""
     members, options, levels, beam, _ = tree
     root = levels[0]
@@ -113,7 +113,7 @@ def _plant(tree: Tree, hour: Record, cost: float) -> int:
         root.capacity += member.p_max * (best.count - member.count)
         root.key += member.key * (best.count - member.count)
     depths = 0
-    room = beam[-1].rank - (root.value + hour.floor - hour.price * hour.spare)
+    room = beam[-1].rank - (root.value + period.floor - period.price * period.spare)
     for j in range(len(members)):
         best, o, level = options[j, 0], 1, levels[depths]
         level.member, level.most, level.least = j, 0.0, 0.0
@@ -142,14 +142,14 @@ def _descend(tree: Tree, depth: int) -> None:
 
 
 @lean_routine
-def offer(tree: Tree, hour: Record, parent: Record, rank: float, fuel: float) -> None:
+def offer(tree: Tree, period: Record, parent: Record, rank: float, fuel: float) -> None:
     """Put the picked options in the beam, unless it has a better way to the same joint state."""
     members, options, _, beam, slots = tree
     cost, key = parent.cost + fuel, 0
     for j in range(len(members)):
         cost += options[j, members[j].picked].cost
         key += options[j, members[j].picked].key
-    if key == hour.home:
+    if key == period.home:
         rank = -np.inf  # so that a gain is kept once its path has rejoined the schedule
     place = 0
     while place < len(beam) - 1 and beam[place].key != key and beam[place].rank < np.inf:
@@ -168,7 +168,7 @@ def offer(tree: Tree, hour: Record, parent: Record, rank: float, fuel: float) ->
 
 
 @lean_routine
-def rejoin(tree: Tree, hour: Record, parent: Record, fuel: float) -> None:
+def rejoin(tree: Tree, period: Record, parent: Record, fuel: float) -> None:
     """Offer the way back to the schedule's own joint state, if this parent has one."""
     members, options = tree.members, tree.options
     for j in range(len(members)):
@@ -178,4 +178,4 @@ def rejoin(tree: Tree, hour: Record, parent: Record, fuel: float) -> None:
         if options[j, o].value == np.inf:
             return
         members[j].picked = o
-    offer(tree, hour, parent, -np.inf, fuel)
+    offer(tree, period, parent, -np.inf, fuel)

@@ -9,17 +9,17 @@ from heuristics.kernels.kinds import Kinds, advance, leaving_cost, switch_fee
 from ucmodel.core.jit import lean_routine
 from ucmodel.solving.decomposition.unit_tables import Array, Record, record_type
 
-# One count of a kind in one hour, after one history of that kind.
+# One count of a kind in one period, after one history of that kind.
 OPTION = record_type(
     count=np.int64,
     cost=float,  # of its starts and stops
-    value=float,  # that cost, plus what this hour and the later ones would cost at the prices
+    value=float,  # that cost, plus what this period and the later ones would cost at the prices
     key=np.int64,  # of the states that it leads to
 )
 
 
 class Corridor(NamedTuple):
-    """From the hour `begin`, bounds on the counts of a group of kinds, as kinds by hours."""
+    """From the period `begin`, bounds on the counts of a group of kinds, as kinds by periods."""
 
     group: Array
     begin: int
@@ -28,9 +28,9 @@ class Corridor(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """What the Lagrangian multipliers say of each hour."""
+    """What the Lagrangian multipliers say of each period."""
 
-    net_cost: Array  # of a unit's hour on, less what it earns
+    net_cost: Array  # of a unit's period on, less what it earns
     reserve: Array  # for each MW
 
 
@@ -38,14 +38,14 @@ class Prices(NamedTuple):
 def cost_to_go(
     fleet: Fleet, kinds: Kinds, corridor: Corridor, net_cost: Array, to_go: Array
 ) -> None:
-    """By hour and state, the least that the rest of the corridor costs a unit at the prices."""
+    """By period and state, the least that the rest of the corridor costs a unit at the prices."""
     group, begin, low, high = corridor
-    hours, states = low.shape[1], kinds.states
+    periods, states = low.shape[1], kinds.states
     for j in range(len(group)):
         kind = kinds.table[group[j]]
         for s in range(kind.first_state, kind.end_state):
-            to_go[hours, s] = 0.0
-        for h in range(hours - 1, 0, -1):
+            to_go[periods, s] = 0.0
+        for h in range(periods - 1, 0, -1):
             cell = fleet.cells[kind.unit, begin + h]
             off = 0.0 if cell.can_be_off and low[j, h] < kind.size else np.inf
             on = net_cost[kind.unit, begin + h] if cell.can_be_on and high[j, h] else np.inf

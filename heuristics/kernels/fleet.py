@@ -7,7 +7,7 @@ import numpy as np
 from ucmodel.core.jit import lean_routine
 from ucmodel.solving.decomposition.unit_tables import Array, Record, record_type, switch_cost
 
-HOUR = record_type(
+PERIOD = record_type(
     demand=float,
     reserve=float,
     free_low=float,
@@ -25,19 +25,19 @@ RENEWABLES = -1  # the unit of the event at which free output comes in
 
 class Fleet(NamedTuple):
     units: Array
-    cells: Array  # units by hours
-    hours: Array
-    deficits: Array  # hours by scenarios, from the windiest
+    cells: Array  # units by periods
+    periods: Array
+    deficits: Array  # periods by scenarios, from the windiest
     kinks: Array  # units by kinks
     tiers: Array  # units by tiers
-    merit: Array  # hours by events, in order of price
+    merit: Array  # periods by events, in order of price
     priority: Array  # the units, from the cheapest at full load
 
 
 @lean_routine
 def switching_cost(unit: Record, cells: Array, tiers: Array, on: Array) -> float:
     """All the starts and stops of one unit. It is infinite if the unit breaks a rule."""
-    cost, state, age = 0.0, unit.was_on, unit.initial_hours
+    cost, state, age = 0.0, unit.was_on, unit.initial_periods
     for t in range(len(on)):
         if not (cells[t].can_be_on if on[t] else cells[t].can_be_off):
             return np.inf

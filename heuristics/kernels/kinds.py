@@ -1,6 +1,6 @@
-"""Identical units as one kind, of which a schedule says only how many are on in each hour.
+"""Identical units as one kind, of which a schedule says only how many are on in each period.
 
-Such a table of kinds by hours is called `counts`. Which units of a kind switch follows from a rule.
+Such a table of kinds by periods is called `counts`. A rule says which units of a kind switch.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from ucmodel.solving.decomposition.unit_tables import Array, Record, record_type
 
 # Whether a unit is on, and for how long it has been so. A kind's older states come later.
 STATE = record_type(
-    older=np.int64,  # the state an hour later
+    older=np.int64,  # the state a period later
     switched=np.int64,  # the opposite state, at age 0
     leaving=float,  # the tier's cost of a switch, and infinite if it is too soon
     key=np.int64,  # random, so that a sum of keys is a fingerprint
@@ -24,7 +24,7 @@ KIND = record_type(
     size=np.int64,
     first_state=np.int64,
     end_state=np.int64,
-    memory=np.int64,  # the hours after which a switch no longer matters
+    memory=np.int64,  # the periods after which a switch no longer matters
     key=np.int64,
 )
 
@@ -33,12 +33,12 @@ class Kinds(NamedTuple):
     table: Array
     states: Array
     members: Array  # the units, kind after kind
-    initial: Array  # the state of each member before hour 1
+    initial: Array  # the state of each member before period 1
 
 
 @lean_routine
 def switch_fee(cell: Record, was_on: bool) -> float:
-    """What a switch costs in this hour, on top of the state's own cost of leaving."""
+    """What a switch costs in this period, on top of the state's own cost of leaving."""
     if was_on:
         return cell.stop if cell.can_stop else np.inf
     return cell.start if cell.can_start else np.inf
@@ -52,7 +52,7 @@ def leaving_cost(state: Record, cell: Record) -> float:
 
 @lean_routine
 def advance(states: Array, cell: Record, held: Array, count: int) -> float:
-    """Take the states `held` by a kind's units through an hour with `count` on. Return the cost.
+    """Take the states `held` by a kind's units through a period with `count` on. Return the cost.
 
     The cheapest to switch go first, and of those the oldest, which would be the next to go cold.
     """

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.kernels.fleet import Fleet
-from heuristics.kernels.hourly_dispatch import (
+from heuristics.kernels.period_dispatch import (
     CAPACITY,
     NEGLIGIBLE_MW,
     OFF,
@@ -32,13 +32,13 @@ class Curves(NamedTuple):
 def place_outputs(fleet: Fleet, curves: Curves, on: Array, shares: Array, mw: Array) -> float:
     """Put each unit so far along its range, and mend the balance. Return the whole cost.
 
-    The hours go in order, so that each keeps to the ramps from the last. One that cannot be
+    The periods go in order, so that each keeps to the ramps from the last. One that cannot be
     mended adds a penalty.
     """
     top, _, totals = tally(fleet, on)
     low, cost = np.empty(len(on)), fleet_switching_cost(fleet, on)
     for t in range(len(top)):
-        hour, high = fleet.hours[t], top[t]
+        period, high = fleet.periods[t], top[t]
         for g in range(len(on)):
             unit, low[g] = fleet.units[g], fleet.cells[g, t].low
             if high[g] == OFF:
@@ -48,14 +48,14 @@ def place_outputs(fleet: Fleet, curves: Curves, on: Array, shares: Array, mw: Ar
                 low[g] = min(high[g], max(low[g], mw[g, t - 1] - unit.ramp_down))
             wanted = low[g] + shares[g, t] * (high[g] - low[g])
             mw[g, t] = _allowed(curves.zones[g], wanted, low[g], high[g])
-        most = min(hour.demand - hour.free_low, totals[t, CAPACITY] - hour.reserve)
-        least = min(most, hour.demand - hour.free_high + hour.largest_deficit)
+        most = min(period.demand - period.free_low, totals[t, CAPACITY] - period.reserve)
+        least = min(most, period.demand - period.free_high + period.largest_deficit)
         missed = _balance(fleet, curves, t, low, high, least, most, mw[:, t])
-        cost += hour.penalty * (1 + missed) if missed > NEGLIGIBLE_MW else 0.0
+        cost += period.penalty * (1 + missed) if missed > NEGLIGIBLE_MW else 0.0
         for g in range(len(on)):
             cost += _true_cost(fleet, curves, g, t, mw[g, t]) if on[g, t] else 0.0
             if not low[g] <= mw[g, t] <= high[g]:  # a zone covers all that is in reach
-                cost += hour.penalty
+                cost += period.penalty
     return cost
 
 

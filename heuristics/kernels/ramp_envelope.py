@@ -1,11 +1,11 @@
 """A sharper estimate of a commitment's cost where ramps bind.
 
-Each hour's balance narrows the units' ranges, and the ramps carry that to the hours beside it.
-The hours are then dispatched within these envelopes.
+Each period's balance narrows the units' ranges, and the ramps carry that to the periods beside it.
+The periods are then dispatched within these envelopes.
 """
 
 from heuristics.kernels.fleet import RENEWABLES, Fleet
-from heuristics.kernels.hourly_dispatch import OFF, find_limits
+from heuristics.kernels.period_dispatch import OFF, find_limits
 from ucmodel.core.jit import lean_routine
 from ucmodel.solving.decomposition.unit_tables import Array, fuel_cost
 
@@ -14,29 +14,29 @@ from ucmodel.solving.decomposition.unit_tables import Array, fuel_cost
 def envelope_cost(fleet: Fleet, on: Array, ranges: Array) -> tuple[float, float]:
     """The fuel cost and the MW missed, both from below. The merit order must be all in steps.
 
-    `ranges` is room for three tables of units by hours.
+    `ranges` is room for three tables of units by periods.
     """
     low, top, capacity = ranges[0], ranges[1], ranges[2]
-    units, hours = on.shape
+    units, periods = on.shape
     for g in range(units):
         find_limits(fleet.units[g], fleet.cells[g], on[g], top[g], capacity[g])
-        for t in range(hours):
+        for t in range(periods):
             low[g, t] = min(fleet.cells[g, t].low, top[g, t]) if on[g, t] else 0.0
-    for t in range(hours):
+    for t in range(periods):
         _narrow(fleet, on, low, top, t, t - 1)
-    for t in range(hours - 2, -1, -1):
+    for t in range(periods - 2, -1, -1):
         _narrow(fleet, on, low, top, t, t + 1)
     cost = missed = 0.0
-    for t in range(hours):
+    for t in range(periods):
         missed += _missed(fleet, on, low, top, capacity, t)
-        cost += _hour_cost(fleet, on, low, top, t)
+        cost += _period_cost(fleet, on, low, top, t)
     return cost, missed
 
 
 @lean_routine
 def _narrow(fleet: Fleet, on: Array, low: Array, top: Array, t: int, beside: int) -> None:
-    """Narrow hour t by the ramps from the hour beside it, and then by its own balance."""
-    hour, least, most = fleet.hours[t], 0.0, 0.0
+    """Narrow period t by the ramps from the period beside it, and then by its own balance."""
+    period, least, most = fleet.periods[t], 0.0, 0.0
     for g in range(len(on)):
         if on[g, t] and beside >= 0 and on[g, beside]:
             unit = fleet.units[g]
@@ -47,7 +47,10 @@ def _narrow(fleet: Fleet, on: Array, low: Array, top: Array, t: int, beside: int
             low[g, t] = min(top[g, t], max(low[g, t], low[g, beside] - down))
         if on[g, t]:
             least, most = least + low[g, t], most + top[g, t]
-    room_up, room_down = hour.demand - hour.free_low - least, most + hour.free_high - hour.demand
+    room_up, room_down = (
+        period.demand - period.free_low - least,
+        most + period.free_high - period.demand,
+    )
     if min(room_up, room_down) >= 0:
         for g in range(len(on)):
             if on[g, t]:
@@ -59,7 +62,7 @@ def _narrow(fleet: Fleet, on: Array, low: Array, top: Array, t: int, beside: int
 
 @lean_routine
 def _missed(fleet: Fleet, on: Array, low: Array, top: Array, capacity: Array, t: int) -> float:
-    """By how much hour t fails, however the hour before shares out its own demand."""
+    """By how much period t fails, however the period before shares out its own demand."""
     least = most = reach = floor = 0.0
     least_before = most_before = helps_reach = spares_floor = 0.0
     for g in range(len(on)):
@@ -78,18 +81,18 @@ def _missed(fleet: Fleet, on: Array, low: Array, top: Array, capacity: Array, t:
         elif on[g, t]:
             reach, floor = reach + capacity[g, t], floor + low[g, t]
     if t > 0:
-        earlier = fleet.hours[t - 1]
+        earlier = fleet.periods[t - 1]
         reach += min(helps_reach, max(0.0, earlier.demand - earlier.free_low - least_before))
         floor -= min(spares_floor, max(0.0, most_before + earlier.free_high - earlier.demand))
-    hour = fleet.hours[t]
-    thermal = max(hour.demand - hour.free_high, least)
-    short = max(0.0, thermal - most, thermal + hour.reserve - reach)
-    return short + max(0.0, floor + hour.free_low - hour.demand)
+    period = fleet.periods[t]
+    thermal = max(period.demand - period.free_high, least)
+    short = max(0.0, thermal - most, thermal + period.reserve - reach)
+    return short + max(0.0, floor + period.free_low - period.demand)
 
 
 @lean_routine
-def _hour_cost(fleet: Fleet, on: Array, low: Array, top: Array, t: int) -> float:
-    cost, needed = 0.0, fleet.hours[t].demand - fleet.hours[t].free_low
+def _period_cost(fleet: Fleet, on: Array, low: Array, top: Array, t: int) -> float:
+    cost, needed = 0.0, fleet.periods[t].demand - fleet.periods[t].free_low
     for g in range(len(on)):
         if on[g, t]:
             cost += fuel_cost(fleet.cells[g, t], fleet.kinks[g], low[g, t])

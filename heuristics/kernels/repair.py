@@ -3,14 +3,14 @@
 import numpy as np
 
 from heuristics.kernels.fleet import Fleet, switching_cost
-from heuristics.kernels.hourly_dispatch import (
+from heuristics.kernels.period_dispatch import (
     CAPACITY,
     NEGLIGIBLE_MW,
     add_unit,
     find_limits,
     fleet_switching_cost,
-    hour_cost,
     include,
+    period_cost,
     shortfall,
     tally,
     tally_into,
@@ -22,11 +22,11 @@ from ucmodel.solving.decomposition.unit_tables import Array, Record, switch_cost
 @kernel
 def repair(fleet: Fleet, on: Array) -> float:
     """Mend the commitment in place, and return its `total_cost`."""
-    cells, hours = fleet.cells, on.shape[1]
+    cells, periods = fleet.cells, on.shape[1]
     for g in range(len(on)):
-        for t in range(hours):
+        for t in range(periods):
             on[g, t] = cells[g, t].can_be_on if on[g, t] else not cells[g, t].can_be_off
-    # Mending the times can undo the reserve where a unit is barred from some hours.
+    # Mending the times can undo the reserve where a unit is barred from some periods.
     limits, stubborn = tally(fleet, on), np.empty(len(on), np.int64)
     for attempt in range(3):
         if not commit_for_reserve(fleet, on, limits) and attempt:
@@ -34,19 +34,19 @@ def repair(fleet: Fleet, on: Array) -> float:
         for g in stubborn[: _mend_all(fleet, on, stubborn)]:
             _nearest_allowed(fleet.units[g], cells[g], fleet.tiers[g], on[g])
         tally_into(fleet, on, limits)
-    hourly = np.empty(hours)
-    decommit(fleet, on, limits, hourly, np.empty((hours, 7)))
-    return hourly.sum() + fleet_switching_cost(fleet, on)
+    period_costs = np.empty(periods)
+    decommit(fleet, on, limits, period_costs, np.empty((periods, 7)))
+    return period_costs.sum() + fleet_switching_cost(fleet, on)
 
 
 @lean_routine
 def commit_for_reserve(fleet: Fleet, on: Array, limits: tuple[Array, ...]) -> bool:
-    """Commit by priority until each hour has its reserve. Say whether any hour lacked it."""
+    """Commit by priority until each period has its reserve. Say whether any period lacked it."""
     top, capacity, totals = limits
-    hours, lacked = on.shape[1], False
-    for t in range(hours):
+    periods, lacked = on.shape[1], False
+    for t in range(periods):
         for g in fleet.priority:
-            if shortfall(fleet.hours[t], totals[t]) <= NEGLIGIBLE_MW:
+            if shortfall(fleet.periods[t], totals[t]) <= NEGLIGIBLE_MW:
                 break
             lacked, unit, cells = True, fleet.units[g], fleet.cells[g]
             if not cells[t].can_be_on or (on[g, t] and not unit.is_limited):
@@ -56,9 +56,9 @@ def commit_for_reserve(fleet: Fleet, on: Array, limits: tuple[Array, ...]) -> bo
                 add_unit(totals[t], cells[t], cells[t].high, cells[t].capacity, 1.0)
                 continue
             # A unit that is starting or stopping gives less, so it runs on both sides too.
-            for i in range(max(0, t - 1), min(hours, t + 2)):
+            for i in range(max(0, t - 1), min(periods, t + 2)):
                 on[g, i] = cells[i].can_be_on
-            for i in range(hours):
+            for i in range(periods):
                 add_unit(totals[i], cells[i], top[i, g], capacity[i, g], -1.0)
             include(unit, cells, on[g], top[:, g], capacity[:, g], totals)
     return lacked
@@ -78,7 +78,7 @@ def _mend_all(fleet: Fleet, on: Array, stubborn: Array) -> int:
 @lean_routine
 def mend_times(unit: Record, cells: Array, on: Array) -> None:
     """Eq. 6 and 7: prolong each run that is too short, and bridge each rest that is."""
-    state, age, run_before = unit.was_on, unit.initial_hours, 0
+    state, age, run_before = unit.was_on, unit.initial_periods, 0
     for t in range(len(on)):
         is_too_soon = age < unit.min_up and not cells[t].is_out
         if state and not on[t] and (is_too_soon or not cells[t].can_stop):
@@ -97,23 +97,25 @@ def mend_times(unit: Record, cells: Array, on: Array) -> None:
 @routine
 def _nearest_allowed(unit: Record, cells: Array, tiers: Array, on: Array) -> None:
     """The allowed commitment that differs least, by a shortest path over runs and rests."""
-    hours = len(on)
-    # distance[t, state] leads to a spell in that state which begins in hour t.
-    distance, previous = np.empty((hours + 1, 2)), np.empty((hours + 1, 2), np.int64)
+    periods = len(on)
+    # distance[t, state] leads to a spell in that state which begins in period t.
+    distance, previous = np.empty((periods + 1, 2)), np.empty((periods + 1, 2), np.int64)
     distance[:], previous[:] = np.inf, -1
-    for begin in range(-1, hours):
+    for begin in range(-1, periods):
         for state in range(2):
             initial = 0.0 if state == unit.was_on else np.inf
             so_far = initial if begin < 0 else distance[begin, state]
-            for t in range(max(begin, 0), hours + 1):
-                age = t - begin if begin >= 0 else t + unit.initial_hours
-                may_end = t == hours or switch_cost(unit, cells[t], tiers, state == 1, age) < np.inf
+            for t in range(max(begin, 0), periods + 1):
+                age = t - begin if begin >= 0 else t + unit.initial_periods
+                may_end = (
+                    t == periods or switch_cost(unit, cells[t], tiers, state == 1, age) < np.inf
+                )
                 if t > begin and may_end and so_far < distance[t, 1 - state]:
                     distance[t, 1 - state], previous[t, 1 - state] = so_far, begin
-                if t == hours or not (cells[t].can_be_on if state else cells[t].can_be_off):
+                if t == periods or not (cells[t].can_be_on if state else cells[t].can_be_off):
                     break
                 so_far += 0 if on[t] == state else 1 if state else 3  # capacity is worth keeping
-    end, following = hours, int(distance[hours, 1] < distance[hours, 0])
+    end, following = periods, int(distance[periods, 1] < distance[periods, 0])
     while end >= 0 and distance[end, following] < np.inf:
         begin = previous[end, following]
         on[max(begin, 0) : end] = following == 0
@@ -124,30 +126,32 @@ def _nearest_allowed(unit: Record, cells: Array, tiers: Array, on: Array) -> Non
 def decommit(
     fleet: Fleet, on: Array, limits: tuple[Array, ...], costs: Array, spare: Array
 ) -> None:
-    """From the dearest unit down, drop each hour and each shortest run whose loss saves money."""
+    """From the dearest unit down, drop each period and each shortest run whose loss saves money."""
     top, capacity, totals = limits
-    hours = on.shape[1]
-    for t in range(hours):
-        costs[t] = hour_cost(fleet.hours[t], fleet.merit[t], fleet.deficits[t], top[t], totals[t])
+    periods = on.shape[1]
+    for t in range(periods):
+        costs[t] = period_cost(
+            fleet.periods[t], fleet.merit[t], fleet.deficits[t], top[t], totals[t]
+        )
     state = top, capacity, totals, costs
     for g in fleet.priority[::-1]:
         unit = fleet.units[g]
-        for step in range(2 * hours):  # forwards for the starts, then backwards for the stops
-            t = step if step < hours else 2 * hours - 1 - step
+        for step in range(2 * periods):  # forwards for the starts, then backwards for the stops
+            t = step if step < periods else 2 * periods - 1 - step
             if not on[g, t]:
                 continue
             begins = not (on[g, t - 1] if t else unit.was_on)
-            ends = t + 1 == hours or not on[g, t + 1]
+            ends = t + 1 == periods or not on[g, t + 1]
             end = t + 1
-            if step < hours and begins:
-                while end < hours and on[g, end] and end - t <= unit.min_up:
+            if step < periods and begins:
+                while end < periods and on[g, end] and end - t <= unit.min_up:
                     end += 1
                 end = end if end - t <= unit.min_up else t + 1
-            elif not (ends if step >= hours else unit.min_down <= 1 and not ends):
+            elif not (ends if step >= periods else unit.min_down <= 1 and not ends):
                 continue
             for i in range(t, end):
-                hour = fleet.hours[i]
-                needed = hour.demand - hour.free_high + hour.reserve - NEGLIGIBLE_MW
+                period = fleet.periods[i]
+                needed = period.demand - period.free_high + period.reserve - NEGLIGIBLE_MW
                 if totals[i, CAPACITY] - capacity[i, g] < needed:
                     break
             else:
@@ -175,8 +179,8 @@ def _drop_if_cheaper(
                 add_unit(spare[t], cells[t], old_top, capacity[t, g], -1.0)
                 add_unit(spare[t], cells[t], new_top[t], new_capacity[t], 1.0)
                 top[t, g] = new_top[t]
-                new_costs[t] = hour_cost(
-                    fleet.hours[t], fleet.merit[t], fleet.deficits[t], top[t], spare[t]
+                new_costs[t] = period_cost(
+                    fleet.periods[t], fleet.merit[t], fleet.deficits[t], top[t], spare[t]
                 )
                 top[t, g] = old_top
                 change += new_costs[t] - costs[t]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.kernels.fleet import Fleet
-from heuristics.kernels.hourly_dispatch import OFF, add_unit, hour_cost
 from heuristics.kernels.kinds import Kinds, advance
+from heuristics.kernels.period_dispatch import OFF, add_unit, period_cost
 from ucmodel.core.jit import lean_kernel, lean_routine, long_routine
 from ucmodel.solving.decomposition.unit_tables import Array, record_type
 
@@ -14,14 +14,14 @@ KNOWN = record_type(key=np.int64, cost=float)
 
 
 class PricedCommitment(NamedTuple):
-    counts: Array  # kinds by hours
-    on: Array  # units by hours
-    hourly: Array  # the cost of each hour's dispatch
+    counts: Array  # kinds by periods
+    on: Array  # units by periods
+    period_costs: Array  # the cost of each period's dispatch
     switching: Array  # the cost of each kind's starts and stops
 
 
 class Dispatcher(NamedTuple):
-    """Prices one hour's counts. The same counts come up again and again, so it remembers."""
+    """Prices one period's counts. The same counts come up again and again, so it remembers."""
 
     known: Array  # a hash table, whose length is a power of 2
     wanted: Array  # the counts to price
@@ -38,8 +38,8 @@ def new_dispatcher(kinds: Kinds) -> Dispatcher:
 
 
 @lean_routine
-def open_hour(kinds: Kinds, dispatcher: Dispatcher, counts: Array, t: int) -> int:
-    """Turn to another hour. Return the fingerprint of its counts."""
+def open_period(kinds: Kinds, dispatcher: Dispatcher, counts: Array, t: int) -> int:
+    """Turn to another period. Return the fingerprint of its counts."""
     key = t + 1
     for k in range(len(counts)):
         dispatcher.wanted[k], dispatcher.present[k] = counts[k, t], 0
@@ -53,7 +53,7 @@ def open_hour(kinds: Kinds, dispatcher: Dispatcher, counts: Array, t: int) -> in
 
 @long_routine
 def dispatch(fleet: Fleet, kinds: Kinds, dispatcher: Dispatcher, t: int) -> float:
-    """The cost of the wanted counts in the open hour."""
+    """The cost of the wanted counts in the open period."""
     _, wanted, present, top, totals = dispatcher
     for k in range(len(wanted)):
         old, new = present[k], wanted[k]
@@ -63,7 +63,7 @@ def dispatch(fleet: Fleet, kinds: Kinds, dispatcher: Dispatcher, t: int) -> floa
             add_unit(totals, cell, cell.high, cell.capacity, float(new - old))
             for i in range(min(old, new), max(old, new)):
                 top[kinds.members[kind.first + i]] = cell.high if new > old else OFF
-    return hour_cost(fleet.hours[t], fleet.merit[t], fleet.deficits[t], top, totals)
+    return period_cost(fleet.periods[t], fleet.merit[t], fleet.deficits[t], top, totals)
 
 
 @lean_kernel
@@ -73,22 +73,22 @@ def reprice(
     dispatcher: Dispatcher,
     schedule: PricedCommitment,
     changed: Array,
-    hours: Array,
+    periods: Array,
     held: Array,
 ) -> None:
-    """Bring a schedule up to date, after its counts have changed for these kinds and hours.
+    """Bring a schedule up to date, after its counts have changed for these kinds and periods.
 
     `held` is a copy of the initial states, which is used up.
     """
-    counts, on, hourly, switching = schedule
-    for t in hours:
-        open_hour(kinds, dispatcher, counts, t)
-        hourly[t] = dispatch(fleet, kinds, dispatcher, t)
+    counts, on, period_costs, switching = schedule
+    for t in periods:
+        open_period(kinds, dispatcher, counts, t)
+        period_costs[t] = dispatch(fleet, kinds, dispatcher, t)
     for k in changed:
         kind, cost = kinds.table[k], 0.0
         own = held[kind.first : kind.first + kind.size]
-        for t in range(len(hourly)):
+        for t in range(len(period_costs)):
             cost += advance(kinds.states, fleet.cells[kind.unit, t], own, counts[k, t])
             for i in range(kind.size):
                 on[kinds.members[kind.first + i], t] = kinds.states[own[i]].on
-        switching[k] = cost if cost < np.inf else fleet.hours[0].penalty
+        switching[k] = cost if cost < np.inf else fleet.periods[0].penalty

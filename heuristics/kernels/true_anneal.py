@@ -1,4 +1,4 @@
-"""Simulated annealing on a commitment whose hours are dear to dispatch, and so are remembered."""
+"""Simulated annealing on a commitment whose periods are dear to dispatch, and so are remembered."""
 
 from typing import NamedTuple
 
@@ -6,17 +6,17 @@ import numpy as np
 
 from heuristics.kernels.anneal import copy_table, mutate, place_of
 from heuristics.kernels.fleet import Fleet, switching_cost
-from heuristics.kernels.hourly_dispatch import OFF, add_unit, fleet_switching_cost, hour_cost
+from heuristics.kernels.period_dispatch import OFF, add_unit, fleet_switching_cost, period_cost
 from ucmodel.core.jit import lean_kernel, lean_routine
 from ucmodel.solving.decomposition.unit_tables import Array
 
-FINISHED = -1  # in place of an hour
+FINISHED = -1  # in place of a period
 
 
 class Memory(NamedTuple):
-    """An hour's fingerprint is its own key, plus the keys of the cells that are on."""
+    """A period's fingerprint is its own key, plus the keys of the cells that are on."""
 
-    hour_keys: Array
+    period_keys: Array
     cell_keys: Array
     fingerprints: Array  # sorted
     costs: Array
@@ -26,9 +26,9 @@ class Walk(NamedTuple):
     on: Array
     trial: Array
     best: Array
-    hourly: Array  # the costs of `on`, and of `trial`
+    period_costs: Array  # the costs of `on`, and of `trial`
     totals: Array  # the costs of `on` and of `best`
-    top: Array  # room for one hour's limits
+    top: Array  # room for one period's limits
     sums: Array  # and for their totals
 
 
@@ -36,35 +36,35 @@ class Walk(NamedTuple):
 def walk_on(
     fleet: Fleet, memory: Memory, walk: Walk, temperatures: Array, draws: Array, first: int
 ) -> tuple[int, int]:
-    """Take steps until one hangs on an hour of the trial that is not known. Return both.
+    """Take steps until one hangs on a period of the trial that is not known. Return both.
 
     Its cost on the convex hulls is lower, so most steps can be refused on that alone.
     """
-    on, trial, best, hourly, totals, _, _ = walk
+    on, trial, best, period_costs, totals, _, _ = walk
     for step in range(first, len(temperatures)):
         copy_table(on, trial)
         if not mutate(fleet, trial, draws[step]):
             continue
         change, unknown = _switching_change(fleet, on, trial), FINISHED
         for t in range(on.shape[1]):
-            fingerprint, differs = memory.hour_keys[t], False
+            fingerprint, differs = memory.period_keys[t], False
             for g in range(len(on)):
                 fingerprint += memory.cell_keys[g, t] * trial[g, t]
                 differs |= trial[g, t] != on[g, t]
             place = place_of(fingerprint, memory.fingerprints) if differs else -1
             if not differs:
-                hourly[1, t] = hourly[0, t]
+                period_costs[1, t] = period_costs[0, t]
             elif place >= 0:
-                hourly[1, t] = memory.costs[place]
+                period_costs[1, t] = memory.costs[place]
             else:
-                hourly[1, t], unknown = _on_the_hulls(fleet, walk, t), t
-            change += hourly[1, t] - hourly[0, t]
+                period_costs[1, t], unknown = _on_the_hulls(fleet, walk, t), t
+            change += period_costs[1, t] - period_costs[0, t]
         if change > -temperatures[step] * np.log(draws[step, -1]):
             continue
         if unknown != FINISHED:
             return step, unknown
         copy_table(trial, on)
-        copy_table(hourly[1:], hourly[:1])
+        copy_table(period_costs[1:], period_costs[:1])
         totals[0] += change
         if totals[0] < totals[1]:
             copy_table(on, best)
@@ -96,4 +96,4 @@ def _on_the_hulls(fleet: Fleet, walk: Walk, t: int) -> float:
     for g in range(len(walk.top)):
         walk.top[g] = fleet.cells[g, t].high if walk.trial[g, t] else OFF
         add_unit(walk.sums, fleet.cells[g, t], walk.top[g], fleet.units[g].p_max, 1.0)
-    return hour_cost(fleet.hours[t], fleet.merit[t], fleet.deficits[t], walk.top, walk.sums)
+    return period_cost(fleet.periods[t], fleet.merit[t], fleet.deficits[t], walk.top, walk.sums)

@@ -1,4 +1,4 @@
-"""A good dispatch of one hour, on curves that are not convex.
+"""A good dispatch of one period, on curves that are not convex.
 
 Where a curve is concave, one of any two units gains by moving on until it meets a corner. So in
 the best dispatch nearly every unit sits on an *anchor*: a valve point, a bend, the edge of a zone
@@ -30,8 +30,8 @@ class _Anchors(NamedTuple):
     length: Floats
 
 
-class Hours:
-    """Dispatches hours. Two that are alike, with like units on, have the same fingerprint."""
+class AnchorDispatcher:
+    """Dispatches periods. Two that are alike, with like units on, have the same fingerprint."""
 
     def __init__(self, fleet: Fleet, curves: Curves) -> None:
         self.fleet, self._curves, self.work = fleet, curves, 0.0
@@ -45,12 +45,12 @@ class Hours:
             ],
             seed=0,
         ).reshape(fleet.cells.shape)
-        self.hour_keys = _keys(fleet.hours.tolist(), seed=1)
+        self.period_keys = _keys(fleet.periods.tolist(), seed=1)
         self._anchors: dict[int, _Anchors] = {}
         self._known: dict[int, tuple[int, float, Floats]] = {}
 
     def fingerprint(self, on: Mask, t: int) -> int:
-        return int(self.hour_keys[t] + self.cell_keys[:, t] @ on)
+        return int(self.period_keys[t] + self.cell_keys[:, t] @ on)
 
     def schedule(self, on: Array, width: int = _NARROW) -> Leader:
         costs, mw = zip(
@@ -59,7 +59,7 @@ class Hours:
         return Leader(on.copy(), sum(costs) + starts_and_stops(self.fleet, on), np.array(mw).T)
 
     def dispatch(self, on: Mask, t: int, width: int = _NARROW) -> tuple[float, Floats]:
-        """The cost and the outputs. An hour that the beam cannot dispatch costs a penalty."""
+        """The cost and the outputs. A period that the beam cannot dispatch costs a penalty."""
         running = np.flatnonzero(on)
         running = running[
             np.lexsort([self.cell_keys[running, t], -self.fleet.cells["high"][running, t]])
@@ -71,14 +71,14 @@ class Hours:
             cost, levels = min((cost, levels), self._beam(running, t, width), key=lambda f: f[0])
             self._known[key] = width, cost, levels
         mw[running] = levels
-        return min(cost, self.fleet.hours["penalty"][t]), mw
+        return min(cost, self.fleet.periods["penalty"][t]), mw
 
     def _beam(self, running: Array, t: int, width: int) -> tuple[float, Floats]:
-        hour, capacity = self.fleet.hours[t], self.fleet.units["p_max"][running].sum()
-        least = hour["demand"] - hour["free_high"]
-        most = min(hour["demand"] - hour["free_low"], capacity - hour["reserve"])
+        period, capacity = self.fleet.periods[t], self.fleet.units["p_max"][running].sum()
+        least = period["demand"] - period["free_high"]
+        most = min(period["demand"] - period["free_low"], capacity - period["reserve"])
         units = [self._anchors_of(g, t) for g in running]
-        is_short = most < least - 1e-7 or capacity < hour["least_capacity"] - 1e-7
+        is_short = most < least - 1e-7 or capacity < period["least_capacity"] - 1e-7
         if is_short or not all(len(unit.mw) for unit in units):
             return np.inf, np.zeros(len(running))
         rest = _Rest(units, most - least, most, self._reluctance(running))

@@ -53,15 +53,15 @@ class _Proposals:
         self._keys = rng.integers(2**50, size=fleet.cells.shape)
         self._known = np.empty(0, np.int64)
         full_load = np.abs(fuel_costs(fleet.cells, fleet.kinks, fleet.cells["high"]))
-        self._hour_cost = full_load.mean() + np.abs(fleet.tiers["cost"]).mean()
-        self._mw_cost = self._hour_cost / max(fleet.cells["high"].mean(), 1e-9)
+        self._period_cost = full_load.mean() + np.abs(fleet.tiers["cost"]).mean()
+        self._mw_cost = self._period_cost / max(fleet.cells["high"].mean(), 1e-9)
         self.work = _STEPS * fleet.cells.size * 6e-8
 
     def propose(self, start: Array, below: float, steps: int = _STEPS) -> list[tuple[float, Array]]:
         """New commitments whose estimates lie below a cost, with those estimates, best first."""
         found = np.zeros((_LENGTH, *start.shape), bool)
         estimates = np.full(_LENGTH, below)
-        temperatures = self._hour_cost * np.geomspace(1, 0.05, steps)
+        temperatures = self._period_cost * np.geomspace(1, 0.05, steps)
         price = self._mw_cost * 10 ** self._rng.uniform(0.5, 2)
         draws = self._rng.random((steps, DRAWS))
         anneal(

@@ -9,14 +9,14 @@ from ucmodel.core.arrays import Floats
 from ucmodel.solving.decomposition.unit_tables import Array
 
 _GROUP_SIZES = 16, 44
-_HALF_WINDOWS = 6, 24  # the hours on each side of the focus
-_NEAR = 3  # the hours on each side of the focus that choose the group
+_HALF_WINDOWS = 6, 24  # the periods on each side of the focus
+_NEAR = 3  # the periods on each side of the focus that choose the group
 _MOST_REACH = 3  # by which a count may change
 _KICK_CHANCE = 0.4
 
 
 def around(kinds: Kinds, counts: Array, doubt: Floats, rng: Generator) -> Corridor:
-    """A window of hours, for kinds that switch near its middle or that the prices `doubt` there."""
+    """A window, for kinds that switch near its middle or that the prices `doubt` there."""
     focus, half = int(rng.integers(counts.shape[1])), int(rng.integers(*_HALF_WINDOWS))
     near = slice(max(0, focus - _NEAR), focus + _NEAR + 1)
     weight = doubt[:, near].max(axis=1) + 0.5 * (np.ptp(counts[:, near], axis=1) > 0)
@@ -49,6 +49,6 @@ def _kick(counts: Array, low: Array, high: Array, rng: Generator) -> None:
 
 
 def between(counts: Array, other: Array) -> Corridor:
-    """Every mix of two schedules, by units and by hours. They must differ."""
+    """Every mix of two schedules, by units and by periods. They must differ."""
     group = np.flatnonzero((counts != other).any(axis=1))
     return Corridor(group, 0, np.minimum(counts, other)[group], np.maximum(counts, other)[group])

@@ -1,4 +1,4 @@
-"""Improves a commitment whose hours can be dispatched one by one."""
+"""Improves a commitment whose periods can be dispatched one by one."""
 
 from collections.abc import Iterator
 

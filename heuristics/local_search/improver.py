@@ -16,15 +16,15 @@ from ucmodel.solving.decomposition.unit_tables import Array
 
 _WIDTHS = 6, 12, 24, 48  # a narrow beam is quick, and a wide one sees further
 _CROSSING_WIDTH = 32
-_SMALL_REGRET = 0.1  # as a share of the cost of a typical unit's hour on
+_SMALL_REGRET = 0.1  # as a share of the cost of a typical unit's period on
 
 
 def cost_of(schedule: PricedCommitment) -> float:
-    return float(schedule.hourly.sum() + schedule.switching.sum())
+    return float(schedule.period_costs.sum() + schedule.switching.sum())
 
 
 def load_kernels(fleet: Fleet) -> None:
-    """Compile them, or load them from disk, by a search of one kind in one hour."""
+    """Compile them, or load them from disk, by a search of one kind in one period."""
     if not (reprice.signatures and search_corridor.signatures):
         shape, rng = fleet.cells.shape, np.random.default_rng(0)
         prices = Prices(np.zeros(shape), np.zeros(shape[1]))
@@ -82,21 +82,21 @@ class Improver:
             return schedule
         changed = PricedCommitment(*(table.copy() for table in schedule))
         changed.counts[cells] = found
-        hours = corridor.begin + np.flatnonzero(differs.any(axis=0))
-        self._reprice(changed, corridor.group[differs.any(axis=1)], hours)
+        periods = corridor.begin + np.flatnonzero(differs.any(axis=0))
+        self._reprice(changed, corridor.group[differs.any(axis=1)], periods)
         return self._noted(changed)
 
     def _priced(self, on: Array) -> PricedCommitment:
         counts = counted(self.kinds, on)
-        kinds, hours = counts.shape
-        schedule = PricedCommitment(counts, on.copy(), np.empty(hours), np.empty(kinds))
-        self._reprice(schedule, np.arange(kinds), np.arange(hours))
+        kinds, periods = counts.shape
+        schedule = PricedCommitment(counts, on.copy(), np.empty(periods), np.empty(kinds))
+        self._reprice(schedule, np.arange(kinds), np.arange(periods))
         self.work += 1e-4 + 2e-7 * on.size
         return schedule
 
-    def _reprice(self, schedule: PricedCommitment, changed: Array, hours: Array) -> None:
+    def _reprice(self, schedule: PricedCommitment, changed: Array, periods: Array) -> None:
         held = self.kinds.initial.copy()
-        reprice(self.fleet, self.kinds, self._dispatcher, schedule, changed, hours, held)
+        reprice(self.fleet, self.kinds, self._dispatcher, schedule, changed, periods, held)
 
     def _noted(self, schedule: PricedCommitment) -> PricedCommitment:
         self.best = min(self.best, schedule, key=cost_of)

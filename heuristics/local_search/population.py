@@ -62,8 +62,8 @@ def _admit(members: list[PricedCommitment], child: PricedCommitment, radius: flo
 
 
 def _descend(improver: Improver, schedule: PricedCommitment, steps: int) -> Steps:
-    kinds, hours = schedule.counts.shape
-    for _ in range(math.ceil(steps * max(1, hours / 24) * max(1, kinds / 100))):
+    kinds, periods = schedule.counts.shape
+    for _ in range(math.ceil(steps * max(1, periods / 24) * max(1, kinds / 100))):
         schedule = improver.step(schedule)
         yield
     return schedule

@@ -8,11 +8,11 @@ from ucmodel.core.arrays import Floats
 
 
 def regrets(fleet: Fleet, kinds: Kinds, net_cost: Floats) -> Floats:
-    """By kind and hour, how much a unit's best plans with that hour on and off differ in cost.
+    """By kind and period, how much a unit's best plans with that period on and off differ in cost.
 
-    Unlike the net cost of the hour alone, it counts the starts and the minimum times.
+    Unlike the net cost of the period alone, it counts the starts and the minimum times.
     """
-    states, table, hours = kinds.states, kinds.table, net_cost.shape[1]
+    states, table, periods = kinds.states, kinds.table, net_cost.shape[1]
     units = np.repeat(table["unit"], table["end_state"] - table["first_state"])
     cells, is_on = fleet.cells[units].T, states["on"]
     on = np.where(cells["can_be_on"], net_cost[units].T, np.inf)
@@ -24,9 +24,9 @@ def regrets(fleet: Fleet, kinds: Kinds, net_cost: Floats) -> Floats:
         (states["older"], np.where(is_on, on, off)),
         (states["older"][states["switched"]], leaving + np.where(is_on, stop, start)),
     ]
-    so_far, to_go = np.full((2, hours + 1, len(states)), np.inf)
-    so_far[0, kinds.initial] = to_go[hours] = 0
-    for t, back in enumerate(reversed(range(hours))):
+    so_far, to_go = np.full((2, periods + 1, len(states)), np.inf)
+    so_far[0, kinds.initial] = to_go[periods] = 0
+    for t, back in enumerate(reversed(range(periods))):
         for after, cost in moves:
             np.minimum.at(so_far[t + 1], after, so_far[t] + cost[t])
             to_go[back] = np.minimum(to_go[back], cost[back] + to_go[back + 1, after])

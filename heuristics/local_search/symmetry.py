@@ -11,7 +11,7 @@ _KEYS = 2**48  # leaves room to add thousands of them
 
 
 def identical_units(fleet: Fleet) -> list[list[int]]:
-    """Units that differ at most in their state before hour 1, from the largest down."""
+    """Units that differ at most in their state before period 1, from the largest down."""
     alike: dict[tuple[bytes, ...], list[int]] = {}
     for g in np.argsort(-fleet.units["p_max"], kind="stable").tolist():
         rules = fleet.units[["min_up", "min_down", "cold_after", "p_max"]][g : g + 1]
@@ -37,8 +37,8 @@ def _counts_suffice(fleet: Fleet, g: int) -> bool:
     return costs == sorted(costs) and len(set(costs)) <= 2 and cold - hot <= swap * (1 + 1e-9)
 
 
-def _start_cost(tiers: list[tuple[int, float]], hours_off: int) -> float:
-    return [tiers[0][1], *(cost for lag, cost in tiers if lag <= hours_off)][-1]
+def _start_cost(tiers: list[tuple[int, float]], periods_off: int) -> float:
+    return [tiers[0][1], *(cost for lag, cost in tiers if lag <= periods_off)][-1]
 
 
 def as_kinds(fleet: Fleet, alike: list[list[int]], rng: Generator) -> Kinds:
@@ -66,14 +66,14 @@ def counted(kinds: Kinds, on: Array) -> Array:
 def _states(fleet: Fleet, units: list[int], offset: int) -> tuple[list[tuple], list[int]]:
     """The states that a kind can reach, and the first of each unit. Ages stop where they no
     longer matter."""
-    unit, tiers, hours = fleet.units[units[0]], fleet.tiers[units[0]].tolist(), len(fleet.hours)
+    unit, tiers, periods = fleet.units[units[0]], fleet.tiers[units[0]].tolist(), len(fleet.periods)
     least = int(unit["min_down"]), int(unit["min_up"])
     oldest = max(least[0], int(unit["cold_after"])), least[1]
-    before = fleet.units[["was_on", "initial_hours"]][units].tolist()
+    before = fleet.units[["was_on", "initial_periods"]][units].tolist()
     reached = {
         (on, later)
         for on, age in {(False, 0), (True, 0), *before}
-        for later in range(min(age, oldest[on]), min(age + hours, oldest[on]) + 1)
+        for later in range(min(age, oldest[on]), min(age + periods, oldest[on]) + 1)
     }
     number = {state: offset + i for i, state in enumerate(sorted(reached))}
 

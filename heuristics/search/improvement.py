@@ -11,8 +11,8 @@ from numpy.random import Generator
 from heuristics.instance.encoding import Leader, decode
 from heuristics.instance.instance import Instance
 from heuristics.kernels.corridor import Prices
-from heuristics.kernels.hourly_dispatch import total_cost
-from heuristics.local_search.anchors import Hours
+from heuristics.kernels.period_dispatch import total_cost
+from heuristics.local_search.anchors import AnchorDispatcher
 from heuristics.local_search.annealing import annealed, suits_annealing
 from heuristics.local_search.group_search import search_groups
 from heuristics.local_search.true_annealing import anneal_commitments
@@ -60,7 +60,7 @@ class GroupSearch(Stage):
 
 
 class AnchorSearch(Stage):
-    """Anneals the commitment on curves that are not convex, with each hour well dispatched."""
+    """Anneals the commitment on curves that are not convex, with each period well dispatched."""
 
     name = "local search"
 
@@ -70,13 +70,13 @@ class AnchorSearch(Stage):
     def steps(self, state: SearchState) -> Steps:
         instance, (mix, prices) = state.instance, _mix_and_prices(state)
         assert instance.curves is not None
-        fleet, effort, hours = (
+        fleet, effort, dispatcher = (
             instance.fleet,
             state.settings.effort,
-            Hours(instance.fleet, instance.curves),
+            AnchorDispatcher(instance.fleet, instance.curves),
         )
         on, _ = decode(fleet, mix.ravel())
-        state.consider(hours.schedule(on))
+        state.consider(dispatcher.schedule(on))
         for on_the_hulls, _ in search_groups(fleet, on, mix, prices, effort, state.rng):
             on = on_the_hulls
             yield
@@ -84,7 +84,7 @@ class AnchorSearch(Stage):
         if (best := state.incumbent.solution) is not None:
             starts.append(best.x[instance.layout.on] > 0.5)
         for effort in _efforts(state):
-            for found in anneal_commitments(hours, starts, effort, state.rng):
+            for found in anneal_commitments(dispatcher, starts, effort, state.rng):
                 if found is not None:
                     state.consider(found)
                 yield
@@ -102,13 +102,15 @@ class FirstSchedule(Stage):
         leader, improves = state.leader, state.settings.improves
         assert leader is not None
         # A dive for the user's integers alone is far surer than one for the commitment too.
-        is_tried = not improves or len(state.instance.parts.other_integers) > 0
+        is_tried = not improves or len(state.instance.decomposition.other_integers) > 0
         is_tried |= leader.mw is not None
         if is_tried and state.submit_leader() and not improves:
             return
         multipliers = state.multipliers if improves else None
         instance = state.instance
-        search = LargeNeighbourhoodSearch(instance.parts, multipliers, state.clock, state.rng)
+        search = LargeNeighbourhoodSearch(
+            instance.decomposition, multipliers, state.clock, state.rng
+        )
         state.on_the_rows = search if improves else None
         estimate = total_cost(instance.fleet, leader.on) + instance.offset
         for candidate in chain(

@@ -7,7 +7,7 @@ import numpy as np
 
 from heuristics.instance.encoding import box, priced
 from heuristics.instance.instance import Instance
-from heuristics.kernels.hourly_dispatch import total_cost
+from heuristics.kernels.period_dispatch import total_cost
 from heuristics.local_search import annealing, improver, true_annealing
 from heuristics.optimisers import wolves
 from heuristics.settings import Settings
@@ -24,8 +24,8 @@ def load_kernels(instance: Instance | None, settings: Settings) -> None:
     load_encoding(instance)
     total_cost(fleet, np.zeros(fleet.cells.shape, bool))
     wolves.load_kernel()
-    if settings.improves or (instance.parts.has_additions and not instance.is_separable):
-        self_schedule.load_kernel(instance.parts.tables)
+    if settings.improves or (instance.decomposition.has_additions and not instance.is_separable):
+        self_schedule.load_kernel(instance.decomposition.tables)
     if settings.improves and instance.is_separable:
         improver.load_kernels(fleet)
         if instance.curves is not None:

@@ -46,7 +46,7 @@ def stages_for(instance: Instance, settings: Settings, start: s.Start | None) ->
         middle = [swarm, check, *improvement, s.Dispatch(), FirstSchedule()]
     else:
         # The multipliers of the user's rows steer the swarm, so they come first.
-        is_priced = settings.improves or instance.parts.is_more_than_its_tables
+        is_priced = settings.improves or instance.decomposition.is_more_than_its_tables
         pricing = [s.Screening(), s.ColumnGeneration(0.4)] * is_priced
         swarm = s.SwarmSearch(0.25 if settings.improves else 0.5)
         middle = [*pricing, swarm, FirstSchedule(), s.Bound()]
@@ -78,7 +78,7 @@ def search(
             for stage in stages_for(instance, settings, start):
                 _run(stage, state)
     except Unbounded:
-        if minimise(instance.parts.linear.without_objective(), Clock()) is not None:
+        if minimise(instance.decomposition.linear.without_objective(), Clock()) is not None:
             raise
         state.was_refuted = True  # by lines' limits that the unbounded LP did not hold yet
     except KeyboardInterrupt:

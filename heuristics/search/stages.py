@@ -8,7 +8,7 @@ from typing import ClassVar, NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from heuristics.instance.encoding import Leader
-from heuristics.kernels.hourly_dispatch import total_cost
+from heuristics.kernels.period_dispatch import total_cost
 from heuristics.search.objective import BudgetedObjective
 from heuristics.search.state import SearchState
 from ucmodel.core.arrays import Floats
@@ -77,7 +77,7 @@ class RelaxationCheck(Stage):
 
     def steps(self, state: SearchState) -> Steps:
         program = state.instance.program
-        linear = state.instance.parts.linear if program.stand_ins.exist else program
+        linear = state.instance.decomposition.linear if program.stand_ins.exist else program
         lp = LinearProgram(linear.without_objective())
         if not lp.solve(state.clock) and lp.is_infeasible:
             state.is_over = state.was_refuted = True
@@ -105,7 +105,9 @@ class ColumnGeneration(Stage):
     share: float
 
     def steps(self, state: SearchState) -> Steps:
-        state.multipliers = generate_columns(state.instance.parts, state.clock.share(self.share))
+        state.multipliers = generate_columns(
+            state.instance.decomposition, state.clock.share(self.share)
+        )
         yield
 
 
@@ -135,30 +137,32 @@ class Bound(Stage):
         clock = state.clock.shifted(_OVERTIME)  # half a bound is worth nothing
         if instance.program.matrix.nnz >= _QUICK_LP:
             for duals in self._multipliers(state):
-                state.prove(lagrangian_bound(instance.parts, duals, clock))
+                state.prove(lagrangian_bound(instance.decomposition, duals, clock))
         # The multipliers know least about scenarios and about the user's own parts.
-        is_unusual = instance.parts.has_additions or len(instance.layout.weights) > 1
+        is_unusual = instance.decomposition.has_additions or len(instance.layout.weights) > 1
         has_squares = len(instance.program.stand_ins.squares.column) > 0  # in rows that get none
         rounds = _TANGENT_ROUNDS if has_a_goal else 1
         if state.incumbent.bound == -math.inf:
-            state.prove(linear_bound(instance.parts, clock.share(0.7), rounds))
+            state.prove(linear_bound(instance.decomposition, clock.share(0.7), rounds))
         elif (has_squares or (has_a_goal and is_unusual)) and not state.should_stop:
-            state.prove(linear_bound(instance.parts, clock.share(0.3), rounds))
+            state.prove(linear_bound(instance.decomposition, clock.share(0.3), rounds))
         yield
 
     def _multipliers(self, state: SearchState) -> Iterator[Floats]:
         instance, best = state.instance, state.incumbent.solution
-        found = state.multipliers or generate_columns(instance.parts, state.clock.share(0.3))
+        found = state.multipliers or generate_columns(
+            instance.decomposition, state.clock.share(0.3)
+        )
         duals = np.zeros(instance.program.n_rows) if found is None else found.duals
         yield duals
-        if instance.parts.first_duals is not None:
-            yield instance.parts.first_duals
+        if instance.decomposition.first_duals is not None:
+            yield instance.decomposition.first_duals
         if state.incumbent.bound == -math.inf:  # perhaps an edit has left the offers unlimited
             yield duals * instance.layout.rows_mask(instance.layout.balance)
         if len(instance.layout.weights) > 1 and state.leader is not None:
             on = state.leader.on if best is None else best.x[instance.layout.on]
             if dispatched := instance.dispatch(on, state.clock.share(0.5)):
-                yield with_spread(instance.parts, duals, dispatched.duals)
+                yield with_spread(instance.decomposition, duals, dispatched.duals)
 
 
 class Dispatch(Stage):

@@ -10,7 +10,7 @@ import pytest
 
 from heuristics.instance.encoding import decode
 from heuristics.kernels.corridor import Prices
-from heuristics.kernels.hourly_dispatch import total_cost
+from heuristics.kernels.period_dispatch import total_cost
 from heuristics.local_search.group_search import search_groups
 from heuristics.local_search.improver import Improver, cost_of
 from heuristics.local_search.regret import regrets

@@ -104,7 +104,7 @@ class Replay:
         others = program.upper[layout.renewable[0]].sum(axis=0) - program.upper[self._farms].sum(
             axis=0
         )
-        wanted = fleet.hours["demand"] - others - wind.sum(axis=1)
+        wanted = fleet.periods["demand"] - others - wind.sum(axis=1)
         low, high = ((fleet.cells[end] * self._on).sum(axis=0) for end in ("low", "high"))
         thermal = np.clip(wanted, low, high)
         fuel = sum(

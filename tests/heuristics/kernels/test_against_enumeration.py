@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from heuristics.kernels.corridor import Corridor, Prices
-from heuristics.kernels.hourly_dispatch import total_cost
+from heuristics.kernels.period_dispatch import total_cost
 from heuristics.kernels.repair import repair
 from heuristics.local_search.improver import Improver
 from tests.support import oracle, tiny
@@ -16,7 +16,7 @@ from ucmodel.solving.decomposition.self_schedule import OFFER, ON, POWER, START,
 
 def in_money(instance, cost):
     """A kernel's cost as the user's, or None if it holds a penalty."""
-    is_penalised = cost >= instance.fleet.hours["penalty"][0] / 2
+    is_penalised = cost >= instance.fleet.periods["penalty"][0] / 2
     return None if is_penalised else instance.scale * (cost + instance.offset)
 
 
@@ -113,7 +113,7 @@ def test_a_self_schedule_keeps_the_rules_and_is_the_cheapest(seed):
         return
 
     [plan], [cost] = self_schedule(
-        instance.parts.tables, levels[None], charges[None] / instance.scale
+        instance.decomposition.tables, levels[None], charges[None] / instance.scale
     )
     assert cost * instance.scale == close_to(least)
     if least < math.inf:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import heuristics
-from heuristics.kernels.hourly_dispatch import total_cost
+from heuristics.kernels.period_dispatch import total_cost
 from heuristics.kernels.repair import repair
 from tests.heuristics.kernels.test_against_enumeration import in_money, recommitted
 from tests.support import tiny
@@ -51,7 +51,9 @@ def test_a_units_own_plan_may_end_in_an_outage(hours_on):
     )
     charges = np.zeros((2, 5, 4))
     charges[:, ON] = -1
-    plans, _ = self_schedule(instance_of(build(case)).parts.tables, np.zeros((2, 1)), charges)
+    plans, _ = self_schedule(
+        instance_of(build(case)).decomposition.tables, np.zeros((2, 1)), charges
+    )
     assert plans[0, ON].tolist() == [1, 1, 0, 0]
 
 

@@ -38,9 +38,9 @@ class DualBound(NamedTuple):
         return math.fsum([*self.by_row[rows], *self.by_column[columns]])
 
 
-def linear_bound(parts: Decomposition, clock: Clock, rounds: int = 1) -> DualBound | None:
+def linear_bound(decomposition: Decomposition, clock: Clock, rounds: int = 1) -> DualBound | None:
     """The whole LP relaxation, with more tangents in each round."""
-    estimates, found = parts.estimates(), None
+    estimates, found = decomposition.estimates(), None
     for _ in range(rounds):
         program = _bounded(estimates.milp())
         latest = _solved(program, np.zeros(program.n_columns, np.int64), clock)
@@ -51,9 +51,9 @@ def linear_bound(parts: Decomposition, clock: Clock, rounds: int = 1) -> DualBou
     return found
 
 
-def with_spread(parts: Decomposition, duals: Floats, of_a_dispatch: Floats) -> Floats:
+def with_spread(decomposition: Decomposition, duals: Floats, of_a_dispatch: Floats) -> Floats:
     """The master gives all scenarios one price. A dispatch shows how theirs should differ."""
-    layout, spread = parts.layout, duals.copy()
+    layout, spread = decomposition.layout, duals.copy()
     for rows in (layout.balance, layout.reserve):
         if np.all(rows != NO_ROW):
             own, weights = of_a_dispatch[rows], layout.weights[:, None]
@@ -61,17 +61,17 @@ def with_spread(parts: Decomposition, duals: Floats, of_a_dispatch: Floats) -> F
     return spread
 
 
-def lagrangian_bound(parts: Decomposition, duals: Floats, clock: Clock) -> DualBound | None:
+def lagrangian_bound(decomposition: Decomposition, duals: Floats, clock: Clock) -> DualBound | None:
     """Price the coupling rows, and solve the LP of each unit's own rows apart."""
-    guide, relaxed = parts.guide, _links_devices(parts)
+    guide, relaxed = decomposition.guide, _links_devices(decomposition)
     duals = _of_the_right_sign(guide, np.where(relaxed, duals, 0))
-    estimates, power = parts.estimates(), parts.layout.power
+    estimates, power = decomposition.estimates(), decomposition.layout.power
     if guide.curvature[power].any():  # one more tangent, where the unit would run at these prices
         x = np.zeros(guide.n_columns)
         margin = (duals @ guide.matrix - guide.cost)[power]
         best = margin / np.maximum(2 * guide.curvature[power], 1e-300)
-        x[parts.layout.on] = 1
-        x[power] = np.clip(best, parts.tables.cells["low"], guide.upper[power])
+        x[decomposition.layout.on] = 1
+        x[power] = np.clip(best, decomposition.tables.cells["low"], guide.upper[power])
         estimates.tangents.touch(x)
     program = _bounded(estimates.milp())
     more = 0, program.n_rows - guide.n_rows
@@ -116,11 +116,11 @@ def _bounded(program: Program) -> Program:
     )
 
 
-def _links_devices(parts: Decomposition) -> Mask:
+def _links_devices(decomposition: Decomposition) -> Mask:
     """A side row on a single unit stays with it, which gives a better bound than pricing it."""
-    links, rows = parts.layout.system_rows.copy(), np.flatnonzero(parts.side_rows)
-    matrix = parts.guide.matrix[rows]
-    owners, row = parts.layout.column_device[matrix.indices], matrix.nonzero()[0]
+    links, rows = decomposition.layout.system_rows.copy(), np.flatnonzero(decomposition.side_rows)
+    matrix = decomposition.guide.matrix[rows]
+    owners, row = decomposition.layout.column_device[matrix.indices], matrix.nonzero()[0]
     links[rows[row[owners != owners[matrix.indptr[row]]]]] = True
     return links
 

@@ -25,7 +25,7 @@ from ucmodel.solving.decomposition.subproblems import Decomposition
 from ucmodel.solving.decomposition.unit_tables import UnitTables, by_average_cost, fuel_costs
 
 _MOST_ROUNDS = 200
-_LONG_HORIZON = 60  # hours, beyond which the master is too slow to find the multipliers alone
+_LONG_HORIZON = 60  # periods, beyond which the master is too slow to find the multipliers alone
 _PATIENCE = 10  # rounds without a gain, after which a long horizon's master is given up
 _KEPT_ANSWERS = 12  # from the end of the ascent, as the master's first columns
 _CLOSE_ENOUGH = 1e-5
@@ -37,26 +37,26 @@ class LagrangianSolution:
     """The multipliers, and what the units do at them."""
 
     duals: Floats  # of every row, and zero but for the coupling ones
-    mix: Floats  # the share of the plans in which each unit is on, by hour
-    net_cost: Floats  # of each unit's hour on, less what it earns
+    mix: Floats  # the share of the plans in which each unit is on, by period
+    net_cost: Floats  # of each unit's period on, less what it earns
     charges: Floats  # on each layer of each unit's plan
     side_charges: Floats  # the same, from the side rows alone
     shared: Floats  # the master's values of the columns that belong to no unit
 
 
-def generate_columns(parts: Decomposition, clock: Clock) -> LagrangianSolution | None:
+def generate_columns(decomposition: Decomposition, clock: Clock) -> LagrangianSolution | None:
     """None if some unit finds no plan, or if the time runs out at once."""
-    pooled, sums = _pooled(parts)
+    pooled, sums = _pooled(decomposition)
     master = RestrictedMaster(pooled)
-    pricing = _Pricing(master, parts.tables, _first_prices(pooled)[master.rows])
-    if parts.first_duals is not None and pooled is parts:
-        pricing.answer(np.clip(parts.first_duals[master.rows], *master.price_range()))
+    pricing = _Pricing(master, decomposition.tables, _first_prices(pooled)[master.rows])
+    if decomposition.first_duals is not None and pooled is decomposition:
+        pricing.answer(np.clip(decomposition.first_duals[master.rows], *master.price_range()))
     if not np.isfinite(pricing.value):
         return None
     x = None
     # Any multipliers give a valid bound, so a master that HiGHS cannot solve is no fault.
     with contextlib.suppress(OutOfTime, UnsupportedModelError):
-        if is_long := parts.layout.on.shape[1] > _LONG_HORIZON:
+        if is_long := decomposition.layout.on.shape[1] > _LONG_HORIZON:
             ascend(pricing.best, pricing.imbalance, *master.price_range(), clock.share(0.6))
         values = deque([-np.inf], maxlen=_PATIENCE)
         for found in islice(_rounds(master, pricing, clock), _MOST_ROUNDS):
@@ -70,10 +70,10 @@ def generate_columns(parts: Decomposition, clock: Clock) -> LagrangianSolution |
     return LagrangianSolution(
         best @ sums[master.rows],
         master.mix(x),
-        net_cost(parts.tables, pricing.levels, master.charges(best)),
+        net_cost(decomposition.tables, pricing.levels, master.charges(best)),
         master.charges(best),
-        master.charges(np.where(parts.side_rows[master.rows], best, 0)),
-        master.shared_values(x, parts.guide.n_columns),
+        master.charges(np.where(decomposition.side_rows[master.rows], best, 0)),
+        master.shared_values(x, decomposition.guide.n_columns),
     )
 
 
@@ -120,15 +120,15 @@ def _rounds(master: RestrictedMaster, pricing: _Pricing, clock: Clock) -> Iterat
         is_better = pricing.answer((pricing.best + master.lp.duals[: len(pricing.best)]) / 2)
 
 
-def _pooled(parts: Decomposition) -> tuple[Decomposition, sparse.csr_array]:
+def _pooled(decomposition: Decomposition) -> tuple[Decomposition, sparse.csr_array]:
     """Rows that one plan for all scenarios can meet: the mean balance, and capacity in each.
 
     The matrix gives each of them as a sum of the program's own rows.
     """
-    program, layout = parts.guide, parts.layout
+    program, layout = decomposition.guide, decomposition.layout
     balance, reserve = layout.balance, layout.reserve
     if len(layout.weights) == 1 or np.any([balance == NO_ROW, reserve == NO_ROW]):
-        return parts, sparse.eye_array(program.n_rows, format="csr")
+        return decomposition, sparse.eye_array(program.n_rows, format="csr")
     sums = sparse.eye_array(program.n_rows, format="lil")
     sums[reserve.ravel(), balance.ravel()] = 1
     for weight, own_balance, own_reserve in zip(layout.weights, balance, reserve, strict=True):
@@ -138,18 +138,20 @@ def _pooled(parts: Decomposition) -> tuple[Decomposition, sparse.csr_array]:
     lower, upper = sums @ program.row_lower, sums @ program.row_upper
     guide = replace(program, matrix=sums @ program.matrix, row_lower=lower, row_upper=upper)
     layout = replace(layout, balance=balance[:1], reserve=np.vstack([reserve, balance[1]]))
-    return replace(parts, guide=guide, layout=layout), sums
+    return replace(decomposition, guide=guide, layout=layout), sums
 
 
-def _first_prices(parts: Decomposition) -> Floats:
-    """In each hour, the average cost of the last unit that a priority list would need."""
-    program, layout, cells = parts.guide, parts.layout, parts.tables.cells
-    order, hours = by_average_cost(parts.tables), np.arange(cells.shape[1])
-    average = fuel_costs(cells, parts.tables.kinks, cells["high"]) / np.maximum(cells["high"], 1e-3)
+def _first_prices(decomposition: Decomposition) -> Floats:
+    """In each period, the average cost of the last unit that a priority list would need."""
+    program, layout, cells = decomposition.guide, decomposition.layout, decomposition.tables.cells
+    order, periods = by_average_cost(decomposition.tables), np.arange(cells.shape[1])
+    average = fuel_costs(cells, decomposition.tables.kinks, cells["high"]) / np.maximum(
+        cells["high"], 1e-3
+    )
     supply = np.cumsum((cells["high"] * cells["can_be_on"])[order], axis=0)
     demand = np.append(program.row_lower, 0)[layout.balance].clip(0).sum(axis=0)
     wanted = demand - program.upper[layout.renewable].sum(axis=1).max(axis=0)
     last = np.minimum((supply < wanted).sum(axis=0), len(supply) - 1)
     duals = np.zeros(program.n_rows + 1)
-    duals[layout.balance] = average[order[last], hours]
+    duals[layout.balance] = average[order[last], periods]
     return duals[:-1]

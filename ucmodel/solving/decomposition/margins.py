@@ -25,7 +25,7 @@ def output_levels(tables: UnitTables) -> Floats:
 
 
 def net_cost(tables: UnitTables, levels: Floats, charges: Floats) -> Floats:
-    """The cost of each unit's hour on, less what it earns."""
+    """The cost of each unit's period on, less what it earns."""
     cells, reserve_value = tables.cells, np.maximum(0, -charges[:, OFFER])
     least = np.full(cells.shape, np.inf)
     for level in levels.T:
@@ -37,7 +37,7 @@ def net_cost(tables: UnitTables, levels: Floats, charges: Floats) -> Floats:
 
 
 def regrets(tables: UnitTables, charges: Floats, clock: Clock) -> Floats:
-    """What each unit would lose, against its best plan, by being off and by being on in an hour."""
+    """What each unit would lose, against its best plan, by being off or being on in a period."""
     levels = output_levels(tables)
     plans, least = self_schedule(tables, levels, charges)
     on, regret = plans[:, ON] > 0, np.zeros((2, *tables.cells.shape))
@@ -52,7 +52,7 @@ def regrets(tables: UnitTables, charges: Floats, clock: Clock) -> Floats:
 
 
 def near_the_margin(tables: UnitTables, charges: Floats, mw: Floats, count: int) -> Mask:
-    """In each hour, the running units that are cheapest to raise, and those cheapest to lower."""
+    """In each period, the running units that are cheapest to raise, and those cheapest to lower."""
     cells, per_mw = tables.cells, charges[:, POWER] + np.maximum(0, -charges[:, OFFER])
     chosen, fuel = np.zeros(mw.shape, bool), fuel_costs(cells, tables.kinks, mw)
     for step, room in ((1, cells["high"] - mw), (-1, mw - cells["low"])):

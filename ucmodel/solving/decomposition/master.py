@@ -21,8 +21,8 @@ _FARTHEST = 1e7  # stands in for a missing bound
 class RestrictedMaster:
     """Its columns are the shared variables, then slack, then one plan a group for each round."""
 
-    def __init__(self, parts: Decomposition) -> None:
-        program, layout = parts.guide, parts.layout
+    def __init__(self, decomposition: Decomposition) -> None:
+        program, layout = decomposition.guide, decomposition.layout
         # A plan gives the same output in every scenario.
         first, *others = (
             np.stack([*layout.status, power, offer], axis=1)
@@ -37,7 +37,7 @@ class RestrictedMaster:
         # A row on a formulation's helper columns is left to the dives.
         unplanned = ~shared & (spread.sum(axis=0) == 0)
         readable = abs(program.matrix) @ unplanned.astype(float) == 0
-        self.rows = np.flatnonzero(parts.coupling_rows & readable)
+        self.rows = np.flatnonzero(decomposition.coupling_rows & readable)
         coupling = program.matrix[self.rows]
         if program.lazy is not None:  # most lines' overloads are in none of its rows
             shared &= (abs(coupling).sum(axis=0) > 0) | (program.lower != 0) | (program.cost < 0)
@@ -46,11 +46,11 @@ class RestrictedMaster:
         self.own_cost[:, -1] = program.cost[layout.offer].sum(axis=0)
 
         self.groups = min(layout.n_units, _MOST_GROUPS)
-        self.group = np.argsort(by_average_cost(parts.tables)) % self.groups
+        self.group = np.argsort(by_average_cost(decomposition.tables)) % self.groups
         self.shared_lp, self._piece_of = _in_pieces(program, shared, self.rows)
         count = self.shared_lp.n_columns
         one_plan_each = self.shared_lp.with_rows(sparse.csr_array((self.groups, count)), 1, 1)
-        penalty = np.append(row_penalties(parts)[self.rows], np.full(self.groups, np.inf))
+        penalty = np.append(row_penalties(decomposition)[self.rows], np.full(self.groups, np.inf))
         elastic = one_plan_each.elastic(penalty)
         self.lp = LinearProgram(elastic, simplex_strategy=_PRIMAL_SIMPLEX, presolve="off")
         self.first_plan = elastic.n_columns
@@ -137,23 +137,23 @@ def _in_pieces(program: Program, shared: Mask, rows: Indices) -> tuple[Program, 
     return Program(program.matrix[rows][:, columns], *bounds, none > 0, cost, none), columns
 
 
-def row_penalties(parts: Decomposition) -> Floats:
+def row_penalties(decomposition: Decomposition) -> Floats:
     """A price for breaking each coupling row, far above any that it would get."""
-    program, tables = parts.guide, parts.tables
+    program, tables = decomposition.guide, decomposition.tables
     cells = tables.cells
-    hourly = np.abs(fuel_costs(cells, tables.kinks, cells["high"]))
+    period_costs = np.abs(fuel_costs(cells, tables.kinks, cells["high"]))
     starting = np.abs(cells["start"]) + np.abs(tables.tiers["cost"]).max(axis=1)[:, None]
-    run = hourly * np.minimum(tables.units["min_up"], 4)[:, None] + starting
+    run = period_costs * np.minimum(tables.units["min_up"], 4)[:, None] + starting
     per_mw = 20 * max(np.quantile(run / np.maximum(cells["high"], 1e-3), 0.9), 1.0)
     worth = np.ones(program.n_columns)  # of each column, in MW
-    worth[parts.layout.status] = np.maximum(tables.units["p_max"], 1)[:, None]
-    worth[parts.other_integers] = np.inf  # a big M says nothing of a row's own scale
-    coupling = np.flatnonzero(parts.coupling_rows)
+    worth[decomposition.layout.status] = np.maximum(tables.units["p_max"], 1)[:, None]
+    worth[decomposition.other_integers] = np.inf  # a big M says nothing of a row's own scale
+    coupling = np.flatnonzero(decomposition.coupling_rows)
     per_unit_of_row = (
         abs(program.matrix[coupling]).multiply(1 / worth).max(axis=1).toarray().ravel()
     )
     penalty = np.full(program.n_rows, np.inf)
     penalty[coupling] = per_mw / np.where(
-        per_unit_of_row > 0, per_unit_of_row, 1 / worth[parts.layout.on].max()
+        per_unit_of_row > 0, per_unit_of_row, 1 / worth[decomposition.layout.on].max()
     )
     return penalty

@@ -86,7 +86,7 @@ def _unit(layout: Layout, g: int, unit: ThermalUnit) -> tuple[object, ...]:
         "min_up": min_up,
         "min_down": min_down,
         "cold_after": max([1, min_down, *(tier.lag for tier in unit.startup)]),
-        "initial_hours": initial,
+        "initial_periods": initial,
         "initial_power": unit.initial_power,
         "p_min": ruled(MIN_OUTPUT, unit.p_min, 0),
         "p_max": unit.p_max,

@@ -13,12 +13,12 @@ from ucmodel.solving.decomposition.unit_tables import (
 
 # The layers of a plan, and of the charges on it.
 ON, START, STOP, POWER, OFFER = range(5)
-_FRESH, _INITIAL = -1, -2  # in place of a previous state: a start, and the state before hour 1
+_FRESH, _INITIAL = -1, -2  # in place of a previous state: a start, and the state before period 1
 _SLACK = 1e-7
 
 
 def self_schedule(tables: UnitTables, levels: Array, charges: Array) -> tuple[Array, Array]:
-    """The plans, as units by layers by hours, and their costs with the charges."""
+    """The plans, as units by layers by periods, and their costs with the charges."""
     plans, costs = np.zeros(charges.shape), np.empty(len(charges))
     _plan_all(tables, levels, charges, plans, costs)
     return plans, costs
@@ -58,38 +58,40 @@ def _plan(
     charges: Array,
     plan: Array,
 ) -> float:
-    """A running unit's state is its level, and the hours that it must still run after this one.
+    """A running unit's state is its level, and the periods that it must still run after this one.
 
-    One more state, `closing`, is that of the last hour before a stop.
+    One more state, `closing`, is that of the last period before a stop.
     """
     output, running = _choices(unit, cells, kinks, levels, charges)
-    hours, count = output.shape
-    after_start = min(max(unit.min_up - 1, 0), hours)
-    left_at_first = min(max(unit.min_up - unit.initial_hours - 1, 0), after_start)
+    periods, count = output.shape
+    after_start = min(max(unit.min_up - 1, 0), periods)
+    left_at_first = min(max(unit.min_up - unit.initial_periods - 1, 0), after_start)
     closing = after_start + 2
-    cost = np.empty((hours, closing + 1, count))
-    origin = np.empty((hours, closing + 1, count), np.int32)
-    stopped = np.empty(hours + 1)  # the least cost up to a stop in this hour
-    rest_began = np.empty(hours + 1, np.int64)
+    cost = np.empty((periods, closing + 1, count))
+    origin = np.empty((periods, closing + 1, count), np.int32)
+    stopped = np.empty(periods + 1)  # the least cost up to a stop in this period
+    rest_began = np.empty(periods + 1, np.int64)
     cost[:], stopped[:] = np.inf, np.inf
     may_stop_at_once = (
         unit.initial_power <= min(unit.stop_limit, unit.p_min + unit.ramp_down) + _SLACK
     )
     if unit.was_on and may_stop_at_once:
-        stopped[0] = switch_cost(unit, cells[0], tiers, True, unit.initial_hours) + charges[STOP, 0]
+        stopped[0] = (
+            switch_cost(unit, cells[0], tiers, True, unit.initial_periods) + charges[STOP, 0]
+        )
 
     before, initial = np.empty(1), np.empty(1)
     before[0], initial[0] = 0.0, unit.initial_power
-    for t in range(hours + 1):
+    for t in range(periods + 1):
         start, rest_began[t] = _cheapest_rest(unit, cells, tiers, stopped, t)
-        if t == hours:
+        if t == periods:
             break
         cell, value = cells[t], max(0.0, -charges[OFFER, t])
         for state in range(closing + 1 if cell.can_be_on else 0):
             left = 0 if state == closing else state
             limit = unit.stop_limit if state == closing else unit.p_max
             here, came = cost[t, state], origin[t, state]
-            is_cut_short = state == closing and t + 1 < hours and cells[t + 1].is_out
+            is_cut_short = state == closing and t + 1 < periods and cells[t + 1].is_out
             if (left == after_start or is_cut_short) and start < np.inf:
                 reach = min(limit, unit.start_limit)
                 for k in range(count):
@@ -113,12 +115,12 @@ def _plan(
             top = min(limit, unit.p_min + unit.ramp_down) if state == closing else limit
             for k in range(count):
                 here[k] += running[t, k] if output[t, k] <= top + _SLACK else np.inf
-        if t + 1 < hours and cells[t + 1].can_stop:
+        if t + 1 < periods and cells[t + 1].can_stop:
             least = cost[t, closing, _cheapest(cost[t], closing, closing + 1) % count]
             stopped[t + 1] = least + cells[t + 1].stop + charges[STOP, t + 1]
 
-    last_state = _cheapest(cost[hours - 1], 0, closing)
-    ends_on = cost[hours - 1, last_state // count, last_state % count]
+    last_state = _cheapest(cost[periods - 1], 0, closing)
+    ends_on = cost[periods - 1, last_state // count, last_state % count]
     if min(ends_on, start) < np.inf:
         _trace(cost, origin, output, rest_began, last_state if ends_on < start else _FRESH, plan)
         _fill_in(unit, charges, plan)
@@ -129,7 +131,7 @@ def _plan(
 def _choices(
     unit: Record, cells: Array, kinks: Array, levels: Array, charges: Array
 ) -> tuple[Array, Array]:
-    """Each hour's outputs to choose from, and their costs. Without limits, the best will do."""
+    """Each period's outputs to choose from, and their costs. Without limits, the best will do."""
     shape = len(cells), len(levels) if unit.is_limited else 1
     output, running = np.empty(shape), np.empty(shape)
     running[:] = np.inf
@@ -147,14 +149,14 @@ def _choices(
 def _cheapest_rest(
     unit: Record, cells: Array, tiers: Array, stopped: Array, t: int
 ) -> tuple[float, int]:
-    """The least cost up to a start in hour t, or to the end, and when that rest began."""
+    """The least cost up to a start in period t, or to the end, and when that rest began."""
     best, began = np.inf, _INITIAL
     for s in range(t - 1, -2, -1):
         if s >= 0 and not cells[s].can_be_off:
             break
         cost = stopped[s] if s >= 0 else np.inf if unit.was_on else 0.0
         if cost < np.inf and t < len(cells):
-            age = t - s if s >= 0 else t + unit.initial_hours
+            age = t - s if s >= 0 else t + unit.initial_periods
             cost += switch_cost(unit, cells[t], tiers, False, age)
         if cost < best:
             best, began = cost, s if s >= 0 else _INITIAL
@@ -173,7 +175,7 @@ def _ramp(
     origin: Array,
     first_origin: int,
 ) -> None:
-    """Lower the cost of each level that can be reached from a level of the hour before."""
+    """Lower the cost of each level that can be reached from a level of the period before."""
     for j in range(len(before)):
         if cost_before[j] < np.inf:
             reach, floor = min(limit, before[j] + unit.ramp_up), before[j] - unit.ramp_down
@@ -199,8 +201,8 @@ def _cheapest(cost: Array, first: int, end: int) -> int:
 def _trace(
     cost: Array, origin: Array, output: Array, rest_began: Array, state: int, plan: Array
 ) -> None:
-    hours, states, count = cost.shape
-    t = hours
+    periods, states, count = cost.shape
+    t = periods
     while t > 0 and state != _INITIAL:
         if state == _FRESH:
             t = rest_began[t]
@@ -215,13 +217,13 @@ def _trace(
 @lean_routine
 def _fill_in(unit: Record, charges: Array, plan: Array) -> None:
     """The starts, stops and reserve offers that go with a plan's commitment and output."""
-    hours = plan.shape[1]
+    periods = plan.shape[1]
     was_on, before = 1.0 * unit.was_on, unit.initial_power
-    for t in range(hours):
+    for t in range(periods):
         on = plan[ON, t]
         plan[START, t], plan[STOP, t] = max(0.0, on - was_on), max(0.0, was_on - on)
         if on and charges[OFFER, t] <= 0:
-            limit = unit.stop_limit if t + 1 < hours and not plan[ON, t + 1] else unit.p_max
+            limit = unit.stop_limit if t + 1 < periods and not plan[ON, t + 1] else unit.p_max
             reach = before + unit.ramp_up if was_on else unit.start_limit
             plan[OFFER, t] = max(0.0, min(limit, reach) - plan[POWER, t])
         was_on, before = on, plan[POWER, t]

@@ -1,6 +1,6 @@
 """The units' figures as tables for compiled loops, in the program's own costs.
 
-Hours count from 0 here. The tables only guide a solver: they are never the judge of a schedule.
+Periods count from 0 here. The tables only guide a solver: they are never the judge of a schedule.
 """
 
 from typing import Any, NamedTuple, TypeAlias
@@ -23,8 +23,8 @@ def record_type(**fields: Any) -> np.dtype:
 UNIT = record_type(
     min_up=np.int64,
     min_down=np.int64,
-    cold_after=np.int64,  # hours off beyond which a start costs no more
-    initial_hours=np.int64,  # in the state before hour 1
+    cold_after=np.int64,  # periods off beyond which a start costs no more
+    initial_periods=np.int64,  # in the state before period 1
     initial_power=float,
     p_min=float,
     p_max=float,
@@ -37,7 +37,7 @@ UNIT = record_type(
 )
 
 
-# One unit in one hour.
+# One unit in one period.
 CELL = record_type(
     low=float,
     high=float,
@@ -64,13 +64,13 @@ TIER = record_type(lag=np.int64, cost=float)
 
 class UnitTables(NamedTuple):
     units: Array
-    cells: Array  # units by hours
+    cells: Array  # units by periods
     kinks: Array  # units by kinks
     tiers: Array  # units by tiers
 
 
 def fuel_costs(cells: Array, kinks: Array, mw: Floats) -> Floats:
-    """Eq. 1, for every unit and hour at once."""
+    """Eq. 1, for every unit and period at once."""
     above = np.maximum(0, mw[:, :, None] - kinks["mw"][:, None])
     kinked = (above * kinks["rise"][:, None]).sum(axis=2)
     return cells["constant"] + (cells["linear"] + cells["quadratic"] * mw) * mw + kinked
@@ -93,18 +93,18 @@ def fuel_cost(cell: Record, kinks: Array, mw: float) -> float:
 
 
 @lean_routine
-def start_cost(tiers: Array, hours_off: int) -> float:
+def start_cost(tiers: Array, periods_off: int) -> float:
     """Eq. 2."""
     cost = tiers[0].cost
     for tier in tiers:
-        if tier.lag <= hours_off:
+        if tier.lag <= periods_off:
             cost = tier.cost
     return cost
 
 
 @lean_routine
 def switch_cost(unit: Record, cell: Record, tiers: Array, was_on: bool, age: int) -> float:
-    """The cost of leaving a state held for `age` hours. It is infinite if that is forbidden."""
+    """The cost of leaving a state held for `age` periods. It is infinite if that is forbidden."""
     if was_on:
         allowed = cell.can_stop and (age >= unit.min_up or cell.is_out)
         return cell.stop if allowed else np.inf

@@ -153,7 +153,7 @@ class HeadStart:
         proof, status = self._proof, self._parts.layout.status
         doubted = np.zeros(self._parts.linear.n_columns, bool)
         if self._units is not None and proof.best is not None:
-            off, on = regrets = self._search.choice.regrets
+            off, on = regrets = self._search.neighbourhoods.regrets
             an_hour_before = np.pad(regrets, ((0, 0), (0, 0), (1, 0)))[..., :-1]
             is_dear = np.maximum([on, off], an_hour_before) > proof.enough - self._units.bound
             doubted[status[1:]] = is_dear & (proof.best.x[status[1:]] < 0.5)

@@ -54,7 +54,7 @@ class Candidate(NamedTuple):
 class Neighbourhood(NamedTuple):
     """What may change in one step."""
 
-    free: Mask  # the commitments, as units by hours
+    free: Mask  # the commitments, as units by periods
     kept: Indices = np.empty(0, np.int64)  # other columns, which keep the best candidate's values
     paths: int = 4  # of the dive
     is_fine: bool = False  # whether it picks the pieces of ripples too, or leaves them to a descent
@@ -63,12 +63,12 @@ class Neighbourhood(NamedTuple):
 class FixAndDive:
     """Holds the best candidate, and tries to beat it."""
 
-    def __init__(self, parts: Decomposition, clock: Clock, rng: Generator) -> None:
-        self._parts, self._clock, self._rng = parts, clock, rng
-        self._penalty = _above_any_supply(parts, row_penalties(parts))
+    def __init__(self, decomposition: Decomposition, clock: Clock, rng: Generator) -> None:
+        self._decomposition, self._clock, self._rng = decomposition, clock, rng
+        self._penalty = _above_any_supply(decomposition, row_penalties(decomposition))
         # For the limits of lines that are added later.
-        self._lines_penalty = self._penalty[parts.layout.system_rows].max(initial=1e4)
-        self._hold_to(parts.linear)
+        self._lines_penalty = self._penalty[decomposition.layout.system_rows].max(initial=1e4)
+        self._hold_to(decomposition.linear)
         self._work, self._least_dispatched = 0.0, np.inf
         self.best: Candidate | None = None
         self.was_promising = True  # whether the last relaxation lay below the best candidate
@@ -102,8 +102,8 @@ class FixAndDive:
 
     def adopt(self, on: Array) -> bool:
         """Make a whole commitment the best candidate, if it is feasible and better."""
-        layout, program, lp = self._parts.layout, self._strict, self._screen
-        decided = self._parts.decided
+        layout, program, lp = self._decomposition.layout, self._strict, self._screen
+        decided = self._decomposition.decided
         columns, values = layout.status[decided], layout.status_values(on)[decided]
         if np.any((values < program.lower[columns]) | (values > program.upper[columns])):
             return False
@@ -111,20 +111,22 @@ class FixAndDive:
         lp.work = 0.0
         is_better = lp.optimum(self.to_beat) < np.inf
         self._work += lp.work
-        if is_better and (len(self._parts.other_integers) or len(self._parts.pieces[0])):
+        if is_better and (
+            len(self._decomposition.other_integers) or len(self._decomposition.pieces[0])
+        ):
             return self.reoptimise(on, Neighbourhood(np.zeros_like(on)))
         is_kept = is_better and self.keep(program, np.clip(lp.x, program.lower, program.upper))
         return is_kept or (self._strict.lazy is not program.lazy and self.adopt(on))
 
     def reoptimise(self, on: Array, around: Neighbourhood) -> bool:
         """Decide the neighbourhood anew. Say whether that gave a better candidate."""
-        program, parts = self.holding(on, around), self._parts
+        program, decomposition = self.holding(on, around), self._decomposition
         self._work += 0.005 + 6e-8 * program.matrix.nnz
         self._clock.check()
         cutoff = np.inf if self.best is None else self.best.cutoff
         # Until a candidate is feasible, round up: a unit more never harms the reserve.
         threshold = self._rng.uniform(0, 0.5) * self.is_feasible
-        weights = parts.rounding_weights if around.is_fine else parts.coarse_weights
+        weights = decomposition.rounding_weights if around.is_fine else decomposition.coarse_weights
         rounding = Rounding(weights, threshold, around.paths)
         try:
             x, self.was_promising, work = dive(program, rounding, cutoff, self._clock, self._rng)
@@ -136,19 +138,19 @@ class FixAndDive:
         self._work += work
         if x is None:
             return False
-        layout = parts.layout
+        layout = decomposition.layout
         on = x[layout.on] > 0.5
         strays = np.abs(x[layout.status] - layout.status_values(on)) > 10 * WHOLE
-        if strays[parts.decided].any():
+        if strays[decomposition.decided].any():
             # Without minimum times, a start and a stop can both be half.
             return bool(around.free.any()) and self.reoptimise(on, Neighbourhood(np.zeros_like(on)))
         is_kept = self.keep(program, x)
         return is_kept or (self._strict.lazy is not program.lazy and self.reoptimise(on, around))
 
     def holding(self, on: Array, around: Neighbourhood) -> Program:
-        layout, free = self._parts.layout, around.free
+        layout, free = self._decomposition.layout, around.free
         may_change = free | np.pad(free, ((0, 0), (1, 0)))[:, :-1]
-        held = self._parts.decided & ~np.stack([free, may_change, may_change])
+        held = self._decomposition.decided & ~np.stack([free, may_change, may_change])
         program = self._strict if self.is_feasible else self._elastic
         program = program.fixing(layout.status[held], layout.status_values(on)[held])
         return (
@@ -157,10 +159,10 @@ class FixAndDive:
 
     def keep(self, program: Program, x: Floats) -> bool:
         """If it breaks limits of lines that were not yet held, those are added instead."""
-        layout, whole = self._parts.layout, self._parts.program
-        on, decided = x[layout.on] > 0.5, self._parts.decided
+        layout, whole = self._decomposition.layout, self._decomposition.program
+        on, decided = x[layout.on] > 0.5, self._decomposition.decided
         x[layout.status[decided]] = layout.status_values(on)[decided]
-        x[self._parts.other_integers] = x[self._parts.other_integers].round()
+        x[self._decomposition.other_integers] = x[self._decomposition.other_integers].round()
         is_feasible = replace(whole, stand_ins=NO_STAND_INS).accepts(x[: whole.n_columns])
         if not is_feasible and len(broken := self._strict.broken_lazy_rows(x)):
             self._hold_to(self._linear.enforcing(broken))
@@ -175,21 +177,23 @@ class FixAndDive:
 
     def _on_the_curves(self, on: Array, x: Floats) -> Candidate | None:
         """A true dispatch is slow, so only a candidate that may be the best of all gets one."""
-        parts, whole, dispatched = self._parts, self._parts.program, None
-        own, pieces = x[: whole.n_columns], parts.pieces[0]
+        decomposition, whole, dispatched = self._decomposition, self._decomposition.program, None
+        own, pieces = x[: whole.n_columns], decomposition.pieces[0]
         is_coarse = np.any(np.abs(x[pieces] - x[pieces].round()) > WHOLE)
         if is_coarse:
-            x = parts.first_estimates.point(whole.stand_ins.settled(own))
+            x = decomposition.first_estimates.point(whole.stand_ins.settled(own))
         x[pieces] = x[pieces].round()
         candidate = Candidate(on, x, self._strict.value(x), True)
         if candidate.beats(self.best) and candidate.value < self._least_dispatched:
             self._work += 0.03 + 2e-5 * whole.matrix.nnz
             held = whole.fixing(whole.integer, own[whole.integer])
-            if (dispatched := dispatch(held, self._clock, parts.priced_rows, near=own)) is None:
+            if (
+                dispatched := dispatch(held, self._clock, decomposition.priced_rows, near=own)
+            ) is None:
                 self._refine(x)
                 return None
             self._least_dispatched = min(self._least_dispatched, dispatched.value)
-            x = parts.first_estimates.point(dispatched.x) if is_coarse else x
+            x = decomposition.first_estimates.point(dispatched.x) if is_coarse else x
         return Candidate(on, x, self._strict.value(x), True, dispatched)
 
     def _refine(self, x: Floats) -> None:
@@ -215,15 +219,17 @@ class FixAndDive:
 
     @cached_property
     def _estimates(self) -> Estimates:
-        return self._parts.estimates()
+        return self._decomposition.estimates()
 
     @cached_property
     def _screen(self) -> MeteredLP:
         return MeteredLP(self._strict, self._clock)
 
 
-def _above_any_supply(parts: Decomposition, penalty: Floats) -> Floats:
+def _above_any_supply(decomposition: Decomposition, penalty: Floats) -> Floats:
     """Breaking a row must cost more than meeting it by shedding, however dear that is."""
-    program, shared = parts.guide, parts.layout.column_unit == NO_OWNER
+    program, shared = decomposition.guide, decomposition.layout.column_unit == NO_OWNER
     dearest = program.cost[shared].max(initial=0)
-    return np.maximum(penalty, 4 * dearest * (parts.layout.system_rows | parts.layout.line_rows))
+    return np.maximum(
+        penalty, 4 * dearest * (decomposition.layout.system_rows | decomposition.layout.line_rows)
+    )

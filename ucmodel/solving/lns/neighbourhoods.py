@@ -18,10 +18,10 @@ from ucmodel.solving.decomposition.subproblems import Decomposition
 from ucmodel.solving.decomposition.unit_tables import Array
 from ucmodel.solving.lns.fix_and_dive import Candidate, Neighbourhood
 
-_WINDOWS = (3, 9), (9, 20), (48, 49)  # the ranges of their lengths in hours
+_WINDOWS = (3, 9), (9, 20), (48, 49)  # the ranges of their lengths in periods
 _FEWEST_CELLS = 150  # freed in a typical step, until experience asks for more
-_SMALL = 1000  # cells: few enough to dispatch all hours again in each step
-_MARGINAL_UNITS = 10  # that may raise their output in an hour, and as many may lower it
+_SMALL = 1000  # cells: few enough to dispatch all periods again in each step
+_MARGINAL_UNITS = 10  # that may raise their output in a period, and as many may lower it
 _FEW_INTEGERS = 100  # of the user's, so few that all of them are always free
 _BLOCK = -1  # in place of a kind of window
 _BLOCK_CELLS, _BLOCK_PATHS = (4, 16), 12
@@ -33,20 +33,29 @@ class Neighbourhoods:
     """Frees the cells of a window in which, at the prices, the other decision costs least."""
 
     def __init__(
-        self, parts: Decomposition, prices: LagrangianSolution | None, clock: Clock, rng: Generator
+        self,
+        decomposition: Decomposition,
+        prices: LagrangianSolution | None,
+        clock: Clock,
+        rng: Generator,
     ) -> None:
-        self._parts, self._prices, self._clock, self._rng = parts, prices, clock, rng
-        self._shape = parts.layout.on.shape
+        self._decomposition, self._prices, self._clock, self._rng = (
+            decomposition,
+            prices,
+            clock,
+            rng,
+        )
+        self._shape = decomposition.layout.on.shape
         self._sizes, self._kind = np.full(len(_WINDOWS), float(_FEWEST_CELLS)), 0
         self._work = np.zeros(len(_WINDOWS))  # each kind of window gets an equal share
-        self.blocks_of_pieces = len(np.unique(parts.pieces[1])) / _BLOCK_CELLS[0]
+        self.blocks_of_pieces = len(np.unique(decomposition.pieces[1])) / _BLOCK_CELLS[0]
         self._work_on_blocks = 0.0 if self.blocks_of_pieces else np.inf
 
     @cached_property
     def regrets(self) -> Floats:
         if self._prices is None:
             return np.ones((2, *self._shape))
-        return regrets(self._parts.tables, self._prices.charges, self._clock)
+        return regrets(self._decomposition.tables, self._prices.charges, self._clock)
 
     def around_the_mix(self, mix: Floats, cells: int) -> Neighbourhood:
         """The fractions of the mix, and so many cells more."""
@@ -70,7 +79,7 @@ class Neighbourhoods:
         if best.is_feasible and free.size <= _TINY and self._rng.random() < 0.6:
             free = self._few_units(best)
         kept = np.append(self._settled_outputs(best, free, window), self._far_integers(free))
-        pieces, cells = self._parts.pieces
+        pieces, cells = self._decomposition.pieces
         if best.is_feasible:
             kept = np.append(kept, pieces[~window[cells % len(window)]])
         return Neighbourhood(free, kept)
@@ -87,19 +96,21 @@ class Neighbourhoods:
         )
 
     def _block(self, best: Candidate) -> Neighbourhood:
-        """A few units over a few hours, since a dive among many pieces seldom ends well."""
-        (units, hours), rng = self._shape, self._rng
+        """A few units over a few periods, since a dive among many pieces seldom ends well."""
+        (units, periods), rng = self._shape, self._rng
         size = int(rng.integers(*_BLOCK_CELLS))
-        length = min(hours, 1 + int(rng.random() ** 2 * size / 2))
+        length = min(periods, 1 + int(rng.random() ** 2 * size / 2))
         window = self._window(best, length)
         chances = np.where(best.on[:, window].any(axis=1), 1.0, 0.3)
         count = min(units, max(2, size // length))
         chosen = rng.choice(units, count, replace=False, p=chances / chances.sum())
         free = np.isin(np.arange(units), chosen)[:, None] & window
-        pieces, cells = self._parts.pieces
+        pieces, cells = self._decomposition.pieces
         kept = np.append(pieces[~free.ravel()[cells]], self._far_integers(free))
-        if free.size > _FEW_CELLS and not self._parts.has_additions:
-            kept = np.append(kept, self._parts.layout.power[..., ~widened(window[None], 2)[0]])
+        if free.size > _FEW_CELLS and not self._decomposition.has_additions:
+            kept = np.append(
+                kept, self._decomposition.layout.power[..., ~widened(window[None], 2)[0]]
+            )
         return Neighbourhood(free, kept, _BLOCK_PATHS, is_fine=True)
 
     def towards(self, best: Candidate, mix: Floats) -> Neighbourhood:
@@ -123,10 +134,10 @@ class Neighbourhoods:
         """The regret of the other decision. It counts for less beside a start or a stop."""
         regret, switches = (
             np.where(on, self.regrets[0], self.regrets[1]),
-            self._parts.layout.status_values(on)[1:].any(axis=0),
+            self._decomposition.layout.status_values(on)[1:].any(axis=0),
         )
         regret = (
-            regret / np.sqrt(np.maximum(self._parts.tables.units["p_max"], 1))[:, None]
+            regret / np.sqrt(np.maximum(self._decomposition.tables.units["p_max"], 1))[:, None]
         )  # tiny units would crowd in
         usual = regret[(regret > 0) & (regret < np.inf)]
         least, most = np.quantile(usual, [0.03, 1]) if len(usual) else (1.0, 1.0)
@@ -135,9 +146,13 @@ class Neighbourhoods:
         return reluctance * self._rng.lognormal(0, 1.2, (len(on), 1))
 
     def _window(self, candidate: Candidate, length: int) -> Mask:
-        """A run of hours. It covers a broken balance, reserve or line's limit, if there is one."""
-        program, layout, hours = self._parts.program, self._parts.layout, self._shape[1]
-        foci, length = np.arange(hours), min(length, hours)
+        """A run of periods. It covers a broken balance, reserve or line's limit, if any."""
+        program, layout, periods = (
+            self._decomposition.program,
+            self._decomposition.layout,
+            self._shape[1],
+        )
+        foci, length = np.arange(periods), min(length, periods)
         if not candidate.is_feasible:
             excess = np.append(np.abs(program.row_excess(candidate.x[: program.n_columns])), 0)
             rows = np.vstack([layout.balance, layout.reserve, layout.wind_reserve])
@@ -146,26 +161,28 @@ class Neighbourhoods:
                 passed = lines.named(lines.passed(candidate.x, TOLERANCE).keys)
                 broken[[limit.period - 1 for limit in passed]] = True
             foci = foci[broken] if broken.any() else foci
-        begin = np.clip(self._rng.choice(foci) - self._rng.integers(length), 0, hours - length)
-        return (begin <= np.arange(hours)) & (np.arange(hours) < begin + length)
+        begin = np.clip(self._rng.choice(foci) - self._rng.integers(length), 0, periods - length)
+        return (begin <= np.arange(periods)) & (np.arange(periods) < begin + length)
 
     def _settled_outputs(self, best: Candidate, free: Mask, window: Mask) -> Indices:
         """Those far from the window or from the margin. Without them, the LP is far smaller."""
-        parts, layout = self._parts, self._parts.layout
-        if free.size <= _SMALL or parts.has_additions:
+        decomposition, layout = self._decomposition, self._decomposition.layout
+        if free.size <= _SMALL or decomposition.has_additions:
             return np.empty(0, np.int64)
-        hours = widened(window[None], 2)[0]
-        moves = np.broadcast_to(hours, self._shape)
+        periods = widened(window[None], 2)[0]
+        moves = np.broadcast_to(periods, self._shape)
         if self._prices is not None and best.is_feasible:
             mw = layout.mean(best.x[layout.power])
-            marginal = near_the_margin(parts.tables, self._prices.charges, mw, _MARGINAL_UNITS)
+            marginal = near_the_margin(
+                decomposition.tables, self._prices.charges, mw, _MARGINAL_UNITS
+            )
             moves = moves & widened(marginal | free, 1)
-        outside = np.hstack([layout.offer, layout.renewable])[..., ~hours]
+        outside = np.hstack([layout.offer, layout.renewable])[..., ~periods]
         return np.append(layout.power[:, ~moves], outside)
 
     def _far_integers(self, free: Mask) -> Indices:
         """Most of those of the user's that share no row with a free cell."""
-        integers = self._parts.users_integers
+        integers = self._decomposition.users_integers
         if len(integers) <= _FEW_INTEGERS:
             return integers[:0]
         is_near = self._links @ free.ravel() > 0
@@ -175,9 +192,9 @@ class Neighbourhoods:
     @cached_property
     def _links(self) -> sparse.csr_array:
         """The rows that each of the user's integers shares with each cell."""
-        layout, matrix = self._parts.layout, abs(self._parts.program.matrix)
+        layout, matrix = self._decomposition.layout, abs(self._decomposition.program.matrix)
         of_cells = sum(matrix[:, table.ravel()] for table in (*layout.status, *layout.power))
-        return matrix[:, self._parts.users_integers].T @ of_cells
+        return matrix[:, self._decomposition.users_integers].T @ of_cells
 
 
 def _least(scores: Floats, count: int) -> Mask:

@@ -28,19 +28,23 @@ class LargeNeighbourhoodSearch:
     """Its methods yield after each step, with the candidate that they hold if that is new."""
 
     def __init__(
-        self, parts: Decomposition, prices: LagrangianSolution | None, clock: Clock, rng: Generator
+        self,
+        decomposition: Decomposition,
+        prices: LagrangianSolution | None,
+        clock: Clock,
+        rng: Generator,
     ) -> None:
-        self._parts, self._prices, self._clock, self.rng = parts, prices, clock, rng
-        self.diver = FixAndDive(parts, clock, rng)
-        self.choice = Neighbourhoods(parts, prices, clock, rng)
-        self._shape = parts.layout.on.shape
+        self._decomposition, self._prices, self._clock, self.rng = decomposition, prices, clock, rng
+        self.diver = FixAndDive(decomposition, clock, rng)
+        self.neighbourhoods = Neighbourhoods(decomposition, prices, clock, rng)
+        self._shape = decomposition.layout.on.shape
         self._is_optimal = False
 
     @property
     def usual_work(self) -> float:
         """In nominal seconds."""
-        cells = self._parts.layout.on.size
-        if len(self._parts.pieces[0]):
+        cells = self._decomposition.layout.on.size
+        if len(self._decomposition.pieces[0]):
             return float(np.interp(cells, [0, 24, 240, 3500], [0, 14, 16, 20]))
         return float(np.interp(cells, [0, 12, 84, 240, 3500], [0, 0.5, 1.2, 2.2, 9]))
 
@@ -50,11 +54,11 @@ class LargeNeighbourhoodSearch:
             mix = self._prices.mix
             if not cells:
                 yield self._step(mix > 0.5, Neighbourhood(np.zeros(self._shape, bool)))
-            yield self._step(mix > 0.5, self.choice.around_the_mix(mix, cells))
+            yield self._step(mix > 0.5, self.neighbourhoods.around_the_mix(mix, cells))
 
     def from_a_commitment(self, on: Array, estimate: float) -> Iterator[Candidate | None]:
         """Try it if its estimate is promising, and dive from scratch if nothing else works."""
-        if self._parts.is_more_than_its_tables or estimate < self.diver.to_beat:
+        if self._decomposition.is_more_than_its_tables or estimate < self.diver.to_beat:
             yield self._step(on, Neighbourhood(np.zeros(self._shape, bool)))
         for attempt in range(10):
             if self.diver.best is None or (attempt < 2 and on.size <= _WHOLLY_FREE):
@@ -64,22 +68,29 @@ class LargeNeighbourhoodSearch:
         """The program in which only the cells are free that the two disagree on."""
         if self._prices is None or (best := self.diver.best) is None or not best.is_feasible:
             return None
-        return self.diver.holding(best.on, self.choice.towards(best, self._prices.mix))
+        return self.diver.holding(best.on, self.neighbourhoods.towards(best, self._prices.mix))
 
     def offered(self, x: Floats) -> Candidate | None:
         """A solution of that program as a candidate, if it is the best."""
-        return self.diver.best if self.diver.keep(self._parts.linear, x) else None
+        return self.diver.best if self.diver.keep(self._decomposition.linear, x) else None
 
     def take_up(self, solution: Solution) -> None:
         """Go on from a solution that was found elsewhere, if it is better."""
-        parts = self._parts
-        x = parts.first_estimates.point(solution.x)
-        self._take_up(Candidate(x[parts.layout.on] > 0.5, x, parts.linear.value(x), True, solution))
+        decomposition = self._decomposition
+        x = decomposition.first_estimates.point(solution.x)
+        self._take_up(
+            Candidate(
+                x[decomposition.layout.on] > 0.5, x, decomposition.linear.value(x), True, solution
+            )
+        )
 
     def sibling(self, rng: Generator) -> "LargeNeighbourhoodSearch":
         """Another search from the same candidate, for another thread."""
-        other = LargeNeighbourhoodSearch(self._parts, self._prices, self._clock, rng)
-        other.choice.regrets, other.diver.best = self.choice.regrets, self.diver.best
+        other = LargeNeighbourhoodSearch(self._decomposition, self._prices, self._clock, rng)
+        other.neighbourhoods.regrets, other.diver.best = (
+            self.neighbourhoods.regrets,
+            self.diver.best,
+        )
         return other
 
     def improved(self, work: float, elite: Elite = lambda: None) -> Iterator[Candidate | None]:
@@ -105,16 +116,16 @@ class LargeNeighbourhoodSearch:
     ) -> Iterator[Candidate | None]:
         """Only a gain on the champion prolongs the budget, but any gain prolongs the descent."""
         diver, steps, last_gain = self.diver, 0, 0
-        patience = _PATIENCE * max(1, self._shape[1] / 48, self.choice.blocks_of_pieces)
+        patience = _PATIENCE * max(1, self._shape[1] / 48, self.neighbourhoods.blocks_of_pieces)
         while budget.remains and steps - 1.3 * last_gain < patience and (before := diver.best):
-            around, steps = self.choice.around(before, partner), steps + 1
+            around, steps = self.neighbourhoods.around(before, partner), steps + 1
             yield (found := self._step(before.on, around))
             is_gain = found is not None and (
                 not before.is_feasible
                 or found.value < before.value - _WORTHWHILE * abs(found.value)
             )
             last_gain = steps if is_gain else last_gain
-            self.choice.charge(work := diver.take_work())
+            self.neighbourhoods.charge(work := diver.take_work())
             budget.spend(work, is_gain and bool(found and found.beats(champion)))
             if found is not None:
                 continue
@@ -122,7 +133,7 @@ class LargeNeighbourhoodSearch:
                 self._is_optimal = diver.is_feasible
                 if self._is_optimal:
                     return
-            self.choice.learn(diver.was_promising)
+            self.neighbourhoods.learn(diver.was_promising)
             if not diver.is_feasible and (steps - last_gain) % 4 == 0:
                 diver.raise_penalties()
 

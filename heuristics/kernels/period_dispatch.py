@@ -1,4 +1,4 @@
-"""Dispatch at equal marginal cost, one hour at a time.
+"""Dispatch at equal marginal cost, one period at a time.
 
 Ramps enter only through the limits that they set after a start and before a stop. So the cost is
 exact without ramps, and a lower estimate with them.
@@ -12,21 +12,21 @@ from ucmodel.solving.decomposition.unit_tables import Array, Record
 
 OFF = -1.0  # the top output of a unit that is off
 NEGLIGIBLE_MW = 1e-7
-# The columns of an hour's totals, over the units that are on.
+# The columns of a period's totals, over the units that are on.
 LOW, TOP, CAPACITY, COST_AT_LOW = range(4)
 
 
 @lean_routine
 def find_limits(unit: Record, cells: Array, on: Array, top: Array, capacity: Array) -> None:
-    """Fill in a unit's most output, and its most output plus reserve, in each hour."""
-    hours = len(on)
+    """Fill in a unit's most output, and its most output plus reserve, in each period."""
+    periods = len(on)
     reach = unit.initial_power + unit.ramp_up if unit.was_on else unit.start_limit
-    for t in range(hours):
+    for t in range(periods):
         capacity[t] = min(cells[t].capacity, reach) if on[t] else 0.0
         top[t] = min(cells[t].high, reach) if on[t] else OFF
         reach = top[t] + unit.ramp_up if on[t] else unit.start_limit
     if unit.is_limited:
-        for t in range(hours - 2, -1, -1):
+        for t in range(periods - 2, -1, -1):
             if on[t] and on[t + 1]:
                 top[t] = min(top[t], top[t + 1] + unit.ramp_down)
             elif on[t]:
@@ -45,9 +45,9 @@ def add_unit(totals: Array, cell: Record, top: float, capacity: float, sign: flo
 
 @routine
 def tally(fleet: Fleet, on: Array) -> tuple[Array, Array, Array]:
-    """The limits of a commitment, as hours by units, and the totals of each hour."""
-    units, hours = on.shape
-    limits = np.empty((hours, units)), np.empty((hours, units)), np.empty((hours, 4))
+    """The limits of a commitment, as periods by units, and the totals of each period."""
+    units, periods = on.shape
+    limits = np.empty((periods, units)), np.empty((periods, units)), np.empty((periods, 4))
     tally_into(fleet, on, limits)
     return limits
 
@@ -79,27 +79,27 @@ def include(
 
 
 @lean_routine
-def shortfall(hour: Record, totals: Array) -> float:
+def shortfall(period: Record, totals: Array) -> float:
     """The MW by which the units miss the demand or the reserve, at worst: Eq. 3 and 5."""
-    thermal = max(hour.demand - hour.free_high + hour.largest_deficit, totals[LOW])
-    capacity = max(thermal + hour.reserve, hour.least_capacity)
+    thermal = max(period.demand - period.free_high + period.largest_deficit, totals[LOW])
+    capacity = max(thermal + period.reserve, period.least_capacity)
     return max(0.0, thermal - totals[TOP], capacity - totals[CAPACITY])
 
 
 @lean_routine
-def hour_cost(hour: Record, merit: Array, deficits: Array, top: Array, totals: Array) -> float:
-    """The expected cost of an hour, with a penalty if it breaks a rule."""
-    missed = max(0.0, totals[LOW] + hour.free_low - hour.demand)
-    needed, most = hour.demand - hour.free_low - totals[LOW], np.inf
+def period_cost(period: Record, merit: Array, deficits: Array, top: Array, totals: Array) -> float:
+    """The expected cost of a period, with a penalty if it breaks a rule."""
+    missed = max(0.0, totals[LOW] + period.free_low - period.demand)
+    needed, most = period.demand - period.free_low - totals[LOW], np.inf
     cost = totals[COST_AT_LOW]
-    if hour.lost_load_price == np.inf:
-        missed += shortfall(hour, totals)
+    if period.lost_load_price == np.inf:
+        missed += shortfall(period, totals)
     else:
-        room = min(totals[TOP], totals[CAPACITY] - hour.reserve) - totals[LOW]
-        missed, most = missed + max(0.0, -room), room + hour.free_high - hour.free_low
+        room = min(totals[TOP], totals[CAPACITY] - period.reserve) - totals[LOW]
+        missed, most = missed + max(0.0, -room), room + period.free_high - period.free_low
         for deficit in deficits:
-            cost += deficit.weight * hour.lost_load_price * max(0.0, needed + deficit.mw - most)
-    cost += hour.penalty * (1 + missed) if missed > NEGLIGIBLE_MW else 0.0
+            cost += deficit.weight * period.lost_load_price * max(0.0, needed + deficit.mw - most)
+    cost += period.penalty * (1 + missed) if missed > NEGLIGIBLE_MW else 0.0
     return cost + _cost_above_low(merit, deficits, top, needed, most)
 
 
@@ -132,11 +132,11 @@ def _cost_above_low(merit: Array, deficits: Array, top: Array, needed: float, mo
 
 @kernel
 def total_cost(fleet: Fleet, on: Array) -> float:
-    """The cost of a commitment, with a penalty for each hour and unit that breaks a rule."""
+    """The cost of a commitment, with a penalty for each period and unit that breaks a rule."""
     top, _, totals = tally(fleet, on)
     cost = 0.0
     for t in range(len(totals)):
-        cost += hour_cost(fleet.hours[t], fleet.merit[t], fleet.deficits[t], top[t], totals[t])
+        cost += period_cost(fleet.periods[t], fleet.merit[t], fleet.deficits[t], top[t], totals[t])
     return cost + fleet_switching_cost(fleet, on)
 
 
@@ -145,5 +145,5 @@ def fleet_switching_cost(fleet: Fleet, on: Array) -> float:
     cost = 0.0
     for g in range(len(on)):
         switching = switching_cost(fleet.units[g], fleet.cells[g], fleet.tiers[g], on[g])
-        cost += switching if switching < np.inf else fleet.hours[0].penalty
+        cost += switching if switching < np.inf else fleet.periods[0].penalty
     return cost
