@@ -10,6 +10,8 @@ from ucmodel.core.jit import kernel, lean_routine
 from ucmodel.solving.decomposition.unit_tables import Array
 
 DRAWS = 8  # random numbers for each step
+# The chances that a step switches a second unit and a third, since one often replaces another.
+_SECOND_UNIT, _THIRD_UNIT = 0.6, 0.2
 
 
 @kernel
@@ -63,7 +65,8 @@ def _fingerprint(keys: Array, on: Array) -> int:
     total = 0
     for g in range(on.shape[0]):
         for t in range(on.shape[1]):
-            total += keys[g, t] * on[g, t]
+            if on[g, t]:
+                total += keys[g, t]
     return total
 
 
@@ -81,7 +84,10 @@ def place_of(fingerprint: int, known: Array) -> int:
     low, high = 0, len(known)
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if known[middle] < fingerprint else (low, middle)
+        if known[middle] < fingerprint:
+            low = middle + 1
+        else:
+            high = middle
     return low if low < len(known) and known[low] == fingerprint else -1
 
 
@@ -89,17 +95,20 @@ def place_of(fingerprint: int, known: Array) -> int:
 def mutate(fleet: Fleet, on: Array, draws: Array) -> bool:
     """Switch one unit for a stretch of periods, and often others too. Say if all rules hold."""
     units, periods = on.shape
-    at, length = int(draws[0] * periods), 1 + int(draws[1] ** 3 * periods)
+    at = int(draws[0] * periods)
+    length = 1 + int(draws[1] ** 3 * periods)  # cubed, so that most stretches are short
     begin = max(0, at - int(draws[2] * length))
-    for k in range(1 + (draws[3] < 0.6) + (draws[3] < 0.2)):
+    switched = 1
+    if draws[3] < _SECOND_UNIT:
+        switched = 3 if draws[3] < _THIRD_UNIT else 2
+    for k in range(switched):
         g = int(draws[4 + k] * units)
         state = not on[g, at]
         for t in range(begin, min(periods, begin + length)):
-            on[g, t] = (
-                state
-                if (fleet.cells[g, t].can_be_on if state else fleet.cells[g, t].can_be_off)
-                else on[g, t]
-            )
+            cell = fleet.cells[g, t]
+            is_allowed = cell.can_be_on if state else cell.can_be_off
+            if is_allowed:
+                on[g, t] = state
         mend_times(fleet.units[g], fleet.cells[g], on[g])
         if switching_cost(fleet.units[g], fleet.cells[g], fleet.tiers[g], on[g]) == np.inf:
             return False

@@ -17,6 +17,10 @@ from heuristics.kernels.schedule import Dispatcher, PricedCommitment, open_perio
 from ucmodel.core.jit import lean_kernel, lean_routine, merged
 from ucmodel.solving.decomposition.unit_tables import Array
 
+# In nominal seconds: for a search, a step of a unit, a node of the tree and a term of a dispatch.
+_SET_UP_WORK, _STEP_WORK, _NODE_WORK, _TERM_WORK = 3e-4, 4e-8, 2e-8, 2e-9
+_SCENARIO_TERMS = 5  # that a scenario adds to a dispatch
+
 
 class Workspace(NamedTuple):
     """The memory of one search. Numba compiles far sooner if NumPy allocates it."""
@@ -61,8 +65,9 @@ def beam_search(
     found = schedule.counts[corridor.group, corridor.begin : corridor.begin + periods]
     steps = search_corridor(fleet, kinds, prices, dispatcher, schedule, corridor, space, found)
     nodes, dispatches = space.period[["nodes", "dispatches"]].item()
-    terms = fleet.merit.shape[1] + len(kinds.table) + 5 * fleet.deficits.shape[1]
-    return found, 3e-4 + 4e-8 * steps + 2e-8 * nodes + 2e-9 * terms * dispatches
+    terms = fleet.merit.shape[1] + len(kinds.table) + _SCENARIO_TERMS * fleet.deficits.shape[1]
+    searching = _SET_UP_WORK + _STEP_WORK * steps + _NODE_WORK * nodes
+    return found, searching + _TERM_WORK * terms * dispatches
 
 
 @lean_kernel

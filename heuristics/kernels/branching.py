@@ -36,6 +36,7 @@ LEVEL = record_type(
     most=float,  # by which this member and the deeper ones can still raise the capacity
     least=float,
 )
+# The period that the beam is entering.
 FRONTIER = record_type(
     t=np.int64,
     key=np.int64,  # of the schedule's counts
@@ -69,9 +70,8 @@ def branch(
         period.nodes += 1
         level, threshold = levels[depth], beam[-1].rank
         reserve = period.price * max(level.capacity + level.least, -period.spare)
-        if level.capacity + level.most >= -period.spare and (
-            level.value + period.floor + reserve < threshold
-        ):
+        can_hold_reserve = level.capacity + level.most >= -period.spare
+        if can_hold_reserve and level.value + period.floor + reserve < threshold:
             if depth < depths:
                 depth += 1
                 _descend(tree, depth)
@@ -119,8 +119,10 @@ def _plant(tree: Tree, period: Record, cost: float) -> int:
         level.member, level.most, level.least = j, 0.0, 0.0
         while root.value < np.inf and options[j, o].value - best.value < room:
             change = members[j].p_max * (options[j, o].count - best.count)
-            level.most, level.least, o = max(level.most, change), min(level.least, change), o + 1
-        depths += o > 1
+            level.most, level.least = max(level.most, change), min(level.least, change)
+            o += 1
+        if o > 1:  # it has a choice
+            depths += 1
     levels[depths].most = levels[depths].least = 0.0
     for depth in range(depths - 1, -1, -1):
         levels[depth].most += levels[depth + 1].most

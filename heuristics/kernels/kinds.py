@@ -60,7 +60,8 @@ def advance(states: Array, cell: Record, held: Array, count: int) -> float:
         return np.inf
     cost, surplus = 0.0, -count
     for state in held:
-        surplus += states[state].on
+        if states[state].on:
+            surplus += 1
     for _ in range(abs(surplus)):
         chosen, least = 0, np.inf
         for i in range(len(held)):

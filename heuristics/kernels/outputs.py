@@ -17,7 +17,7 @@ from ucmodel.solving.decomposition.unit_tables import Array, fuel_cost, record_t
 
 RIPPLE = record_type(amplitude=float, frequency=float, origin=float, lift=float)
 ZONE = record_type(low=float, high=float)
-_ATTEMPTS = 6
+_ATTEMPTS = 6  # to share out a difference, since zones push some of the shares back
 
 
 class Curves(NamedTuple):
@@ -84,9 +84,8 @@ def _balance(
             room += high[g] - mw[g] if short > 0 else mw[g] - low[g]
             moved = mw[g] + short
             if _allowed(curves.zones[g], moved, low[g], high[g]) == moved:
-                more = _true_cost(fleet, curves, g, t, moved) - _true_cost(
-                    fleet, curves, g, t, mw[g]
-                )
+                before = _true_cost(fleet, curves, g, t, mw[g])
+                more = _true_cost(fleet, curves, g, t, moved) - before
                 if more < cheapest:
                     taker, cheapest = g, more
         if taker >= 0:

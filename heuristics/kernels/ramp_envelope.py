@@ -54,10 +54,9 @@ def _narrow(fleet: Fleet, on: Array, low: Array, top: Array, t: int, beside: int
     if min(room_up, room_down) >= 0:
         for g in range(len(on)):
             if on[g, t]:
-                low[g, t], top[g, t] = (
-                    max(low[g, t], top[g, t] - room_down),
-                    min(top[g, t], low[g, t] + room_up),
-                )
+                lowest = max(low[g, t], top[g, t] - room_down)
+                top[g, t] = min(top[g, t], low[g, t] + room_up)
+                low[g, t] = lowest
 
 
 @lean_routine
@@ -102,11 +101,9 @@ def _period_cost(fleet: Fleet, on: Array, low: Array, top: Array, t: int) -> flo
         if needed <= 0:
             break
         if g != RENEWABLES:
-            room = (
-                0.0
-                if top[g, t] == OFF
-                else min(step.mw + room, top[g, t]) - max(step.mw, low[g, t])
-            )
+            if top[g, t] == OFF:
+                continue
+            room = min(step.mw + room, top[g, t]) - max(step.mw, low[g, t])
         supplied = min(max(room, 0.0), needed)
         cost, needed = cost + supplied * step.price, needed - supplied
     return cost

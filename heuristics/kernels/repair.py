@@ -18,6 +18,9 @@ from heuristics.kernels.period_dispatch import (
 from ucmodel.core.jit import kernel, lean_routine, merged, routine
 from ucmodel.solving.decomposition.unit_tables import Array, Record, switch_cost
 
+_ATTEMPTS = 3  # since mending the times can undo the reserve, where a unit is barred from periods
+_CHANGE_TO_ON, _CHANGE_TO_OFF = 1, 3  # as distances between commitments: capacity is worth keeping
+
 
 @kernel
 def repair(fleet: Fleet, on: Array) -> float:
@@ -26,9 +29,8 @@ def repair(fleet: Fleet, on: Array) -> float:
     for g in range(len(on)):
         for t in range(periods):
             on[g, t] = cells[g, t].can_be_on if on[g, t] else not cells[g, t].can_be_off
-    # Mending the times can undo the reserve where a unit is barred from some periods.
     limits, stubborn = tally(fleet, on), np.empty(len(on), np.int64)
-    for attempt in range(3):
+    for attempt in range(_ATTEMPTS):
         if not commit_for_reserve(fleet, on, limits) and attempt:
             break
         for g in stubborn[: _mend_all(fleet, on, stubborn)]:
@@ -71,7 +73,8 @@ def _mend_all(fleet: Fleet, on: Array, stubborn: Array) -> int:
     for g in range(len(on)):
         mend_times(fleet.units[g], fleet.cells[g], on[g])
         if switching_cost(fleet.units[g], fleet.cells[g], fleet.tiers[g], on[g]) == np.inf:
-            stubborn[count], count = g, count + 1
+            stubborn[count] = g
+            count += 1
     return count
 
 
@@ -90,7 +93,8 @@ def mend_times(unit: Record, cells: Array, on: Array) -> None:
             else:
                 on[t] = False
         if on[t] != state:
-            state, age, run_before = on[t], 0, max(age, 1) if state else 0
+            run_before = max(age, 1) if state else 0
+            state, age = on[t], 0
         age += 1
 
 
@@ -114,7 +118,8 @@ def _nearest_allowed(unit: Record, cells: Array, tiers: Array, on: Array) -> Non
                     distance[t, 1 - state], previous[t, 1 - state] = so_far, begin
                 if t == periods or not (cells[t].can_be_on if state else cells[t].can_be_off):
                     break
-                so_far += 0 if on[t] == state else 1 if state else 3  # capacity is worth keeping
+                if on[t] != state:
+                    so_far += _CHANGE_TO_ON if state else _CHANGE_TO_OFF
     end, following = periods, int(distance[periods, 1] < distance[periods, 0])
     while end >= 0 and distance[end, following] < np.inf:
         begin = previous[end, following]
@@ -137,17 +142,19 @@ def decommit(
     for g in fleet.priority[::-1]:
         unit = fleet.units[g]
         for step in range(2 * periods):  # forwards for the starts, then backwards for the stops
-            t = step if step < periods else 2 * periods - 1 - step
+            is_forwards = step < periods
+            t = step if is_forwards else 2 * periods - 1 - step
             if not on[g, t]:
                 continue
             begins = not (on[g, t - 1] if t else unit.was_on)
             ends = t + 1 == periods or not on[g, t + 1]
             end = t + 1
-            if step < periods and begins:
+            may_drop_alone = (unit.min_down <= 1 and not ends) if is_forwards else ends
+            if is_forwards and begins:
                 while end < periods and on[g, end] and end - t <= unit.min_up:
                     end += 1
                 end = end if end - t <= unit.min_up else t + 1
-            elif not (ends if step >= periods else unit.min_down <= 1 and not ends):
+            elif not may_drop_alone:
                 continue
             for i in range(t, end):
                 period = fleet.periods[i]

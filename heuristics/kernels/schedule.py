@@ -11,6 +11,7 @@ from ucmodel.core.jit import lean_kernel, lean_routine, long_routine
 from ucmodel.solving.decomposition.unit_tables import Array, record_type
 
 KNOWN = record_type(key=np.int64, cost=float)
+_REMEMBERED = 2**16  # dispatches, which take one megabyte
 
 
 class PricedCommitment(NamedTuple):
@@ -33,7 +34,7 @@ class Dispatcher(NamedTuple):
 def new_dispatcher(kinds: Kinds) -> Dispatcher:
     wanted, present = np.zeros((2, len(kinds.table)), np.int64)
     return Dispatcher(
-        np.zeros(2**16, KNOWN), wanted, present, np.zeros(len(kinds.members)), np.zeros(4)
+        np.zeros(_REMEMBERED, KNOWN), wanted, present, np.zeros(len(kinds.members)), np.zeros(4)
     )
 
 

@@ -49,7 +49,8 @@ def walk_on(
         for t in range(on.shape[1]):
             fingerprint, differs = memory.period_keys[t], False
             for g in range(len(on)):
-                fingerprint += memory.cell_keys[g, t] * trial[g, t]
+                if trial[g, t]:
+                    fingerprint += memory.cell_keys[g, t]
                 differs |= trial[g, t] != on[g, t]
             place = place_of(fingerprint, memory.fingerprints) if differs else -1
             if not differs:

@@ -14,7 +14,7 @@ from ucmodel.solving.decomposition.unit_tables import (
 # The layers of a plan, and of the charges on it.
 ON, START, STOP, POWER, OFFER = range(5)
 _FRESH, _INITIAL = -1, -2  # in place of a previous state: a start, and the state before period 1
-_SLACK = 1e-7
+_SLACK = 1e-7  # MW, by which rounding may carry a level past a limit
 
 
 def self_schedule(tables: UnitTables, levels: Array, charges: Array) -> tuple[Array, Array]:
@@ -100,7 +100,8 @@ def _plan(
             if t == 0 and unit.was_on and (left == left_at_first or is_cut_short):
                 _ramp(unit, initial, before, output[t], limit, value, here, came, _INITIAL)
             most_left = after_start if is_cut_short else min(left + 1, after_start)
-            for last in range(left + (left > 0), most_left + 1 if t else 0):
+            least_left = left + 1 if left else 0
+            for last in range(least_left, most_left + 1 if t else 0):
                 _ramp(
                     unit,
                     output[t - 1],
@@ -138,7 +139,8 @@ def _choices(
     for t, cell in enumerate(cells):
         per_mw = charges[POWER, t] + max(0.0, -charges[OFFER, t])
         for k, level in enumerate(levels):
-            mw, place = min(max(level, cell.low), cell.high), k if unit.is_limited else 0
+            mw = min(max(level, cell.low), cell.high)
+            place = k if unit.is_limited else 0
             cost = fuel_cost(cell, kinks, mw) + charges[ON, t] + per_mw * mw
             if cost < running[t, place]:
                 output[t, place], running[t, place] = mw, cost
@@ -154,12 +156,15 @@ def _cheapest_rest(
     for s in range(t - 1, -2, -1):
         if s >= 0 and not cells[s].can_be_off:
             break
-        cost = stopped[s] if s >= 0 else np.inf if unit.was_on else 0.0
+        if s >= 0:
+            cost, age, origin = stopped[s], t - s, s
+        else:  # the rest that it was in before period 1
+            cost = np.inf if unit.was_on else 0.0
+            age, origin = t + unit.initial_periods, _INITIAL
         if cost < np.inf and t < len(cells):
-            age = t - s if s >= 0 else t + unit.initial_periods
             cost += switch_cost(unit, cells[t], tiers, False, age)
         if cost < best:
-            best, began = cost, s if s >= 0 else _INITIAL
+            best, began = cost, origin
     return best, began
 
 
@@ -218,7 +223,8 @@ def _trace(
 def _fill_in(unit: Record, charges: Array, plan: Array) -> None:
     """The starts, stops and reserve offers that go with a plan's commitment and output."""
     periods = plan.shape[1]
-    was_on, before = 1.0 * unit.was_on, unit.initial_power
+    was_on = 1.0 if unit.was_on else 0.0
+    before = unit.initial_power
     for t in range(periods):
         on = plan[ON, t]
         plan[START, t], plan[STOP, t] = max(0.0, on - was_on), max(0.0, was_on - on)
