@@ -10,6 +10,7 @@ import pytest
 from ucmodel import CaseError, DataWarning, Result, load_case
 from ucmodel.io.export import as_csv, as_json, as_workbook
 from ucmodel.stored import MANIFEST
+from ucmodel.wind import read_scenarios
 from validation.output.manifest import Written, manifest_bytes
 
 pytestmark = pytest.mark.filterwarnings("error::ucmodel.core.errors.DataWarning")
@@ -151,3 +152,13 @@ def test_a_name_that_a_spreadsheet_would_act_on_stays_text(tmp_path, name):
     path = written(tmp_path, as_workbook(case)) / "case.xlsx"
     assert openpyxl.load_workbook(path)["wind"]["B1"].data_type == "s"
     assert list(load_case(path).renewables) == [name]
+
+
+def test_numbers_that_repeat_for_each_scenario_or_date_are_its_hours():
+    hours = pd.DataFrame({"W1": range(24)})[::-1]
+    days = pd.concat([hours.assign(scenario=name) for name in ("calm", "windy")])
+    found = read_scenarios(load_case("kazarlis10-wind"), days)
+    assert found.available["W1"].tolist() == [[*range(24)]] * 2
+    load = pd.concat([hours.assign(date=date) for date in ("2024-03-01", "2024-03-02")])
+    tables = frames("wood4") | {"load": load.rename(columns={"W1": "demand"})}
+    assert load_case(tables).demand == (*range(24),) * 2

@@ -23,6 +23,7 @@ from ucmodel.io.tables.numbers import Exact, RowNumber
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _FIRST_DAY = datetime.datetime(1899, 12, 31)  # from which a workbook counts hours past 24:00
 _SHARED_FORMULA = re.compile(rb" t=.shared.")  # openpyxl would copy it into each cell
+_DAY_TITLE = re.compile(r"scenario|date|day|datum|fecha", re.I)
 
 
 class LinePlace(NamedTuple):
@@ -206,11 +207,23 @@ def _frame_grid(frame: Any, name: str) -> CellGrid:
         cells = labels.astype(object).where(labels.notna(), None).tolist()
         if labels.name is None and pd.api.types.is_integer_dtype(labels):
             is_joined = labels.has_duplicates and 0 in labels  # as `pd.concat` leaves them
-            if is_joined or labels.equals(pd.RangeIndex(len(frame))):
+            if is_joined and not _counts_hours(frame, labels):
+                continue
+            if labels.equals(pd.RangeIndex(len(frame))):
                 continue
             cells = list(map(RowNumber, cells))
         rows = [[cell, *row] for cell, row in zip([labels.name, *cells], rows, strict=True)]
     return CellGrid(name, _lines(name, "row", enumerate(rows)))
+
+
+def _counts_hours(frame: Any, labels: Any) -> bool:
+    """Whether each scenario or date has each of the labels once, so that they may be its hours."""
+    for title, days in frame.items():
+        if _DAY_TITLE.search(str(title)):
+            pairs = set(zip(days, labels, strict=True))
+            if len(frame) == len(pairs) == days.nunique() * labels.nunique():
+                return True
+    return False
 
 
 def _lines(source: str, word: str, rows: Iterable[tuple[int, Any]]) -> Iterator[CellLine]:
