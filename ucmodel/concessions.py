@@ -36,7 +36,8 @@ def _given_way(operation: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, pd.
     for quantity, deed in _CONCESSIONS.items():
         if (table := operation.get(quantity)) is None:
             continue
-        if quantity == "product_shortfall" or list(table) == ["system"]:
+        is_the_systems = quantity != "overload" and list(table) == ["system"]
+        if quantity == "product_shortfall" or is_the_systems:
             yield from ((deed.format(name), mw) for name, mw in table.items())
             continue
         used = table.loc[:, table.max() > _NOISE].sum().sort_values(ascending=False, kind="stable")

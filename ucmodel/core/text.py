@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 
 def counted(number: int, noun: str) -> str:
@@ -29,6 +29,14 @@ def period_word(minutes: int) -> str:
 def cost_word(maximise: bool) -> str:
     """What a message calls the objective's value. One that is maximised need not be a profit."""
     return "objective" if maximise else "cost"
+
+
+def unlike(ours: str, names: Iterable[object], ending: str) -> str:
+    """A name that we make, with the ending added until it is none of the user's, in any case."""
+    taken = {str(name).casefold() for name in names}
+    while ours.casefold() in taken:
+        ours += ending
+    return ours
 
 
 def first_few(names: Sequence[str], most: int = 8) -> str:

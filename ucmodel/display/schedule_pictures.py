@@ -12,7 +12,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
-from ucmodel.core.text import counted
+from ucmodel.core.text import counted, unlike
 from ucmodel.display.axes import (
     COLOURS,
     GREEN,
@@ -126,7 +126,8 @@ def _stack(
             axes.stairs(bottom, edges, baseline=ceiling, fill=True, **style)
         floor, ceiling = top, bottom
     if len(demand):
-        keys.append((axes.stairs(demand, edges, baseline=None, color="black", lw=1), "demand"))
+        label = unlike("demand", (name for _, name in keys), " (system)")
+        keys.append((axes.stairs(demand, edges, baseline=None, color="black", lw=1), label))
     highest = max([*demand, *floor, 1])
     if broken := sorted({hour for _, hour in marks}):
         arrows = axes.scatter(broken, [1.04 * highest] * len(broken), s=14, c=RED, marker="v")

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ucmodel.core.text import period_word
+from ucmodel.core.text import period_word, unlike
 from ucmodel.schedule import Schedule
 
 OFF = "."
@@ -13,9 +13,11 @@ def other_supply(schedule: Schedule) -> pd.DataFrame:
     tables, parts = schedule.operation, [schedule.dispatch.iloc[:, :0]]
     parts += [tables["discharge"] - tables["charge"]] if "charge" in tables else []
     parts += [-tables["served"]] if "served" in tables else []
+    devices = [name for frame in (schedule.dispatch, schedule.renewables, *parts) for name in frame]
     for quantity, sign in (("unserved", 1), ("surplus", -1)):
         if quantity in tables and tables[quantity].to_numpy().max() > 1e-6:
-            parts.append(sign * tables[quantity].sum(axis=1).rename(quantity))
+            title = unlike(quantity, devices, " (system)")
+            parts.append(sign * tables[quantity].sum(axis=1).rename(title))
     return pd.concat(parts, axis=1)
 
 

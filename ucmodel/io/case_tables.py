@@ -55,7 +55,9 @@ def read_tables(
     units = read("units", lambda found: read_units(found, options))
     grid, before = network_data.network if network_data else None, len(faults)
     buses = read("buses", lambda found: read_buses(found, grid.buses if grid else None))
-    lines = read("lines", lambda found: read_lines(found, buses.shares if buses else None))
+    listed_buses = buses.shares if buses else None
+    of_units = {unit.bus for unit in (units or {}).values()}
+    lines = read("lines", lambda found: read_lines(found, listed_buses, of_units))
     names = bus_names(grid, buses, lines) if len(faults) == before else {}
     load = read("load", lambda found: _load(found, "bus_load" not in grids))
     loads = read("bus_load", lambda found: read_bus_load(found, names, load))

@@ -60,15 +60,23 @@ def read_buses(grids: Iterable[CellGrid], known: Collection[str] | None) -> BusT
     return BusTable(shares, reference, renewables)
 
 
-def read_lines(grids: Iterable[CellGrid], buses: Collection[str] | None) -> LineTable:
-    """The ends are checked against the `buses`, if they are known."""
+def read_lines(
+    grids: Iterable[CellGrid], buses: Collection[str] | None, of_units: Collection[str | None] = ()
+) -> LineTable:
+    """The ends are checked against the `buses`, if they are known.
+
+    Otherwise two spellings are one bus, unless both are among the buses `of_units`.
+    """
     found, namer, faults, unknown = LineTable({}, []), LineNamer(), list[str](), list[str]()
     ends, spelt, first_spelt = ("from_bus", "to_bus"), Spellings(buses), dict[str, str]()
 
     def bus_called(name: str) -> str:
         if buses is not None:
             return spelt(name)
-        if (first := first_spelt.setdefault(name.casefold(), name)) != name:
+        first = first_spelt.setdefault(name.casefold(), name)
+        if name in of_units and first in of_units:
+            return name
+        if first != name:
             warn(
                 f"bus {name} is taken to be bus {first}; if they differ, list both in a table buses"
             )

@@ -16,8 +16,15 @@ class LineNamer:
 
     def __init__(self) -> None:
         self._counts = Counter[frozenset[str]]()
+        self._taken = set[str]()  # a bus may have a dash in its own name
 
     def __call__(self, from_bus: str, to_bus: str) -> str:
         """The name of the next line between the buses."""
-        self._counts[ends := frozenset((from_bus, to_bus))] += 1
-        return f"{from_bus}-{to_bus}" + f"#{self._counts[ends]}" * (self._counts[ends] > 1)
+        ends = frozenset((from_bus, to_bus))
+        while True:
+            self._counts[ends] += 1
+            number = f"#{self._counts[ends]}" if self._counts[ends] > 1 else ""
+            name = f"{from_bus}-{to_bus}{number}"
+            if name not in self._taken:
+                self._taken.add(name)
+                return name

@@ -17,6 +17,7 @@ from ucmodel.check.reading.given import Rows
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.core.seeds import chosen_seed
 from ucmodel.core.shares import read_gap
+from ucmodel.core.text import unlike
 from ucmodel.io.load import load_case
 from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.options import users_rules
@@ -225,10 +226,15 @@ def _drawn_seed(folder: Path) -> int:
     return next((seed for seed in drawn if seed is not None), chosen_seed(None))
 
 
+def case_names(given: Sequence[str | None]) -> list[str]:
+    """A case without a name goes by its number."""
+    return [name or unlike(f"case {n}", given, " (unnamed)") for n, name in enumerate(given, 1)]
+
+
 def _jobs(
     experiment: Experiment, entries: Sequence[Entry], drawn_seed: int | None
 ) -> Iterator[Job]:
-    names = [case.name or f"case {number}" for number, (case, _) in enumerate(entries, 1)]
+    names = case_names([case.name for case, _ in entries])
     if not names:
         raise CaseError("a campaign needs at least one case")
     raise_all(f"two cases are called {name}" for name in set(names) if names.count(name) > 1)

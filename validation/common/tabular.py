@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ucmodel.core.text import unlike
 from ucmodel.display import markup
 from ucmodel.io.files import csv_text, for_spreadsheets
 from ucmodel.io.tables.table import as_text
@@ -118,7 +119,8 @@ class Table:
         """
         # Rounded far below the check's tolerance, to hide the solver's noise and -0.0.
         rows = list((frame.round(9) + 0).itertuples(name=None))
-        return cls(name, title, [HOUR, *(Column(unit, show, unit) for unit in frame)], rows)
+        hour = HOUR._replace(key=unlike(HOUR.key, frame, " number"))
+        return cls(name, title, [hour, *(Column(unit, show, unit) for unit in frame)], rows)
 
     @property
     def columns(self) -> list[tuple[str, Callable[[Any], str]]]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ucmodel.core.text import period_word
+from ucmodel.core.text import period_word, unlike
 from ucmodel.result import Result
 from ucmodel.schedule import Schedule
 from validation.common.disk import file_name, json_bytes
@@ -107,10 +107,12 @@ def _hourly(frame: pd.DataFrame, schedule: Schedule | None) -> Table:
     if schedule is None:
         return table
     count, *others = table.schema
-    columns = [count._replace(heading=period_word(schedule.period_minutes)), *others]
+    names = [*frame, *schedule.renewables]  # which `check` looks for in a commitment too
+    count = count._replace(heading=unlike(period_word(schedule.period_minutes), names, " number"))
     if not schedule.timestamps:
-        return replace(table, schema=columns)
+        return replace(table, schema=[count, *others])
     rows = [
         (t, stamp, *row) for (t, *row), stamp in zip(table.rows, schedule.timestamps, strict=True)
     ]
-    return replace(table, schema=[columns[0], Column("time"), *others], rows=rows)
+    time = Column(unlike("time", names, "stamp"))
+    return replace(table, schema=[count, time, *others], rows=rows)

@@ -19,7 +19,12 @@ from ucmodel.io.tables.numbers import is_blank
 from ucmodel.io.tables.series import read_series
 from ucmodel.io.tables.table import Table, split_title
 from ucmodel.io.tables.time_axis import need_periods_of
-from ucmodel.io.tables.time_columns import TimeColumns, find_time_columns, is_hour_title
+from ucmodel.io.tables.time_columns import (
+    TimeColumns,
+    device_columns,
+    find_time_columns,
+    is_hour_title,
+)
 
 # Columns that papers print beside the units, and that follow from them.
 _DERIVED = re.compile(
@@ -27,7 +32,6 @@ _DERIVED = re.compile(
     r"|notes?|remarks?|comments?"
 )
 _NO_OUTPUT = re.compile(r"cost|emission|note|remark|comment", re.I)
-_AGAIN = " (again)"  # tells the second column of a unit from its first
 
 
 def from_table(grids: Iterable[CellGrid], expected: Expected) -> Columns:
@@ -52,7 +56,7 @@ def from_table(grids: Iterable[CellGrid], expected: Expected) -> Columns:
     def rows(wanted: Sequence[str]) -> Floats:
         return np.array([series.get(name, [np.nan] * hours) for name in wanted]).reshape(-1, hours)
 
-    parts = [rows([g + end for g in names.units]) for end in ("", _AGAIN)]
+    parts = [rows(names.units), rows([names.second(g) for g in names.units])]
     if (kinds := status_and_mw(*(part for part in parts if not np.isnan(part).any()))) is None:
         raise CaseError(
             f"{table.source}: every unit is given twice, and not as its status beside its MW; "
@@ -123,12 +127,24 @@ def _has_hours_across(corner: str, across: int, expected: Expected) -> bool:
 def _time_columns(table: Table, names: Names) -> TimeColumns:
     """Where the units are rows, the corner of the table says `unit`, and the hours follow it."""
     first = table.header[0]
-    times = find_time_columns(table, 0 if is_corner(first) and not names.by_name(first) else None)
+    corner = 0 if is_corner(first) and not names.by_name(first) else None
+    devices = _device_columns(table, names)
+    times = find_time_columns(table, corner, devices)
     if times.main is None:
         return times
     hours = table.column(times.main)  # which a table in several parts repeats for each
-    again = [c for c, title in enumerate(table.header) if title == table.header[times.main]]
+    again = {c for c, title in enumerate(table.header) if title == table.header[times.main]}
+    again -= devices
     return replace(times, every=times.every | {c for c in again if table.column(c) == hours})
+
+
+def _device_columns(table: Table, names: Names) -> set[int]:
+    """A device may be called as a time is. A unit has a column, whatever that holds."""
+    named = {c: name for c, title in enumerate(table.header) if (name := names.by_name(title))}
+    found = device_columns(table, named)
+    lacking = {*names.units} - {named[column] for column in found}
+    last = {name: column for column, name in named.items() if name in lacking}
+    return found | {*last.values()}
 
 
 def _columns(
@@ -138,8 +154,7 @@ def _columns(
     titles = {
         column: title
         for column, title in enumerate(table.header)
-        if column != times.main and not table.is_spare(column)
-        if column not in times.every or names.by_name(title)
+        if column not in times.every and not table.is_spare(column)
     }
     devices = {column: names.by_name(title) for column, title in titles.items()}
     named = {*devices.values()} & {*names.units}
@@ -158,7 +173,7 @@ def _columns(
     passed_over = []
     for column, title in titles.items():
         if (name := devices[column]) in columns and is_paired and name in names.units:
-            columns[f"{name}{_AGAIN}"] = column
+            columns[names.second(name)] = column
         elif name in columns:
             faults.append(f"{table.source}: {name} is given more than once")
         elif name is not None:

@@ -41,6 +41,13 @@ class Names:
         beside = _KIND_OF_NAME.fullmatch(_without_measure(title)[:200])
         return self._named(beside[1] or beside[2]) if beside else None
 
+    def second(self, unit: str) -> str:
+        """What the second column of a unit goes by, which is no device's name."""
+        name = f"{unit} (again)"
+        while name in self._exact:
+            name += "'"
+        return name
+
     def numbering(self, numbers: Iterable[int]) -> dict[int | None, str]:
         """The unit of each number: that in its name, or else its place, counted from 0 or 1."""
         used = set(numbers)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from ucmodel.io.messages import once
+from ucmodel.io.messages import once, warn
 from ucmodel.io.tables.grids import CellLine
 from ucmodel.io.tables.measures import MEASURE, split_cell
 from ucmodel.io.tables.numbers import NumberReader, RowNumber, is_number
@@ -105,7 +105,10 @@ class Table:
                 filled = sum(map(bool, rows[0].cells)) if rows else 0
                 is_whole = sum(map(bool, row.cells)) >= filled
                 is_mean = label.casefold() in ("average", "mean")
-                if not (names and is_whole) or is_mean or any(self._sums(rows, row)):
+                if not (names and is_whole):
+                    continue
+                if is_mean or any(self._sums(rows, row)):
+                    self._warn_of_doubt(rows, row, label, is_mean)
                     continue
             elif not label and row is self.rows[-1]:
                 is_continued = names and any(map(paired_figures, row.cells))  # by more zones, say
@@ -120,18 +123,33 @@ class Table:
         is_sum = len(rows) > 5 and any(sums := list(self._sums(rows, self.rows[-1]))) and all(sums)
         return replace(self, rows=rows) if is_sum else self
 
+    def _warn_of_doubt(
+        self, rows: list[CellLine], last: CellLine, label: str, is_mean: bool
+    ) -> None:
+        """A row that is left out as a total or a mean is named, unless all its figures agree."""
+        for above, figure in self._figures(rows, last):
+            expected = sum(above) / len(above) if is_mean and above else sum(above)
+            if not math.isclose(expected, figure, rel_tol=1e-3):
+                warn(
+                    f"{self.source}: the row {label!r} is taken for a summary, and is not read; "
+                    "if that is a name, choose another"
+                )
+                return
+
     def _sums(self, rows: list[CellLine], last: CellLine) -> Iterator[bool]:
         """For each number in the last row, whether it is the sum of two or more above it."""
+        for above, total in self._figures(rows, last):
+            yield sum(map(bool, above)) > 1 and math.isclose(sum(above), total, rel_tol=1e-3)
+
+    def _figures(self, rows: list[CellLine], last: CellLine) -> Iterator[tuple[list[float], float]]:
+        """Each number in the last row, after those above it. There are none if one is unsound."""
         number = self.numbers(range(len(self.header)))
         for column, cell in enumerate(last.cells):
             if is_number(cell):
                 try:
-                    above = [number(row.cells[column]) for row in rows]
-                    total = number(cell)
+                    yield [number(row.cells[column]) for row in rows], number(cell)
                 except (ValueError, IndexError):
-                    yield False
-                    continue
-                yield sum(map(bool, above)) > 1 and math.isclose(sum(above), total, rel_tol=1e-3)
+                    yield [], math.nan
 
 
 def split_title(title: str) -> tuple[str, str]:

@@ -1,10 +1,11 @@
 """Which columns of a table tell the time, and what they say together."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 
 from ucmodel.io.tables.dates import month_name
+from ucmodel.io.tables.numbers import is_blank, is_number
 from ucmodel.io.tables.table import Table, is_summary, split_title
 from ucmodel.io.tables.time_labels import Label, read_labels
 from ucmodel.io.tables.zones import ABBREVIATIONS, HOUR, zone_of_cell
@@ -68,8 +69,34 @@ def marks_end(title: str) -> bool | None:
     return None
 
 
-def find_time_columns(table: Table, corner: int | None = None) -> TimeColumns:
-    """The columns that are titled so. Failing them, the `corner`, or a first untitled column."""
+def device_columns(table: Table, named: Collection[int]) -> set[int]:
+    """Of the columns `named` after a device, such as a farm called `day`, those of its figures.
+
+    The others hold dates or clocks, or count the hours where no other column does.
+    """
+    hours = [c for c, title in enumerate(table.header) if is_hour_title(title)]
+    hours.sort(key=lambda column: column in named)
+    count = next((c for c in hours if _is_count(table.column(c))), None)
+    return {c for c in named if c != count and _holds_figures(table.column(c)[:_SAMPLE])}
+
+
+def _is_count(cells: list[str]) -> bool:
+    numbers = {int(cell) for cell in cells if cell.isdecimal() and len(cell) < 10}
+    return bool(numbers) and min(numbers) <= 1 and len(numbers) == max(numbers) - min(numbers) + 1
+
+
+def _holds_figures(cells: list[str]) -> bool:
+    return all(is_number(cell) or is_blank(cell) for cell in cells)
+
+
+def find_time_columns(
+    table: Table, corner: int | None = None, devices: Collection[int] = ()
+) -> TimeColumns:
+    """The columns that are titled so. Failing them, the `corner`, or a first untitled column.
+
+    The columns of `devices` tell no time, whatever they are called.
+    """
+    table = replace(table, header=["MW" if c in devices else x for c, x in enumerate(table.header)])
     names = [split_title(title)[0] for title in table.header]
     parts = {
         part: column

@@ -204,7 +204,7 @@ class _Reader:
             offering = [
                 g for g, u in units.items() if (u.offers_reserve if is_old else name in u.products)
             ]
-            products["spinning" if is_old else name] = {
+            products["spinning" if is_old and "spinning" not in found else name] = {
                 "requirement": reserve.amount,
                 "units": None if len(offering) == len(units) else offering,
                 "shortfall_price": _mapped(
