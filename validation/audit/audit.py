@@ -6,13 +6,13 @@ from typing import Any, Literal, NamedTuple
 
 from ucmodel.check.nearest import Nearest
 from ucmodel.check.remedies import Remedy
-from ucmodel.display import markup
 from ucmodel.result import Result, Violation, named_parts
 from ucmodel.schedule import Schedule
 from ucmodel.stored import FORMAT_VERSION
 from validation.audit import wording
 from validation.audit.claims import Claim
 from validation.common.case_summary import CaseSummary
+from validation.common.findings import Findings, Study
 from validation.common.reference import gap_to, reference_of
 from validation.common.tabular import HOUR, Column, Table, columns_of, cost_column, reworded
 from validation.common.text import cost_word, money, yes_or_no
@@ -42,7 +42,7 @@ class Alternative(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Audit:
+class Audit(Study):
     """The findings on a schedule or a claimed cost. `check` makes one.
 
     Attributes
@@ -200,13 +200,14 @@ class Audit:
             "notes": list(self.remarks()),
         }
 
-    def _repr_html_(self) -> str:
-        tables = (table._repr_html_() for table in self.tables())
-        return markup.fragment(markup.paragraphs([self.verdict, *self.remarks()]), *tables)
+    def _findings(self) -> Findings:
+        return Findings(list(self.tables()), list(self.remarks()), self.verdict)
 
     def __str__(self) -> str:
-        parts = ["\n".join([self.verdict, *self.remarks()])]
-        for table in self.tables():
+        """The verdict comes first here, since the violations may fill the screen."""
+        findings = self._findings()
+        parts = ["\n".join(findings.sentences)]
+        for table in findings.tables:
             parts.append(str(replace(table, rows=table.rows[:_MOST_LINES])))
             if (more := len(table.rows) - _MOST_LINES) > 0:
                 parts[-1] += f"\nand {more:,} more, which --json and --out list"

@@ -21,6 +21,7 @@ from ucmodel.stored import FORMAT_VERSION
 from validation.audit.claims import PROOF_GAP, Claim, refutes
 from validation.audit.claims_table import read_claims
 from validation.common.case_summary import CaseSummary, summary_of
+from validation.common.findings import Findings, Study
 from validation.common.progress import working
 from validation.common.reference import gap_to, reference_of
 from validation.common.tabular import Column, Table, columns_of
@@ -54,7 +55,7 @@ class JudgedClaim(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class ClaimsAudit:
+class ClaimsAudit(Study):
     """The verdicts on a table of claimed costs. `check_claims` makes one.
 
     Attributes
@@ -210,13 +211,13 @@ class ClaimsAudit:
             "notes": list(self.remarks()),
         }
 
-    def _repr_html_(self) -> str:
-        tables = (table._repr_html_() for table in (self.case_table(), self.claim_table()))
-        return markup.fragment(markup.paragraphs([self.verdict, *self.remarks()]), *tables)
+    def _findings(self) -> Findings:
+        return Findings([self.case_table(), self.claim_table()], list(self.remarks()), self.verdict)
 
     def __str__(self) -> str:
-        findings = "\n".join([self.verdict, *self.remarks()])
-        return f"{self.claim_table().with_note()}\n\n{self.case_table()}\n\n{findings}"
+        """The long table comes first here, so that the summary stays on the screen."""
+        (cases, claims), remarks, verdict = self._findings()
+        return Findings([claims, cases], remarks, verdict).text()
 
 
 def check_claims(

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from ucmodel import __version__
-from ucmodel.display import markup
 from ucmodel.result import Result
 from ucmodel.stored import FORMAT_VERSION
 from validation.campaigns.store import StoredTrial
+from validation.common.findings import Findings, Study
 from validation.common.statistics import Friedman, cases_needed, friedman
 from validation.common.tabular import SEED, Column, Table, columns_of
 from validation.common.text import cost_word, duration, money, p_value, percent, share, whole
@@ -21,7 +21,7 @@ from validation.experiments.trials import MethodTrials
 
 
 @dataclass(frozen=True, eq=False)
-class Campaign:
+class Campaign(Study):
     """The trials of several methods on several cases.
 
     `run_campaign` and `load_campaign` make one.
@@ -215,15 +215,9 @@ class Campaign:
             "notes": list(self._notes()),
         }
 
-    def _repr_html_(self) -> str:
-        tables = self.summary_table(), self.rank_table(), self.error_table()
-        shown = (table._repr_html_() for table in tables if table.rows)
-        return markup.fragment(*shown, markup.paragraphs(self.remarks()))
-
-    def __str__(self) -> str:
-        parts = [str(self.summary_table()), self.rank_table().with_note()]
-        parts += [str(self.error_table())] if self.errors else []
-        return "\n\n".join([*parts, "\n".join(self.remarks())])
+    def _findings(self) -> Findings:
+        tables = [self.summary_table(), self.rank_table(), self.error_table()]
+        return Findings(tables, list(self.remarks()))
 
 
 def campaign_of(

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from ucmodel.display import markup
 from ucmodel.result import CostsTold, Result
 from ucmodel.stored import FORMAT_VERSION
 from validation.common.case_summary import CaseSummary
+from validation.common.findings import Findings, Study
 from validation.common.reference import GapsTo, gap_to, is_optimum
 from validation.common.statistics import (
     LEVEL,
@@ -63,7 +63,7 @@ class Success(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Study):
     """The exact solve and the heuristics' trials, all on one model. `compare` makes one.
 
     Attributes
@@ -320,23 +320,25 @@ class Comparison:
             "rank_tests": [test._asdict() for test in self.rank_tests()],
         }
 
+    def _findings(self) -> Findings:
+        tables = [self.cost_table(), self.success_table(), self.test_table()]
+        return Findings(tables, [*costs_told_remarks(self), *outside_remarks(self.methods)])
+
     def _repr_html_(self) -> str:
         if self.exact.status == "infeasible":
-            return markup.fragment(markup.paragraphs(str(self).split("\n")))
-        tables = self.cost_table(), self.success_table(), self.test_table()
-        shown = (table._repr_html_() for table in tables if table.rows)
-        remarks = [*costs_told_remarks(self), *outside_remarks(self.methods)]
-        return markup.fragment(*shown, markup.paragraphs(remarks))
+            return Findings([], str(self).split("\n")).html()
+        return super()._repr_html_()
 
     def __str__(self) -> str:
+        """A terminal gets a shorter note on the costs, and only the leader's tests."""
         if self.exact.status == "infeasible":
             return "\n".join(map(str, filter(None, [self.yardstick, self.exact.conflict])))
-        parts = [f"{self.cost_table()}\n{self.yardstick}", self.success_table().with_note()]
+        costs, success, tests = self._findings().tables
         leader = self.leader and self.leader.method
-        if tests := [test for test in self.rank_tests() if leader in (test.first, test.second)]:
-            parts.append(replace(self.test_table(), rows=tests).with_note())
+        of_leader = [test for test in self.rank_tests() if leader in (test.first, test.second)]
+        tables = replace(costs, note=self.yardstick), success, replace(tests, rows=of_leader)
         remarks = [*map(wrapped, costs_told_remarks(self)), *outside_remarks(self.methods)]
-        return "\n\n".join(filter(None, [*parts, "\n".join(remarks)]))
+        return Findings(tables, remarks).text()
 
 
 def undecidable(comparison: Comparison, tests: Sequence[RankTest]) -> list[RankTest]:

@@ -15,7 +15,6 @@ from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError
 from ucmodel.core.interrupts import Interrupted
 from ucmodel.core.shares import read_gap
-from ucmodel.display import markup
 from ucmodel.lp.highs import Status
 from ucmodel.model.build import build_model
 from ucmodel.model.formulation import FORMULATIONS, Formulation
@@ -29,6 +28,7 @@ from ucmodel.solving.reformulation.symmetry import unaggregated
 from ucmodel.stored import FORMAT_VERSION
 from validation.common.case_hash import own_parts
 from validation.common.case_summary import CaseSummary, summary_of_case
+from validation.common.findings import Findings, Study
 from validation.common.progress import working
 from validation.common.tabular import Column, Table, columns_of, cost_column
 from validation.common.text import duration, money, percent, whole, wrapped
@@ -81,7 +81,7 @@ class FormulationResult:
 
 
 @dataclass(frozen=True, eq=False)
-class FormulationStudy:
+class FormulationStudy(Study):
     """One case, solved in several formulations. `compare_formulations` makes one.
 
     Attributes
@@ -201,8 +201,8 @@ class FormulationStudy:
         notes = list(self.remarks())
         return {"format_version": FORMAT_VERSION, "formulations": records, "notes": notes}
 
-    def _repr_html_(self) -> str:
-        return markup.fragment(self.table()._repr_html_(), markup.paragraphs(self.remarks()))
+    def _findings(self) -> Findings:
+        return Findings([self.table()], list(self.remarks()))
 
     def __str__(self) -> str:
         return "\n".join([self.table().with_note(), *map(wrapped, self.remarks())])

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from ucmodel.case.curves import lower_hull
-from ucmodel.display import markup
 from ucmodel.lp.program import TOLERANCE
 from ucmodel.result import Result
 from ucmodel.stored import FORMAT_VERSION
 from validation.common.case_summary import CaseSummary
+from validation.common.findings import Findings, Study
 from validation.common.tabular import Column, Table, columns_of
 from validation.common.text import duration, emitted, money, percent, yes_or_no
 
 
 @dataclass(frozen=True, eq=False)
-class Front:
+class Front(Study):
     """The least cost at each level of emissions. `validation.front` makes one.
 
     Attributes
@@ -152,13 +152,8 @@ class Front:
             "notes": list(self.remarks()),
         }
 
-    def _repr_html_(self) -> str:
-        findings = markup.paragraphs([self.verdict, *self.remarks()])
-        return markup.fragment(findings, self.table()._repr_html_())
-
-    def __str__(self) -> str:
-        findings = "\n".join([self.verdict, *self.remarks()])
-        return f"{self.table().with_note()}\n\n{findings}" if self.pairs else findings
+    def _findings(self) -> Findings:
+        return Findings([self.table()], list(self.remarks()), self.verdict)
 
 
 def _sheds_load(point: Result) -> bool:

@@ -17,15 +17,10 @@ from validation.common.case_summary import CaseSummary
 from validation.common.statistics import LEVEL, cases_needed
 from validation.common.tabular import HOUR, SEED, Column, Table, cost_column
 from validation.common.text import cost_word, duration, money, percent
-from validation.experiments.comparison import (
-    Comparison,
-    costs_told_remarks,
-    too_few_remark,
-    undecidable,
-)
+from validation.experiments.comparison import Comparison, too_few_remark, undecidable
 from validation.experiments.formulations import FormulationStudy
 from validation.experiments.front import Front
-from validation.experiments.outside_findings import outside_remarks, outside_table
+from validation.experiments.outside_findings import outside_table
 from validation.output import pictures as drawn
 from validation.output import wind_pictures as wind
 from validation.output.claim_pictures import claim_pictures
@@ -39,7 +34,7 @@ from validation.risk.study import RiskStudy
 def comparison_report(comparison: Comparison) -> Report:
     if (summary := comparison.outline) is None:
         raise CaseError("there is no report for a Comparison without the outline of its case")
-    leader, exact = comparison.leader, comparison.exact
+    findings, leader, exact = comparison._findings(), comparison.leader, comparison.exact
     verdict, remarks = comparison.yardstick, exact.conflict.lines() if exact.conflict else []
     if leader is not None:
         gap = comparison.gap(leader.mean)
@@ -59,19 +54,8 @@ def comparison_report(comparison: Comparison) -> Report:
         f"Heuristics against the exact solve on {summary.name}",
         verdict,
         "bad" if leader is None else "good" if comparison.gaps_to == "optimum" else "open",
-        [
-            *remarks,
-            *costs_told_remarks(comparison),
-            *_concessions(comparison.best),
-            *outside_remarks(comparison.methods),
-            *_notes(summary),
-        ],
-        [
-            comparison.cost_table(),
-            comparison.success_table(),
-            comparison.test_table(),
-            *_binding_tables(comparison.best),
-        ],
+        [*remarks, *findings.remarks, *_concessions(comparison.best), *_notes(summary)],
+        [*findings.tables, *_binding_tables(comparison.best)],
         list(drawn.of_comparison(comparison, summary)),
         list(_trial_tables({summary.name: comparison})),
     )
@@ -84,26 +68,22 @@ def audit_report(audit: Audit) -> Report:
         marks = [(v.unit, v.hour) for v in audit.violations if v.hour is not None]
         pictures += drawn.of_schedule(summary, schedule, whose, marks)
         pictures += drawn.of_networks(summary, schedule, whose)
+    tables, remarks, verdict = audit._findings()
     return Report(
         f"Audit on {summary.name}",
-        audit.verdict[0].upper() + audit.verdict[1:],
+        verdict[0].upper() + verdict[1:],
         "bad" if not audit.passed else "open" if audit.claim == "possible" else "good",
-        [*audit.remarks(), *_notes(summary)],
-        list(audit.tables()),
+        [*remarks, *_notes(summary)],
+        tables,
         pictures,
     )
 
 
 def claims_report(audit: ClaimsAudit) -> Report:
-    return Report(
-        "Claimed costs against proven bounds",
-        audit.verdict,
-        "open" if audit.passed else "bad",
-        list(audit.remarks()),
-        [audit.case_table()],
-        list(claim_pictures(audit)),
-        [audit.claim_table()],
-    )
+    (cases, claims), remarks, verdict = audit._findings()
+    title = "Claimed costs against proven bounds"
+    tone: Tone = "open" if audit.passed else "bad"
+    return Report(title, verdict, tone, remarks, [cases], list(claim_pictures(audit)), [claims])
 
 
 def campaign_report(campaign: Campaign) -> Report:
@@ -118,12 +98,13 @@ def campaign_report(campaign: Campaign) -> Report:
             finding = f"So few cases cannot show that the methods differ; {needed} could."
         verdict += f" {finding}"
     is_proven = all(found.gaps_to == "optimum" for found in comparisons.values())
+    (summary, friedman, errors), remarks, _ = campaign._findings()
     return Report(
         f"A campaign on {', '.join(comparisons)}",
         verdict,
         "good" if is_proven and not campaign.errors else "open",
-        list(campaign.remarks()),
-        [campaign.rank_table(), campaign.summary_table(), campaign.error_table()],
+        remarks,
+        [friedman, summary, errors],
         list(drawn.of_campaign(campaign)),
         [*_by_case(comparisons), *_trial_tables(comparisons)],
     )
@@ -193,8 +174,8 @@ def formulation_report(study: FormulationStudy) -> Report:
     draw = partial(fraction_picture, different=different)
     pictures = list(drawn.in_parts("formulations", caption, fractions, draw))
     tone: Tone = "good" if len(proven) == len(each) else "open"
-    title, remarks = f"Formulations of {study.case}", list(study.remarks())
-    return Report(title, verdict, tone, remarks, [study.table()], pictures)
+    tables, remarks, _ = study._findings()
+    return Report(f"Formulations of {study.case}", verdict, tone, remarks, tables, pictures)
 
 
 def front_report(front: Front) -> Report:
@@ -205,10 +186,9 @@ def front_report(front: Front) -> Report:
     pictures = [Picture("front", caption, front_picture(front))] if front.pairs else []
     is_proven = all(point.status == "optimal" for point in front.points)
     tone: Tone = "bad" if not front.pairs else "good" if is_proven else "open"
-    title, remarks = f"Cost against emissions on {front.outline.name}", list(front.remarks())
-    return Report(
-        title, front.verdict, tone, remarks + _notes(front.outline), [front.table()], pictures
-    )
+    title = f"Cost against emissions on {front.outline.name}"
+    tables, remarks, verdict = front._findings()
+    return Report(title, verdict, tone, [*remarks, *_notes(front.outline)], tables, pictures)
 
 
 def _concessions(result: Result | None) -> list[str]:
@@ -266,11 +246,11 @@ def _significance(comparison: Comparison, leader: str) -> Iterator[str]:
 
 def _by_case(comparisons: Mapping[str, Comparison]) -> Iterator[Table]:
     """Each table of a comparison, for all the cases at once."""
-    for make in (Comparison.cost_table, Comparison.success_table, Comparison.test_table):
-        tables = {case: make(found) for case, found in comparisons.items()}
+    for alike in zip(*(found._findings().tables for found in comparisons.values()), strict=True):
+        tables = dict(zip(comparisons, alike, strict=True))
         rows = [(case, *row) for case, table in tables.items() for row in table.rows]
-        first = next(iter(tables.values()))
-        note = first.note if make is not Comparison.cost_table else ""
+        first = alike[0]
+        note = "" if first.name == "costs" else first.note  # that one names its own case's optimum
         yield Table(f"all-{first.name}", first.title, [Column("case"), *first.schema], rows, note)
 
 
