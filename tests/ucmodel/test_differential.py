@@ -107,7 +107,7 @@ def lagrangian_bounds(model, seed):
     for duals in (good, good + np.random.default_rng(seed).normal(0, 3, len(good))):
         if (relaxed := lagrangian_bound(parts, duals, Clock())) is not None:
             units = UnitByUnit(relaxed)
-            if not Conditioner(parts.guide).doubt(1.0):
+            if not Conditioner(parts.guide).bound_error(1.0):
                 units.make_whole(Clock())
             yield from (compiled.scale * relaxed.value, compiled.scale * units.bound)
 

@@ -12,6 +12,7 @@ from ucmodel.compile.tolerated import least_broken
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.lp.program import SMALLEST_GAP, Program
+from ucmodel.lp.row_generation import generate_rows
 from ucmodel.model.nonconvex import PROHIBITED_ZONE, STRETCH_FULL, STRETCH_OPEN, STRETCH_SUM
 from ucmodel.model.parts.status import TRANSITION
 from ucmodel.solving.exact.milp import MilpJob, solve_milp
@@ -33,11 +34,11 @@ def completed(
     program: Program, layout: Layout, given: GivenSchedule, tolerance: float, clock: Clock
 ) -> Completion:
     """The lines' limits are added as they are broken, so that they can give way like any row."""
-    while True:
-        found = _completed(program.as_stated(), layout.fitted(program), given, tolerance, clock)
-        if not len(broken := program.broken_lazy_rows(found.x)):
-            return found
-        program = program.enforcing(broken)
+
+    def complete(held: Program) -> Completion:
+        return _completed(held.as_stated(), layout.fitted(held), given, tolerance, clock)
+
+    return generate_rows(program, complete)
 
 
 def _completed(

@@ -18,11 +18,12 @@ from ucmodel.core.arrays import Floats, Indices
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import UnsupportedModelError
 from ucmodel.declaring.tags import Family
-from ucmodel.lp.highs import LinearProgram, is_large
+from ucmodel.lp.highs import LinearProgram
 from ucmodel.lp.program import Program, Solution, selector
 
 _DEAR = 3e3  # for each MW, in a program whose ordinary MWh costs about 32
-_DEAR_IF_LARGE = 1e5  # where the LP takes long
+_DEAR_IF_SLOW = 1e5  # where the LP takes long
+_SLOW_LP_SIZE = 60_000  # non-zeros, from which it does
 _WIDEST = 1e5  # the ratio of the costs that share one column
 
 PENALTY = Family(
@@ -61,7 +62,7 @@ def lift_penalties(
     mw[layout.power] = mw[layout.offer] = 1.0
     mw[program.stand_ins.columns] = np.inf
     mw[layout.status] = np.maximum(layout.outline.p_max, 1.0)[:, None]
-    threshold = _DEAR_IF_LARGE if is_large(program) else _DEAR
+    threshold = _DEAR_IF_SLOW if program.n_nonzeros >= _SLOW_LP_SIZE else _DEAR
     sizes, kept = np.abs(costs) / mw[columns], np.ones(len(costs), bool)
     whole, constants = program, [program.offset]
 

@@ -12,6 +12,7 @@ from ucmodel.core.clock import Clock
 from ucmodel.lp.conditioning import unpriced
 from ucmodel.lp.dispatch import dispatch, minimise
 from ucmodel.lp.program import TOLERANCE, Program, Solution, selector
+from ucmodel.lp.row_generation import generate_rows
 
 _MOST_MISSED = 0.995 * TOLERANCE  # the rest is left for HiGHS's own tolerance
 _UNNOTICED = 1e-9  # a miss below this needs no second dispatch
@@ -67,16 +68,18 @@ def closest(program: Program, penalty: Floats) -> Floats:
 
 def _near_miss(committed: Program, layout: Layout) -> Floats | None:
     """The MW that miss least, with the other columns filled in as the check would fill them."""
-    held, layout = committed.as_stated(), layout.fitted(committed)
-    if (x := _within_the_tolerance(held, layout)) is None:
-        return None
-    if not len(broken := committed.broken_lazy_rows(x)):
-        is_given = layout.scheduled_columns
-        lower = np.where(is_given, x, np.minimum(held.lower, held.upper))
-        held = replace(held, lower=lower, upper=np.where(is_given, x, held.upper))
-        x = held.stand_ins.settled(least_broken(held, layout))
-        broken = committed.broken_lazy_rows(x)
-    return _near_miss(committed.enforcing(broken), layout) if len(broken) else x
+
+    def miss_least(held: Program) -> Floats | None:
+        stated, fitted = held.as_stated(), layout.fitted(held)
+        x = _within_the_tolerance(stated, fitted)
+        if x is None or len(held.broken_lazy_rows(x)):
+            return x
+        is_given = fitted.scheduled_columns
+        lower = np.where(is_given, x, np.minimum(stated.lower, stated.upper))
+        given = replace(stated, lower=lower, upper=np.where(is_given, x, stated.upper))
+        return given.stand_ins.settled(least_broken(given, fitted))
+
+    return generate_rows(committed, miss_least, values=lambda x: x)
 
 
 def _within_the_tolerance(program: Program, layout: Layout) -> Floats | None:

@@ -19,14 +19,19 @@ def connected_columns(matrix: sparse.csr_array) -> Indices:
 
 def blocks_of(program: Program, group: Indices) -> Iterator[tuple[Indices, Indices, Program]]:
     """The rows, the columns and the program of each group of columns that has any rows."""
-    rows = np.flatnonzero(np.isfinite(program.row_lower) | np.isfinite(program.row_upper))
-    rows = rows[np.diff(program.matrix.indptr)[rows] > 0]
-    row_group = group[program.matrix.indices[program.matrix.indptr[rows]]]
-    order, columns = np.argsort(row_group, kind="stable"), np.argsort(group, kind="stable")
-    rows, row_group, groups = rows[order], row_group[order], np.unique(row_group[row_group >= 0])
+    can_bind = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
+    rows = np.flatnonzero(can_bind & (np.diff(program.matrix.indptr) > 0))
+    first_column = program.matrix.indices[program.matrix.indptr[rows]]
+    row_group = group[first_column]
+    # Sorted by group, each block is a slice of the matrix.
+    order = np.argsort(row_group, kind="stable")
+    rows, row_group = rows[order], row_group[order]
+    columns = np.argsort(group, kind="stable")
     matrix = program.matrix[rows][:, columns]
-    spans = (np.searchsorted(of, [groups, groups + 1]).T for of in (row_group, group[columns]))
-    for (top, bottom), (left, right) in zip(*spans, strict=True):
+    groups = np.unique(row_group[row_group >= 0])
+    row_spans = np.searchsorted(row_group, [groups, groups + 1]).T
+    column_spans = np.searchsorted(group[columns], [groups, groups + 1]).T
+    for (top, bottom), (left, right) in zip(row_spans, column_spans, strict=True):
         r, c = rows[top:bottom], columns[left:right]
         bounds = program.row_lower[r], program.row_upper[r], program.lower[c], program.upper[c]
         costs = program.cost[c], program.curvature[c]

@@ -16,8 +16,11 @@ from ucmodel.lp.program import Program, selector
 
 _FINEST = 1e-5  # the length of chord, in MW, at which a dispatch is final
 _FARTHEST = 1e7  # the reach of a column that has no bounds
-_STEPS = np.array([0.0, 1, 2, 3, 4, 16])
-_MOST_ROUNDS = 60
+_STEPS = np.array([0.0, 1, 2, 3, 4, 16])  # from the centre to the ends of the chords, on each side
+_FIRST_STEPS = 8  # across a column's range, which the short chords of both sides then cover
+_AMONG_THE_SHORT = 3.5  # steps. An answer so near the centre did not need the long chords
+_SHRINKAGE = 4  # of the step after such an answer: the short chords then span one old step
+_MOST_ROUNDS = 60  # three times those that shrink the farthest reach to the finest chord
 # Long chords may leave a row no room. So at this price a stand-in may fall short of them.
 _SHORTFALL_PRICE = 1e6
 # The slopes of short chords differ by less than HiGHS's usual tolerance and perturbation.
@@ -39,7 +42,7 @@ def by_chords(program: Program, clock: Clock, finely: bool) -> tuple[Floats, Flo
     lower, upper, bend = program.lower[curved], program.upper[curved], program.curvature[curved]
     reach = np.minimum(upper - lower, _FARTHEST)
     centre = np.clip(np.where(np.isfinite(lower), lower + reach / 2, 0), lower, upper)
-    step = reach / 8
+    step = reach / _FIRST_STEPS
     # Each curved column equals its centre, a fixed column, plus its chords.
     chained = program.with_rows(selector(curved, program.n_columns), 0, 0)
     owner = program.n_rows + np.repeat(np.arange(count), 1 + links)
@@ -65,10 +68,12 @@ def by_chords(program: Program, clock: Clock, finely: bool) -> tuple[Floats, Flo
                 raise
             break
         best = lp.x, lp.duals
-        moved, centre = np.abs(best[0][curved] - centre), best[0][curved]
+        answer = best[0][curved]
+        moved, centre = np.abs(answer - centre), answer
         if step.max() <= _FINEST:
             break
-        step = np.where(moved < 3.5 * step, np.maximum(step / 4, _FINEST), moved / 2)
+        shorter = np.maximum(step / _SHRINKAGE, _FINEST)
+        step = np.where(moved < _AMONG_THE_SHORT * step, shorter, moved / 2)
     return best
 
 
@@ -81,10 +86,9 @@ def _above_chords(
         return chained
     own = np.searchsorted(curved, column)
     starts = np.arange(len(own) + 1) * chains.shape[1]
-    rises = (bend[:, None] * slopes[own]).ravel(), chains[own].ravel(), starts
-    rows = selector(stand_in, chained.n_columns) - sparse.csr_array(
-        rises, (len(own), chained.n_columns)
-    )
+    entries = (bend[:, None] * slopes[own]).ravel(), chains[own].ravel(), starts
+    rises = sparse.csr_array(entries, (len(own), chained.n_columns))
+    rows = selector(stand_in, chained.n_columns) - rises
     penalty = np.append(np.full(chained.n_rows, np.inf), np.full(len(own), _SHORTFALL_PRICE))
     return chained.with_rows(rows, bend * centre[own] ** 2, np.inf).elastic(penalty)
 
@@ -94,5 +98,5 @@ def _chords(centre: Floats, step: Floats, reach: Floats) -> list[Floats]:
     ends = np.column_stack([np.outer(step, _STEPS), step * _STEPS[-1] + reach])
     length, twice_middle = np.diff(ends), ends[:, 1:] + ends[:, :-1]
     at, none = centre[:, None], np.zeros_like(length)
-    slopes = np.hstack([0 * at, 2 * at + twice_middle, 2 * at - twice_middle])
+    slopes = np.hstack([np.zeros_like(at), 2 * at + twice_middle, 2 * at - twice_middle])
     return [np.hstack([at, none, -length]), np.hstack([at, length, none]), slopes]

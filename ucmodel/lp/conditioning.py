@@ -2,7 +2,7 @@
 
 A penalty of 1e13 beside fuel at 20 is more than its arithmetic can hold. But a penalty that is
 never paid does its job at any high price. So it is capped, which gives a relaxation, and only if
-the answer pays it is the program solved again, with all costs in a larger unit.
+the answer pays it is the program solved again, with all costs divided by a scale.
 """
 
 import math
@@ -18,30 +18,31 @@ from ucmodel.lp.program import Program, Solution
 DEAREST = 2.0**25  # the largest cost that HiGHS is given
 _HIGHS_TOLERANCE = 1e-7  # on a bound, and on a reduced cost
 _FAINT = 100 * _HIGHS_TOLERANCE  # a cost that HiGHS may overlook
-_WELL_WITHIN = 1e6  # where a change of unit puts the largest cost that is paid
+_WELL_WITHIN = 1e6  # where a change of scale puts the largest cost that is paid
+_SMALLEST_PAID = 1e-2  # the costs are scaled up if even the largest that is paid is below this
 _WIDEST = 1e9  # the ratio of a coefficient to 1, either way, that HiGHS can be trusted with
 
 
 class Conditioner:
-    """A program's costs in any unit, where a unit is a power of two."""
+    """A program's costs divided by any scale. A scale is a power of two, which rounds nothing."""
 
     def __init__(self, program: Program) -> None:
         self._program = program
 
-    def caps(self, unit: float = 1.0) -> bool:
-        return bool(self._dear(unit).any() or np.any(self._program.curvature > DEAREST * unit))
+    def caps(self, scale: float = 1.0) -> bool:
+        return bool(self._dear(scale).any() or np.any(self._program.curvature > DEAREST * scale))
 
-    def relaxation(self, unit: float = 1.0) -> Program:
-        """The program with its objective over the unit, and nowhere higher than that."""
+    def relaxation(self, scale: float = 1.0) -> Program:
+        """The program with its objective over the scale, and nowhere higher than that."""
         program = self._program
-        cost, offset = program.cost / unit, program.offset / unit
-        if (dear := self._dear(unit)).any():
+        cost, offset = program.cost / scale, program.offset / scale
+        if (dear := self._dear(scale)).any():
             dear &= np.isfinite(self._cheapest)
             capped = np.clip(cost[dear], -DEAREST, DEAREST)
             at = self._cheapest[dear]
             offset = math.fsum([offset, *(cost[dear] * at), *(-capped * at)])
             cost[dear] = capped
-        curvature = np.minimum(program.curvature / unit, DEAREST)
+        curvature = np.minimum(program.curvature / scale, DEAREST)
         return replace(program, cost=cost, curvature=curvature, offset=offset)
 
     def cleaned(self, x: Floats) -> Floats:
@@ -50,54 +51,57 @@ class Conditioner:
             return x
         return np.where(dear & (np.abs(x - self._cheapest) <= _HIGHS_TOLERANCE), self._cheapest, x)
 
-    def unit_for(self, x: Floats, unit: float) -> float:
-        """This unit, unless the largest cost that x pays is capped in it, or is very small."""
-        return self._unit_for(x, self._is_paid(x, unit), unit, least=1e-2)
+    def scale_for(self, x: Floats, scale: float) -> float:
+        """This scale, unless the largest cost that x pays is capped at it, or is very small."""
+        return self._scale_for(x, self._is_paid(x, scale), scale, _SMALLEST_PAID)
 
-    def finer_unit(self, x: Floats, unit: float) -> float:
-        """The unit in which HiGHS sees the most of the costs that are smaller than those paid."""
-        return self._unit_for(x, self._is_paid(x, unit), unit, least=_WELL_WITHIN / 4)
+    def finer_scale(self, x: Floats, scale: float) -> float:
+        """The scale at which HiGHS sees the most of the costs that are smaller than those paid."""
+        return self._scale_for(x, self._is_paid(x, scale), scale, least=_WELL_WITHIN / 4)
 
-    def unit_for_prices(self, x: Floats, unit: float) -> float:
+    def scale_for_prices(self, x: Floats, scale: float) -> float:
         """A cost that no solution avoids leaves the optimum alone, but it sets a price."""
         program = self._program
-        is_inside = (
-            np.minimum.reduce(np.abs([x, x - program.lower, x - program.upper])) > _HIGHS_TOLERANCE
-        )
-        return self._unit_for(x, self._is_paid(x, unit) | is_inside, unit, least=1e-2)
+        distances = np.abs([x, x - program.lower, x - program.upper])
+        is_inside = distances.min(axis=0) > _HIGHS_TOLERANCE
+        return self._scale_for(x, self._is_paid(x, scale) | is_inside, scale, _SMALLEST_PAID)
 
-    def doubt(self, unit: float) -> float:
-        """By how much a bound that was found in this unit can be too high, in the program's own."""
+    def bound_error(self, scale: float) -> float:
+        """By how much a bound that HiGHS found at this scale can be too high, in true costs."""
         sizes = np.abs(self._program.cost)
-        doubtful = (sizes > 0) & ((sizes < _FAINT * unit) | (unit > 1))
-        if not doubtful.any():
+        is_blurred = (sizes > 0) & ((sizes < _FAINT * scale) | (scale > 1))
+        if not is_blurred.any():
             return 0.0
-        overlooked = np.minimum(sizes[doubtful], _HIGHS_TOLERANCE * unit)
-        return float(overlooked @ self._reach[doubtful])
+        overlooked = np.minimum(sizes[is_blurred], _HIGHS_TOLERANCE * scale)
+        return float(overlooked @ self._reach[is_blurred])
 
     def rows_out_of_range(self) -> Mask:
         """Those whose coefficients, even when scaled, lie too far apart for HiGHS."""
         matrix = self._program.matrix
         sizes = np.abs(matrix.data)
         is_extreme = sizes > _WIDEST
-        if (faint := sizes < 1 / _WIDEST).any():
-            is_extreme |= faint & (sizes * self._reach[matrix.indices] > 10 * _HIGHS_TOLERANCE)
+        is_faint = sizes < 1 / _WIDEST
+        if is_faint.any():
+            matters = sizes * self._reach[matrix.indices] > 10 * _HIGHS_TOLERANCE
+            is_extreme |= is_faint & matters
         rows = np.searchsorted(matrix.indptr, np.flatnonzero(is_extreme), side="right") - 1
         return np.bincount(rows, minlength=matrix.shape[0]) > 0
 
-    def _is_paid(self, x: Floats, unit: float) -> Mask:
-        at_rest = self._cheapest if self.caps(min(unit, 1.0)) else 0.0
+    def _is_paid(self, x: Floats, scale: float) -> Mask:
+        at_rest = self._cheapest if self.caps(min(scale, 1.0)) else 0.0
         return np.abs(x - at_rest) > _HIGHS_TOLERANCE
 
-    def _unit_for(self, x: Floats, is_paid: Mask, unit: float, least: float) -> float:
+    def _scale_for(self, x: Floats, is_paid: Mask, scale: float, least: float) -> float:
         slopes = np.abs(self._program.cost) + 2 * self._program.curvature * np.abs(x)
-        largest = slopes[is_paid].max(initial=0) or slopes[slopes < _FAINT * unit].max(initial=0)
-        if not largest or least * unit <= largest <= DEAREST * unit:
-            return unit
+        largest = slopes[is_paid].max(initial=0)
+        if not largest:  # nothing is paid, perhaps only because HiGHS overlooked a faint gain
+            largest = slopes[slopes < _FAINT * scale].max(initial=0)
+        if not largest or least * scale <= largest <= DEAREST * scale:
+            return scale
         return 2.0 ** math.ceil(math.log2(largest / _WELL_WITHIN))
 
-    def _dear(self, unit: float) -> Mask:
-        return np.abs(self._program.cost) > DEAREST * unit
+    def _dear(self, scale: float) -> Mask:
+        return np.abs(self._program.cost) > DEAREST * scale
 
     @cached_property
     def _bounds(self) -> tuple[Floats, Floats]:
@@ -117,5 +121,6 @@ class Conditioner:
 
 def unpriced(program: Program, x: Floats) -> Solution:
     """A solution that no dispatch has priced, from the first of these columns."""
-    x = program.stand_ins.settled(Conditioner(program).cleaned(x[: program.n_columns]))
+    x = Conditioner(program).cleaned(x[: program.n_columns])
+    x = program.stand_ins.settled(x)
     return Solution(x, program.value(x), np.full(program.n_rows, np.nan))

@@ -14,11 +14,13 @@ from ucmodel.lp.conditioning import Conditioner
 from ucmodel.lp.highs import Unbounded
 from ucmodel.lp.lazy_rows import LazyDuals
 from ucmodel.lp.presolve import reduce
-from ucmodel.lp.program import Program, Solution
+from ucmodel.lp.program import ZERO_DUAL, Program, Solution
 from ucmodel.lp.ripples import above_ripples, without_ripples
+from ucmodel.lp.row_generation import generate_rows
 
-_MOST_UNITS = 4
-_MOST_DESCENTS = 20
+_MOST_SCALES = 4  # of the costs. Each is fitted to the last answer, so they could go in a circle
+_MOST_DESCENTS = 20  # among ripples. A few reach the valve points, and the rest only creep
+_LEAST_DESCENT = 1e-10  # relative. A smaller gain is rounding
 
 
 def dispatch(
@@ -38,27 +40,32 @@ def minimise(
     """
     if program.lazy is None:
         return _as_stated(program, clock, priced, near)
-    own = np.zeros(program.n_rows, bool) if priced is None else priced
     if near is not None:
         program = program.enforcing(program.broken_lazy_rows(near))
-    while True:
-        assert program.lazy is not None
-        _, keys, places = program.lazy
-        is_priced = np.pad(own, (0, program.n_rows - len(own)))
-        is_priced[places] = priced is not None
-        try:
-            found = _as_stated(program, clock, is_priced, near)
-        except Unbounded:
-            if minimise(program.without_objective(), clock) is None:
-                return None  # the lazy rows leave no point from which to follow the ray
-            raise
-        if found is None:
-            return None
-        if not len(broken := program.broken_lazy_rows(found.x)):
-            binds = np.abs(duals := found.duals[places]) > 1e-9
-            lazy = LazyDuals(keys[binds], duals[binds])
-            return found._replace(duals=np.delete(found.duals, places), lazy=lazy)
-        program = program.enforcing(broken)
+    return generate_rows(program, lambda held: _with_lazy_duals(held, clock, priced, near))
+
+
+def _with_lazy_duals(
+    program: Program, clock: Clock, priced: Mask | None, near: Floats | None
+) -> Solution | None:
+    """The optimum under the lazy rows that the matrix holds, whose duals are kept apart."""
+    assert program.lazy is not None
+    _, keys, places = program.lazy
+    if priced is not None:
+        priced = np.pad(priced, (0, program.n_rows - len(priced)))
+        priced[places] = True
+    try:
+        found = _as_stated(program, clock, priced, near)
+    except Unbounded:
+        if minimise(program.without_objective(), clock) is None:
+            return None  # the lazy rows leave no point from which to follow the ray
+        raise
+    if found is None:
+        return None
+    duals = found.duals[places]
+    binds = np.abs(duals) > ZERO_DUAL
+    lazy = LazyDuals(keys[binds], duals[binds])
+    return found._replace(duals=np.delete(found.duals, places), lazy=lazy)
 
 
 def _as_stated(
@@ -83,7 +90,7 @@ def _as_stated(
     with contextlib.suppress(OutOfTime):
         for _ in range(_MOST_DESCENTS):
             found = settled(_convex(above_ripples(simpler, best.x), clock, None))
-            if found is None or found.value > best.value - 1e-10 * abs(best.value):
+            if found is None or found.value > best.value - _LEAST_DESCENT * abs(best.value):
                 break
             best = found
     return best
@@ -96,7 +103,7 @@ def _convex(program: Program, clock: Clock, priced: Mask | None) -> Solution | N
     smaller, duals = reduction.program, np.zeros(program.n_rows)
     x = reduction.settled
     if smaller.n_columns:
-        found = _in_a_fitting_unit(smaller, clock)
+        found = _at_a_fitting_scale(smaller, clock)
         if found is None:
             return None
         x, duals[reduction.rows] = reduction.expand(found.x), found.duals
@@ -104,14 +111,19 @@ def _convex(program: Program, clock: Clock, priced: Mask | None) -> Solution | N
     return Solution(x, program.value(x), duals)
 
 
-def _in_a_fitting_unit(program: Program, clock: Clock) -> Solution | None:
-    conditioner, unit, best = Conditioner(program), 1.0, None
-    for _ in range(_MOST_UNITS):
-        if (found := by_chords(conditioner.relaxation(unit), clock, unit != 1)) is None:
+def _at_a_fitting_scale(program: Program, clock: Clock) -> Solution | None:
+    """Solve, and again with the costs rescaled if HiGHS could not see those that set a price."""
+    conditioner, scale, best = Conditioner(program), 1.0, None
+    for _ in range(_MOST_SCALES):
+        found = by_chords(conditioner.relaxation(scale), clock, finely=scale != 1)
+        if found is None:
             break
-        x = np.clip(found[0][: program.n_columns], program.lower, program.upper)
+        values, duals = found
+        x = np.clip(values[: program.n_columns], program.lower, program.upper)
         x = conditioner.cleaned(x)
-        best = Solution(x, program.value(x), unit * found[1][: program.n_rows])
-        if unit == (unit := conditioner.unit_for_prices(x, unit)):
+        best = Solution(x, program.value(x), scale * duals[: program.n_rows])
+        fitting = conditioner.scale_for_prices(x, scale)
+        if fitting == scale:
             break
+        scale = fitting
     return best

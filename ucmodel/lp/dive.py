@@ -11,20 +11,27 @@ from numpy.random import Generator
 
 from ucmodel.core.arrays import Floats, Indices
 from ucmodel.core.clock import Clock
-from ucmodel.lp.highs import LinearProgram, is_large
+from ucmodel.lp.highs import PRESOLVE_SIZE, LinearProgram
 from ucmodel.lp.presolve import merged_twins, reduce
 from ucmodel.lp.program import Program
 
-WHOLE = 1e-6
+WHOLE = 1e-6  # a value so near a whole number counts as one, as it does for HiGHS
 _BATCH = 25  # one in so many of the fractions is rounded at once
 _DEVEX = 1  # a rule of pricing whose steps are cheap
+_LEAST_GAIN = 1e-7  # relative: a later path must beat an earlier one by more than HiGHS's noise
+# An unbounded integer could be rounded for ever, so a path has only so many roundings.
+_SPARE_ROUNDINGS, _ROUNDINGS_PER_COLUMN = 20, 3
+_LEAST_URGENCY = 0.5  # each column's is cut at random to no less than this share, to vary dives
+# The nominal seconds of a solve and of a pivot: a fixed part, and a part for each row or column.
+_SOLVE_WORK, _SOLVE_WORK_BY_SIZE = 3e-4, 4e-7
+_PIVOT_WORK, _PIVOT_WORK_BY_SIZE = 1.5e-5, 1e-9
 
 
 class MeteredLP(LinearProgram):
     """Counts its work, in the nominal seconds of a `WorkBudget`."""
 
     def __init__(self, program: Program, clock: Clock) -> None:
-        presolve = "on" if is_large(program) else "off"
+        presolve = "on" if program.n_nonzeros >= PRESOLVE_SIZE else "off"
         super().__init__(program, presolve=presolve, simplex_dual_edge_weight_strategy=_DEVEX)
         self.program, self._clock, self.work = program, clock, 0.0
 
@@ -32,7 +39,8 @@ class MeteredLP(LinearProgram):
         """The optimum if it lies below the cutoff, and otherwise infinity."""
         solved = self.solve(self._clock, cutoff=below)
         size = self.program.n_rows + self.program.n_columns
-        self.work += 3e-4 + 4e-7 * size + (1.5e-5 + 1e-9 * size) * self.iterations
+        pivot = _PIVOT_WORK + _PIVOT_WORK_BY_SIZE * size
+        self.work += _SOLVE_WORK + _SOLVE_WORK_BY_SIZE * size + pivot * self.iterations
         return self.value if solved and self.value < below else np.inf
 
 
@@ -86,21 +94,23 @@ class _Diver:
         self._x, self._value = np.empty(0), np.inf
 
     def is_below_cutoff(self) -> bool:
-        if is_below := (value := self._lp.optimum(self._cutoff)) < np.inf:
-            self._x, self._value = self._lp.x, value
-        return is_below
+        value = self._lp.optimum(self._cutoff)
+        if value == np.inf:
+            return False
+        self._x, self._value = self._lp.x, value
+        return True
 
     def best_of(self, paths: int) -> Floats | None:
         found = None
         for path in range(paths):
             if (path == 0 or self._go_back()) and self._descend():
                 found = np.clip(self._x, self._lp.program.lower, self._lp.program.upper)
-                self._cutoff = self._value - 1e-7 * max(1.0, abs(self._value))
+                self._cutoff = self._value - _LEAST_GAIN * max(1.0, abs(self._value))
         return found
 
     def _descend(self) -> bool:
         """Round until all is whole, or until neither way works."""
-        for _ in range(20 + 3 * len(self._whole)):  # an unbounded integer could go on for ever
+        for _ in range(_SPARE_ROUNDINGS + _ROUNDINGS_PER_COLUMN * len(self._whole)):
             values = self._x[self._whole]
             split = np.flatnonzero(np.abs(values - np.round(values)) > WHOLE)
             if not len(split):
@@ -110,7 +120,8 @@ class _Diver:
             batch = batch[values[batch] % 1 > self._threshold]
             if len(batch) > 1 and self._move_to(self._rounded(batch, up=True)):
                 continue
-            urgency = self._weights[split] * fractions * self._rng.uniform(0.5, 1, len(split))
+            chance = self._rng.uniform(_LEAST_URGENCY, 1, len(split))
+            urgency = self._weights[split] * fractions * chance
             if not self._round(split[[np.argmax(urgency)]]):
                 return False
         return False
@@ -130,11 +141,16 @@ class _Diver:
 
     def _rounded(self, which: Indices, up: bool) -> Floats:
         bounds, values = self._bounds.copy(), self._x[self._whole[which]]
-        bounds[0 if up else 1, which] = np.ceil(values) if up else np.floor(values)
+        lower, upper = bounds
+        if up:
+            lower[which] = np.ceil(values)
+        else:
+            upper[which] = np.floor(values)
         return bounds
 
     def _move_to(self, bounds: Floats) -> bool:
         self._lp.set_bounds(self._whole, *bounds)
-        if is_below := self.is_below_cutoff():
+        is_below = self.is_below_cutoff()
+        if is_below:
             self._bounds = bounds
         return is_below

@@ -15,6 +15,10 @@ from ucmodel.lp.program import Program
 Status = highspy.HighsModelStatus
 _VERDICTS = Status.kOptimal, Status.kModelEmpty, Status.kInfeasible, Status.kObjectiveBound
 _LARGE = 60_000  # non-zeros
+# From so many non-zeros, an LP takes long enough for Ctrl-C to need it in a thread of its own.
+_THREAD_SIZE = 60_000
+# From so many non-zeros, an LP cannot do without HiGHS's presolve.
+PRESOLVE_SIZE = 60_000
 # Older versions of HiGHS cannot tell.
 _threads_in_the_pool = getattr(highspy.Highs, "getThreadSchedulerNumThreads", lambda: 0)
 
@@ -91,9 +95,10 @@ class LinearProgram:
     def __init__(self, program: Program, **options: Any) -> None:
         self.highs = load(program, integer=False, solver="simplex", parallel="off", **options)
         self.is_infeasible = False
-        self._is_large = is_large(program)
-        # It can find no room between limits that are very close. A large LP cannot do without it.
-        self._doubts_presolve = options.get("presolve") != "off" and not self._is_large
+        self._runs_aside = program.n_nonzeros >= _THREAD_SIZE
+        # Presolve can find no room between limits that are very close, and call them infeasible.
+        is_presolved = options.get("presolve") != "off"
+        self._confirms_infeasibility = is_presolved and program.n_nonzeros < PRESOLVE_SIZE
 
     def solve(self, clock: Clock, cutoff: float = np.inf) -> bool:
         """Whether there is a solution. HiGHS may give up once the optimum is past the cutoff."""
@@ -102,8 +107,8 @@ class LinearProgram:
         if status not in _VERDICTS:
             self.highs.clearSolver()  # a stale basis is the usual cause of numerical trouble
             status = self._run(clock)
-        if status == Status.kInfeasible and self._doubts_presolve:
-            self._doubts_presolve = False
+        if status == Status.kInfeasible and self._confirms_infeasibility:
+            self._confirms_infeasibility = False
             set_options(self.highs, presolve="off")
             status = self._run(clock)
         if status == Status.kUnbounded:
@@ -115,7 +120,7 @@ class LinearProgram:
         clock.check()
         # The limit counts the earlier solves too.
         set_options(self.highs, time_limit=self.highs.getRunTime() + clock.remaining)
-        if self._is_large:
+        if self._runs_aside:
             run_aside(self.highs)
         else:
             _run_here(self.highs)

@@ -10,8 +10,8 @@ from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.lp.program import Program
 from ucmodel.lp.stand_ins import StandIns
 
-_NEGLIGIBLE = 1e-9
-_CLEARLY = 1e-6
+_NEGLIGIBLE = 1e-9  # a range or a miss that is rounding
+_CLEARLY = 1e-6  # a miss that HiGHS's tolerances would not excuse either
 
 
 @dataclass(frozen=True)
@@ -99,8 +99,8 @@ def implied_bounds(program: Program) -> tuple[Floats, Floats]:
     def rest_of_row(terms: Floats, infinity: float) -> Floats:
         is_infinite = np.isinf(terms)
         finite = np.where(is_infinite, 0, terms)
-        is_open = np.bincount(row, is_infinite)[row] > is_infinite
-        return np.where(is_open, infinity, np.bincount(row, finite)[row] - finite)
+        other_infinities = np.bincount(row, is_infinite)[row] - is_infinite
+        return np.where(other_infinities > 0, infinity, np.bincount(row, finite)[row] - finite)
 
     least = (program.row_lower[row] - rest_of_row(np.maximum(*ends), np.inf)) / matrix.data
     most = (program.row_upper[row] - rest_of_row(np.minimum(*ends), -np.inf)) / matrix.data
@@ -129,7 +129,7 @@ def with_tight_coefficients(program: Program, rows: Mask) -> Program:
     data = np.where(is_binary, np.clip(matrix.data, -worst[row], worst[row]), matrix.data)
     # A row that binds while its binary is 1 moves its limit along with the coefficient.
     binds_at_one = (matrix.data > 0) == is_ceiling[row]
-    shift = np.bincount(row, (data - matrix.data) * binds_at_one, program.n_rows)
+    shift = np.bincount(row, np.where(binds_at_one, data - matrix.data, 0), program.n_rows)
     return replace(
         program,
         matrix=sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape),
@@ -142,7 +142,8 @@ def _forced(
     matrix: sparse.csr_array, at_least: Mask, at_most: Mask, lower: Floats, upper: Floats
 ) -> tuple[Floats, Floats]:
     """The bounds, once the rows that hold only at one end of their range are put there."""
-    direction = np.repeat(at_most.astype(np.int8) - at_least, np.diff(matrix.indptr)) * matrix.data
+    row_direction = at_most.astype(np.int8) - at_least.astype(np.int8)  # 1 for up, -1 for down
+    direction = np.repeat(row_direction, np.diff(matrix.indptr)) * matrix.data
     raised, lowered = matrix.indices[direction > 0], matrix.indices[direction < 0]
     new_lower, new_upper = lower.copy(), upper.copy()
     new_lower[raised], new_upper[lowered] = upper[raised], lower[lowered]

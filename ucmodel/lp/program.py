@@ -11,17 +11,23 @@ from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.lp.lazy_rows import NO_KEYS, LazyDuals, LazyRows
 from ucmodel.lp.stand_ins import NO_STAND_INS, StandIns
 
-# A row, a bound or an integer may be missed by this much, in MW for the rows on output.
+# A row or a bound may be missed by this much, in MW for the rows on output.
 TOLERANCE = 1e-4
 _SLIGHTLY = 1e-6  # a lazy row that is missed by more is added, since the miss may have a price
 SMALLEST_GAP = 1e-9  # below this lies the noise of HiGHS's tolerances
+ZERO_DUAL = 1e-9  # a smaller price is rounding
+BOUND_MARGIN = 1e-7  # relative: what is taken off an optimum of HiGHS's, to make it a safe bound
+_ROUNDING = 1e-9  # by which an integer or a stand-in may be missed
+_BOUND_NOISE = 1e-6  # relative: how far HiGHS's tolerances may lift a bound above a true cost
+_CANCELLING = 1e3  # an offset of so many times the objective has cancelled digits that matter
 
 
 def trusted_bound(bound: float, value: float) -> float:
     """A bound that a checked solution beats by more than noise is false, and is withheld."""
     if bound <= value:
         return bound
-    return value if bound - value <= 1e-6 * max(1.0, abs(value)) else -math.inf
+    is_noise = bound - value <= _BOUND_NOISE * max(1.0, abs(value))
+    return value if is_noise else -math.inf
 
 
 class Solution(NamedTuple):
@@ -72,13 +78,17 @@ class Program:
         return len(self.lower)
 
     @property
+    def n_nonzeros(self) -> int:
+        return self.matrix.nnz
+
+    @property
     def is_curved(self) -> bool:
         return self.stand_ins.exist or bool(self.curvature.any())
 
     def value(self, x: Floats) -> float:
         terms = (self.cost + self.curvature * x) * x
         value = float(self.offset + terms.sum())
-        cancels = abs(self.offset) > 1e3 * abs(value)  # as in a penalty times (1 - on)
+        cancels = abs(self.offset) > _CANCELLING * abs(value)  # as in a penalty times (1 - on)
         return math.fsum([self.offset, *terms]) if cancels else value
 
     def reduced_costs(self, solution: Solution) -> Floats:
@@ -98,8 +108,8 @@ class Program:
         return bool(
             np.all(np.abs(self.row_excess(x)) <= TOLERANCE)
             and np.all((self.lower - TOLERANCE <= x) & (x <= self.upper + TOLERANCE))
-            and np.all(np.abs(x - np.round(x))[self.integer] <= 1e-9)
-            and np.all(x[self.stand_ins.columns] >= self.stand_ins.values(x) - 1e-9)
+            and np.all(np.abs(x - np.round(x))[self.integer] <= _ROUNDING)
+            and np.all(x[self.stand_ins.columns] >= self.stand_ins.values(x) - _ROUNDING)
             and not len(self.broken_lazy_rows(x, TOLERANCE))
         )
 
@@ -110,7 +120,8 @@ class Program:
         return float(max(on_a_row, on_a_bound, self._largest_lazy_miss(x)))
 
     def _largest_lazy_miss(self, x: Floats) -> float:
-        if self.lazy is None or not len(keys := self.broken_lazy_rows(x, beyond=0.0)):
+        keys = self.broken_lazy_rows(x, beyond=0.0)
+        if self.lazy is None or not len(keys):
             return 0.0
         rows, upper = self.lazy.source.rows(keys)
         return float(np.max(rows @ x[: rows.shape[1]] - upper, initial=0))
@@ -121,7 +132,11 @@ class Program:
 
     def enforcing(self, keys: Indices) -> "Program":
         """With these lazy rows in the matrix too, at its end and in the order of their keys."""
-        if (lazy := self.lazy) is None or not len(keys := np.setdiff1d(keys, lazy.keys)):
+        lazy = self.lazy
+        if lazy is None:
+            return self
+        keys = np.setdiff1d(keys, lazy.keys)
+        if not len(keys):
             return self
         rows, upper = lazy.source.rows(keys)
         rows.resize(len(keys), self.n_columns)
@@ -139,14 +154,16 @@ class Program:
 
     def with_open_stand_ins(self) -> "Program":
         """With only those that matter. One whose term is known gets that as its bound."""
-        if not (all_of := self.stand_ins).exist:
+        stand_ins, columns = self.stand_ins, self.stand_ins.columns
+        if not stand_ins.exist:
             return self
-        is_fixed, columns, lower = self.lower == self.upper, all_of.columns, self.lower.copy()
-        known = all_of.are_known(is_fixed)
-        lower[columns[known]] = all_of.values(np.where(is_fixed, lower, 0))[known]
-        binding = np.isfinite(self.row_lower) | np.isfinite(self.row_upper)
-        matters = (self.cost != 0) | (binding @ abs(self.matrix) > 0)
-        return replace(self, lower=lower, stand_ins=all_of.only(matters[columns] & ~known))
+        is_fixed, lower = self.lower == self.upper, self.lower.copy()
+        is_known = stand_ins.are_known(is_fixed)
+        terms = stand_ins.values(np.where(is_fixed, lower, 0))
+        lower[columns[is_known]] = terms[is_known]
+        can_bind = np.isfinite(self.row_lower) | np.isfinite(self.row_upper)
+        matters = (self.cost != 0) | (can_bind @ abs(self.matrix) > 0)
+        return replace(self, lower=lower, stand_ins=stand_ins.only(matters[columns] & ~is_known))
 
     def fixing(self, columns: Any, values: Any) -> "Program":
         """With these columns fixed. A value outside a column's bounds leaves it infeasible."""
@@ -185,10 +202,8 @@ class Program:
 
     def without_rows(self, rows: Mask) -> "Program":
         """With these rows still in their places, but free."""
-        lower, upper = (
-            np.where(rows, -np.inf, self.row_lower),
-            np.where(rows, np.inf, self.row_upper),
-        )
+        lower = np.where(rows, -np.inf, self.row_lower)
+        upper = np.where(rows, np.inf, self.row_upper)
         return replace(self, row_lower=lower, row_upper=upper)
 
     def with_rows(self, rows: sparse.sparray, lower: Any, upper: Any) -> "Program":

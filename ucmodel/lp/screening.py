@@ -10,6 +10,7 @@ from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.core.errors import UnsupportedModelError
 from ucmodel.lp.highs import LinearProgram
 from ucmodel.lp.program import Program
+from ucmodel.lp.row_generation import generate_rows
 
 _NEARLY = 5.0  # MW. Whole commitments are likely to break a row that fractions come so near
 
@@ -21,16 +22,21 @@ class Screened(NamedTuple):
 
 def screen(program: Program, clock: Clock) -> Screened:
     lp, duals = LinearProgram(program), None
+
+    def solve(held: Program) -> LinearProgram | None:
+        nonlocal program, duals
+        if held.n_rows > program.n_rows:
+            new = slice(program.n_rows, None)
+            lp.add_rows(held.matrix[new], held.row_lower[new], held.row_upper[new])
+            program = held
+        if not lp.solve(clock):
+            return None
+        duals = lp.duals
+        return lp
+
     with suppress(OutOfTime, UnsupportedModelError):
-        while lp.solve(clock):
-            duals, known = lp.duals, program.n_rows
-            if not len(broken := program.broken_lazy_rows(lp.x)):
-                program = program.enforcing(program.broken_lazy_rows(lp.x, -_NEARLY))
-                break
-            program = program.enforcing(broken)
-            lp.add_rows(
-                program.matrix[known:], program.row_lower[known:], program.row_upper[known:]
-            )
-    return Screened(
-        program, None if duals is None else np.pad(duals, (0, program.n_rows - len(duals)))
-    )
+        if generate_rows(program, solve) is not None:
+            program = program.enforcing(program.broken_lazy_rows(lp.x, beyond=-_NEARLY))
+    if duals is None:
+        return Screened(program, None)
+    return Screened(program, np.pad(duals, (0, program.n_rows - len(duals))))

@@ -66,7 +66,7 @@ class HeadStart:
         self._search = LargeNeighbourhoodSearch(parts, prices, clock, np.random.default_rng(0))
         self._relaxed: DualBound | None = None
         self._units: UnitByUnit | None = None
-        self._doubt = Conditioner(parts.guide).doubt(1.0)
+        self._doubt = Conditioner(parts.guide).bound_error(1.0)
         self._doubted = 0  # the number of switches that were last tried
         self._clock, self.beside_highs = clock, self._searching()
 

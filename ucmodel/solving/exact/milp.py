@@ -18,6 +18,7 @@ from ucmodel.core.arrays import Floats, Indices
 from ucmodel.core.clock import Clock
 from ucmodel.lp.highs import Status, is_large, load, run_aside, set_options
 from ucmodel.lp.program import Program
+from ucmodel.lp.row_generation import generate_rows
 from ucmodel.lp.substitution import Substitution
 from ucmodel.solving.exact.child_process import reports_from_child
 
@@ -55,13 +56,11 @@ def solve_milp(
     A large solve ends when `listen` says that it has heard enough. It also takes up the solutions
     that `meanwhile` finds in this process. The solution that is returned keeps the lazy rows too.
     """
-    while True:
-        outcome = _as_stated(
-            job._replace(program=job.program.as_stated()), clock, listen, meanwhile
-        )
-        if outcome.x is None or not len(broken := job.program.broken_lazy_rows(outcome.x)):
-            return outcome
-        job = job._replace(program=job.program.enforcing(broken))
+
+    def solve(held: Program) -> SolverEvent:
+        return _as_stated(job._replace(program=held.as_stated()), clock, listen, meanwhile)
+
+    return generate_rows(job.program, solve)
 
 
 def _as_stated(

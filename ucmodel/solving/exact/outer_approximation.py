@@ -93,12 +93,12 @@ class OuterApproximation:
         """Solve, and again in another unit of cost if the first hid something from HiGHS."""
         tried: list[float] = []
         while self._unit not in tried and len(tried) < _MOST_UNITS:
-            self._doubt, self._latest = self._costs.doubt(self._unit), None
+            self._doubt, self._latest = self._costs.bound_error(self._unit), None
             self._close_in_one_unit(merge, None if tried else head_start)
             tried.append(self._unit)
             if self._proof.is_closed or self._latest is None:
                 return
-            rescale = self._costs.finer_unit if self._doubt else self._costs.unit_for
+            rescale = self._costs.finer_scale if self._doubt else self._costs.scale_for
             self._unit = rescale(self._latest.x, self._unit)
 
     def _close_in_one_unit(self, merge: bool, head_start: Begin | None) -> None:
@@ -170,7 +170,7 @@ class OuterApproximation:
     @property
     def _needs_another_unit(self) -> bool:
         latest = self._latest
-        return latest is not None and self._costs.unit_for(latest.x, self._unit) != self._unit
+        return latest is not None and self._costs.scale_for(latest.x, self._unit) != self._unit
 
     def _rounds(self, aggregation: Aggregation, estimates: Estimates) -> None:
         """Solve MILPs, each with closer estimates, for as long as that can raise the bound."""

@@ -6,22 +6,22 @@ from dataclasses import replace
 from ucmodel.compile.compiler import Compiled
 from ucmodel.compile.line_limits import line_limits_of
 from ucmodel.core.arrays import Floats, Mask
+from ucmodel.lp.program import Program
+from ucmodel.lp.row_generation import generate_rows
 from ucmodel.solving.infeasibility.curved_rows import linearised
 
 
 def stated(compiled: Compiled, closest: Callable[[Compiled], Floats | None]) -> Compiled:
     """A linear copy, with every hard limit that its `closest` point would otherwise break."""
-    if (lines := line_limits_of(program := compiled.program)) is not None:
-        compiled = replace(
-            compiled, program=replace(program, lazy=lines.hard(program.upper).as_lazy_rows())
-        )
-    while True:
-        linear = linearised(compiled, closest)
-        if compiled.program.lazy is None or (x := closest(linear)) is None:
-            return linear
-        if not len(broken := compiled.program.broken_lazy_rows(x)):
-            return linear
-        compiled = compiled.holding(compiled.program.enforcing(broken))
+    lines = line_limits_of(compiled.program)
+    if lines is None:
+        return linearised(compiled, closest)
+
+    def linear_copy(held: Program) -> Compiled:
+        return linearised(compiled.holding(held), closest)
+
+    hard_limits = lines.hard(compiled.program.upper).as_lazy_rows()
+    return generate_rows(replace(compiled.program, lazy=hard_limits), linear_copy, closest)
 
 
 def blamed_limits(compiled: Compiled, blamed: Mask) -> Iterator[str]:
