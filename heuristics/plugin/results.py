@@ -8,6 +8,7 @@ from pyomo.opt import TerminationCondition as Termination
 from ucmodel.compile.refusals import active_objective
 from ucmodel.compile.write_back import ModelSolution
 from ucmodel.core.clock import Clock
+from ucmodel.core.pyomo_internals import new_symbol_map
 from ucmodel.declaring.on_demand import stated_rows
 from ucmodel.model.terms import Model
 from ucmodel.result import Result
@@ -40,7 +41,7 @@ def solver_results(name: str, model: Model, result: Result, clock: Clock) -> Sol
 
 def attach_solution(results: SolverResults, found: ModelSolution, cost: float) -> None:
     """Put the solution in the results, for `model.solutions.load_from` to read."""
-    solution = _new_solution(results)
+    solution, symbols = _new_solution(results)
     for table, key, pairs in (
         (solution.objective, "Value", [(active_objective(found.model), cost)]),
         (solution.variable, "Value", found.values),
@@ -50,7 +51,7 @@ def attach_solution(results: SolverResults, found: ModelSolution, cost: float) -
         for component, figure in pairs:
             name = component.name
             if name not in table:
-                results._smap.addSymbol(component, name)
+                symbols.addSymbol(component, name)
             table.setdefault(name, {})[key] = figure
 
 
@@ -70,7 +71,7 @@ def _count(model: Model, kind: type) -> int:
     return sum(1 for _ in model.component_data_objects(kind, active=True))
 
 
-def _new_solution(results: SolverResults) -> Solution:
-    solution, results._smap = results.solution.add(), SymbolMap()
+def _new_solution(results: SolverResults) -> tuple[Solution, SymbolMap]:
+    solution = results.solution.add()
     solution.status = SolutionStatus.feasible
-    return solution
+    return solution, new_symbol_map(results)

@@ -19,6 +19,7 @@ from heuristics.search.state import SearchEvent
 from heuristics.settings import Settings
 from heuristics.solver import answer
 from ucmodel.core.errors import CaseError, raise_all
+from ucmodel.core.pyomo_internals import declare_capabilities, parsed_options
 from ucmodel.model.terms import Model
 
 Options: TypeAlias = Mapping[str, Any] | str | None
@@ -60,7 +61,7 @@ class HhoIgwoSolver(OptSolver):
         self, options: Options = None, *, solver_options: Options = None, **more: Any
     ) -> None:
         super().__init__(type=self.name)
-        self._capabilities.update({"linear": True, "integer": True, "quadratic_objective": True})
+        declare_capabilities(self, "linear", "integer", "quadratic_objective")
         # Faults wait for `solve`, since the factory would report one as a missing solver.
         self.options.update(self._merged(options, solver_options, more))
 
@@ -173,7 +174,7 @@ class HhoIgwoSolver(OptSolver):
         """Later ones win. Keywords that ask for nothing are left out."""
         merged = {}
         for source in sources:
-            given = self._options_string_to_dict(source) if isinstance(source, str) else source
+            given = parsed_options(source) if isinstance(source, str) else source
             for name, value in dict(given or {}).items():
                 if name not in _MOOT and (name not in _REFUSED or value):
                     merged["time_limit" if name == "timelimit" else name] = value

@@ -15,6 +15,7 @@ from ucmodel.compile.sensitivity import BODY, LOWER, UPPER, PlacedTerm
 from ucmodel.core.arrays import Floats, Mask
 from ucmodel.core.clock import Clock
 from ucmodel.core.errors import CaseError, UnsupportedModelError
+from ucmodel.core.pyomo_internals import bounded_by_expressions
 from ucmodel.lp.program import Program
 
 _BAD_NUMBERS = ValueError, TypeError, ArithmeticError
@@ -150,8 +151,7 @@ def _convex(program: Program, objective: Any, variables: list[Any]) -> Program:
 def _read_bounds(variables: list[Any], terms: list[PlacedTerm]) -> tuple[Floats, Floats, Mask]:
     bounds, integer = [], []
     whole_numbers: dict[int, bool] = {}
-    plain = (float, int, type(None))
-    for column, variable in enumerate(variables):
+    for variable in variables:
         domain = id(variable.domain)
         if domain not in whole_numbers:
             whole_numbers[domain] = _takes_whole_numbers(variable)
@@ -162,10 +162,10 @@ def _read_bounds(variables: list[Any], terms: list[PlacedTerm]) -> tuple[Floats,
             if variable.value is None or not math.isfinite(variable.value):
                 raise CaseError(f"variable {variable.name} is fixed, but has no value")
             low, high = max(low, variable.value), min(high, variable.value)
-        # The public `lower` and `upper` would build an expression for every variable.
-        elif variable._lb.__class__ not in plain or variable._ub.__class__ not in plain:
-            terms += _parametric_bounds("column", column, variable.lower, variable.upper)
         bounds.append((low, high))
+    for column in bounded_by_expressions(variables):
+        if not (variable := variables[column]).fixed:
+            terms += _parametric_bounds("column", column, variable.lower, variable.upper)
     lower, upper = np.array(bounds, float).T.copy()
     for faulty in np.flatnonzero(np.isnan(lower) | np.isnan(upper))[:1]:
         raise CaseError(f"variable {variables[faulty].name} has a bound that is not a number")

@@ -13,19 +13,15 @@ from pyomo.core.base.expression import IndexedExpression
 
 from ucmodel.core import limits
 from ucmodel.core.errors import UnsupportedModelError
+from ucmodel.core.pyomo_internals import LateMembers, set_active, stored_members
 
 
-class OnDemand:
+class OnDemand(LateMembers):
     """It comes before an indexed component among the bases."""
 
-    as_made: dict[Any, Any]  # the expression of each member that was asked for
-    _data: dict[Any, Any]
-
-    def construct(self: Any, data: Any = None) -> None:
-        if not self._constructed:
-            self._constructed, self.as_made = True, {}
-            for each in self._anonymous_sets or ():
-                each.construct()
+    def __init__(self, *index: Any, **options: Any) -> None:
+        super().__init__(*index, **options)
+        self.as_made: dict[Any, Any] = {}  # the expression of each member that was asked for
 
     def __len__(self: Any) -> int:
         return len(self.index_set())
@@ -45,14 +41,12 @@ class OnDemand:
         """The members that no longer read as they were made, or that are switched off."""
         return {
             index: member
-            for index, member in self._data.items()
+            for index, member in stored_members(self).items()
             if member.expr is not self.as_made.get(index) or not member.active
         }
 
-    def _getitem_when_not_present(self: Any, index: Any) -> Any:
-        member = self._setitem_when_not_present(index, self._rule(self.parent_block(), index))
+    def note_member(self, index: Any, member: Any) -> None:
         self.as_made[index] = member.expr
-        return member
 
 
 class LazyExpression(OnDemand, IndexedExpression):
@@ -63,13 +57,15 @@ class LazyConstraint(OnDemand, IndexedConstraint):
     holds_the_rest = True  # whether the members that are not yet made are active
 
     def activate(self) -> None:
-        self._active = self.holds_the_rest = True
-        for member in self._data.values():
+        self.holds_the_rest = True
+        set_active(self, True)
+        for member in stored_members(self).values():
             member.activate()
 
     def deactivate(self) -> None:
-        self._active = self.holds_the_rest = False
-        for member in self._data.values():
+        self.holds_the_rest = False
+        set_active(self, False)
+        for member in stored_members(self).values():
             member.deactivate()
 
     def clear(self) -> None:
@@ -78,11 +74,10 @@ class LazyConstraint(OnDemand, IndexedConstraint):
     def __delitem__(self, index: Any) -> None:
         self[index].deactivate()
 
-    def _getitem_when_not_present(self, index: Any) -> Any:
-        member = super()._getitem_when_not_present(index)
+    def note_member(self, index: Any, member: Any) -> None:
+        super().note_member(index, member)
         if not self.holds_the_rest:
             member.deactivate()
-        return member
 
 
 def stated_rows(model: Any) -> list[Any]:
@@ -103,4 +98,4 @@ def _own(family: LazyConstraint) -> Any:
             f"{family.tag.name} was moved to {family.name}, where no solver would find its rows; "
             "leave it in its place"
         )
-    return (family.changed() if family.holds_the_rest else family._data).values()
+    return (family.changed() if family.holds_the_rest else stored_members(family)).values()

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias, get_args
 import pyomo.environ as pyo
 
 from ucmodel.core.errors import CaseError
+from ucmodel.core.pyomo_internals import stored_members
 from ucmodel.declaring.blocks import Expr, Model
 from ucmodel.declaring.indexing import check_index, check_row
 from ucmodel.declaring.on_demand import LazyConstraint
@@ -255,5 +256,4 @@ class DeclaredRows(NamedTuple):
 
 def rows_of(component: Any) -> dict[Any, Any]:
     """A constraint's rows by index. Anything else that has taken its name has none."""
-    # Pyomo's own items() looks each index up again, at a second for every half million rows.
-    return component._data if isinstance(component, pyo.Constraint) else {}
+    return stored_members(component) if isinstance(component, pyo.Constraint) else {}

@@ -12,6 +12,7 @@ from typing import Any, cast
 import pyomo.environ as pyo
 from pyomo.core.expr.numvalue import NumericConstant
 
+from ucmodel.core.pyomo_internals import stored_members, variable_settings
 from ucmodel.declaring.on_demand import OnDemand
 from ucmodel.declaring.tags import DEVICE_KINDS, DeclaredRows, Family, Quantity, tag_of
 from ucmodel.model.description import Description, DeviceEntry
@@ -83,7 +84,7 @@ def members_of(component: Any) -> list[Any] | None:
     if kind is pyo.Set:
         return list(component)
     if kind in (pyo.Var, pyo.Expression) or (kind is pyo.Param and component.mutable):
-        return list(component._data.values())
+        return list(stored_members(component).values())
     return None
 
 
@@ -110,10 +111,7 @@ def settings_of(block: Model) -> list[Any]:
     found: list[Any] = []
     for part in block.component_objects(descend_into=False):
         if part.ctype is pyo.Var:
-            # Pyomo's properties would evaluate each bound, at ten times the cost.
-            data = part._data.values()
-            found += [x for v in data for x in (v._lb, v._ub, v._domain, v._fixed)]
-            found += [v.value for v in data if v._fixed]
+            found += variable_settings(part)
         elif part.ctype is pyo.Param and part.mutable:
             found += part.extract_values().values()
         elif isinstance(part, OnDemand):

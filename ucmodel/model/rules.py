@@ -1,15 +1,13 @@
 """Declares the user's rules on a model, and keeps them from replacing what it already has."""
 
-import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import partial
 from itertools import product
-from typing import Any
 
 from pyomo.core.expr import RelationalExpression
 
 from ucmodel.core.errors import CaseError
+from ucmodel.core.pyomo_internals import refusing_replacements
 from ucmodel.declaring.tags import KEPT_NAMES, name_is_taken
 from ucmodel.model.declared import stages_of
 from ucmodel.model.options import rule_name
@@ -36,11 +34,8 @@ def _watching(block: Model, m: Model, names: set[str]) -> Iterator[None]:
     """Add the block's new components to `names`, and refuse any whose name was taken."""
     components, taken = set(block.component_map()), {*vars(block), *vars(m), *KEPT_NAMES}
     shared = {name: vars(block).get(name) for name in set(m.component_map()) - components}
-    block.__dict__["del_component"] = partial(_delete_on_purpose, block)
-    try:
+    with refusing_replacements(block, name_is_taken):
         yield
-    finally:
-        del block.__dict__["del_component"]
     new = set(block.component_map()) - components
     if clashes := sorted(new & taken):
         raise name_is_taken(clashes[0])
@@ -51,10 +46,3 @@ def _watching(block: Model, m: Model, names: set[str]) -> Iterator[None]:
                 "reach that as m.parent_block()"
             )
     names |= new
-
-
-def _delete_on_purpose(block: Model, component: Any) -> None:
-    # Only the caller tells a user's own deletion from Pyomo's, which makes room for an assignment.
-    if sys._getframe(1).f_code.co_name == "__setattr__":
-        raise name_is_taken(getattr(component, "local_name", component))
-    type(block).del_component(block, component)
