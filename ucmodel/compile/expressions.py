@@ -68,7 +68,9 @@ class Reader:
         """Collect the terms of weight times the expression, and return its constant."""
         nested: list[tuple[Expr, float]] = []
         constant = self._read_sum(expr.args if expr.__class__ in _SUMS else (expr,), weight, nested)
-        return constant + self._read_nested(nested) if nested else constant
+        if nested:
+            constant += self._read_nested(nested)
+        return constant
 
     def lift_squares(self) -> None:
         """Turn the squares that were read into linear terms, on columns that stand in for them."""
@@ -114,7 +116,8 @@ class Reader:
         for node, parts in _parents_first([node for node, _ in nested]):
             for child, weight in nested:
                 weights[id(child)] = weights.get(id(child), 0.0) + weight
-            nested, weight = [], weights.pop(id(node), 0.0)
+            nested = []
+            weight = weights.pop(id(node), 0.0)
             if parts is None:
                 constant += self._read_leaf(node, weight)
             else:
@@ -128,8 +131,9 @@ class Reader:
             return 0.0
         if not pyo.is_potentially_variable(term):
             return self._times(weight, term, 1.0)
-        if _is_call(term, "abs") and (sine := _multiple_of_a_sine(term.args[0])):
-            return self._read_ripple(sine[1].args[0], weight * abs(sine[0]))
+        if _is_call(term, "abs") and (found := _multiple_of_a_sine(term.args[0])):
+            amplitude, sine = found
+            return self._read_ripple(sine.args[0], weight * abs(amplitude))
         form = generate_standard_repn(term, quadratic=True)
         if form.nonlinear_expr is not None:
             raise NotLinear("is not linear")
@@ -156,7 +160,9 @@ class Reader:
         # A commitment is numbered before any output, so it becomes the switch.
         (switch, shift), (column, rate) = terms[0], terms[-1]
         sign = math.copysign(1, rate)
-        key = Angle(column, switch, abs(rate), sign * shift * (switch != column), sign * phase)
+        if switch == column:
+            shift = 0.0
+        key = Angle(column, switch, abs(rate), sign * shift, sign * phase)
         if key not in self.ripple_stand_ins:
             self.ripple_stand_ins[key] = self._new_stand_in()
         self.columns.append(self.ripple_stand_ins[key])
@@ -164,6 +170,7 @@ class Reader:
         return 0.0
 
     def _times(self, weight: float, factor: Expr, rest: Expr) -> float:
+        """The weight times the factor's value. A factor that may hold a parameter is noted."""
         if factor.__class__ in _PLAIN:
             return weight * factor
         self.parametric.append(ParametricTerm(weight, factor, rest))
@@ -174,9 +181,12 @@ def _parents_first(roots: list[Expr]) -> list[tuple[Expr, Any]]:
     """Each node below the roots with its parts, after every node that holds it."""
     finished = []
     is_open: dict[int, bool] = {}  # for each node that was met, whether it is on the path
-    path: list[Any] = [(None, None, iter(roots))]
+    path: list[Any] = [
+        (None, None, iter(roots))
+    ]  # each node, its parts, and its unvisited children
     while path:
-        for node in path[-1][2]:
+        parent, parents_parts, children = path[-1]
+        for node in children:
             if id(node) not in is_open:
                 is_open[id(node)] = True
                 parts = _parts(node)
@@ -185,9 +195,11 @@ def _parents_first(roots: list[Expr]) -> list[tuple[Expr, Any]]:
             if is_open[id(node)]:
                 raise _circular(node, [step[0] for step in path])
         else:
-            finished.append(path.pop()[:2])
-            is_open[id(finished[-1][0])] = False
-    return finished[-2::-1]
+            path.pop()
+            is_open[id(parent)] = False
+            finished.append((parent, parents_parts))
+    finished.pop()  # the None that holds the roots
+    return finished[::-1]
 
 
 def _circular(node: Expr, path: list[Expr]) -> UnsupportedModelError:
@@ -247,7 +259,8 @@ def _is_call(node: Expr, name: str) -> bool:
 def _multiple_of_a_sine(node: Expr) -> tuple[float, Expr] | None:
     factor = 1.0
     while (parts := _parts(node)) and len(parts[1]) == 1:
-        factor, node = factor * pyo.value(parts[0]), parts[1][0]
+        multiple, [node] = parts
+        factor *= pyo.value(multiple)
     return (factor, node) if _is_call(node, "sin") else None
 
 

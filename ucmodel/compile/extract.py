@@ -20,6 +20,7 @@ from ucmodel.lp.program import Program
 
 _BAD_NUMBERS = ValueError, TypeError, ArithmeticError
 _TOO_DEEP = "nests its products too deeply to be read"
+_ROWS_BETWEEN_CHECKS = 4096  # of the clock: often enough for a time limit, and at no cost
 
 
 def extract(
@@ -59,7 +60,7 @@ def _read_rows(
 ) -> tuple[Any, Floats, Floats]:
     ends, bounds = [0], []
     for row, constraint in enumerate(constraints):
-        if not row % 4096:
+        if row % _ROWS_BETWEEN_CHECKS == 0:
             clock.check()
         try:
             bounds.append(_read_row(reader, constraint, row, terms))
@@ -81,7 +82,8 @@ def _read_rows(
         while reader.parametric:
             terms.append(PlacedTerm("row", row, BODY, reader.parametric.pop()))
     lower, upper = np.array(bounds, float).reshape(-1, 2).T.copy()
-    return (np.array(reader.coefficients, float), np.array(reader.columns, int), ends), lower, upper
+    entries = np.array(reader.coefficients, float), np.array(reader.columns, int), ends
+    return entries, lower, upper
 
 
 def _read_row(
@@ -157,7 +159,8 @@ def _read_bounds(variables: list[Any], terms: list[PlacedTerm]) -> tuple[Floats,
             whole_numbers[domain] = _takes_whole_numbers(variable)
         integer.append(whole_numbers[domain])
         low, high = variable.bounds
-        low, high = -math.inf if low is None else low, math.inf if high is None else high
+        low = -math.inf if low is None else low
+        high = math.inf if high is None else high
         if variable.fixed:
             if variable.value is None or not math.isfinite(variable.value):
                 raise CaseError(f"variable {variable.name} is fixed, but has no value")

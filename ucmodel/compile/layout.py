@@ -110,7 +110,7 @@ class Layout:
     @cached_property
     def money_columns(self) -> Mask:
         is_money = [quantity.measure == "money" for quantity in self.quantities]
-        return np.append(is_money, False)[self.column_quantity]
+        return _by_tag(is_money, self.column_quantity)
 
     @cached_property
     def users_rows(self) -> Mask:
@@ -172,14 +172,16 @@ class Layout:
         return counting
 
     def counting_rows(self, program: Program) -> Mask:
-        return abs(program.matrix) @ ~self.counting_columns(program) == 0
+        """Those that hold no other columns."""
+        is_continuous = ~self.counting_columns(program)
+        return abs(program.matrix) @ is_continuous == 0
 
     def columns_of(self, quantities: Collection[Quantity]) -> Mask:
         is_wanted = [quantity in quantities for quantity in self.quantities]
-        return np.append(is_wanted, False)[self.column_quantity]
+        return _by_tag(is_wanted, self.column_quantity)
 
     def rows_of(self, families: Collection[Family]) -> Mask:
-        return np.append([family in families for family in self.families], False)[self.row_family]
+        return _by_tag([family in families for family in self.families], self.row_family)
 
     def rows_for(self, purpose: Purpose) -> Mask:
         return self.rows_of([family for family in self.families if family.purpose == purpose])
@@ -212,7 +214,11 @@ class Layout:
         return mask
 
 
-def widened(cells: Mask, hours: int) -> Mask:
-    """A table of units by hours, with so many hours more before and after each mark."""
-    padded = np.pad(cells, ((0, 0), (hours, hours)))
-    return np.lib.stride_tricks.sliding_window_view(padded, 2 * hours + 1, axis=1).max(axis=2)
+def _by_tag(is_wanted: list[bool], tags: Indices) -> Mask:
+    return np.append(is_wanted, False)[tags]  # UNTAGGED picks the last
+
+
+def widened(cells: Mask, periods: int) -> Mask:
+    """A table of units by periods, with so many periods more before and after each mark."""
+    padded = np.pad(cells, ((0, 0), (periods, periods)))
+    return np.lib.stride_tricks.sliding_window_view(padded, 2 * periods + 1, axis=1).max(axis=2)

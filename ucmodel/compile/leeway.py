@@ -19,6 +19,8 @@ from ucmodel.lp.program import TOLERANCE, Program
 # A figure with more significant digits, or more decimals, was most likely computed.
 _TYPED_DIGITS, _TYPED_DECIMALS = 5, 3
 _FLOAT_NOISE = 1e-13  # relative: what the arithmetic on a typed figure leaves
+_USUAL_TERM = 100.0  # MW; a small figure may be a difference of such terms, and has their noise
+_TINY = 1e-100  # a smaller figure counts as 0, which has no logarithm
 
 
 def with_whole_bounds(program: Program, layout: Layout) -> Program:
@@ -26,7 +28,8 @@ def with_whole_bounds(program: Program, layout: Layout) -> Program:
     is_whole = _whole_columns(program, layout)
 
     def rounded(bounds: Floats) -> Floats:
-        return np.where(is_whole & (_past_whole(bounds) <= TOLERANCE), bounds.round() + 0.0, bounds)
+        is_near = _past_whole(bounds) <= TOLERANCE
+        return np.where(is_whole & is_near, bounds.round() + 0.0, bounds)
 
     return replace(program, lower=rounded(program.lower), upper=rounded(program.upper))
 
@@ -39,10 +42,10 @@ def eased_where_delicate(
     below, above = _delicate_bounds(program, layout, scaling, variables)
     if not (rows.any() or below.any() or above.any()):
         return program
-    lower = program.lower - TOLERANCE * below
+    lower = program.lower - np.where(below, TOLERANCE, 0.0)
     # Many fast paths rely on quantities that are never negative.
     lower = np.where(program.lower >= 0, np.maximum(lower, 0), lower)
-    upper = program.upper + TOLERANCE * above
+    upper = program.upper + np.where(above, TOLERANCE, 0.0)
     return replace(program.with_room(np.where(rows, TOLERANCE, 0.0)), lower=lower, upper=upper)
 
 
@@ -50,10 +53,9 @@ def eased_everywhere(program: Program, layout: Layout) -> Program:
     """A relaxation that holds every schedule which the check accepts."""
     is_whole = _whole_columns(program, layout)
     only_counts = layout.standard_rows & (abs(program.matrix) @ ~is_whole == 0)
-    program = program.with_room(np.where(only_counts, 0.0, TOLERANCE)).with_room_in_lazy_rows(
-        TOLERANCE
-    )
-    room = TOLERANCE * movable_columns(program, layout)
+    program = program.with_room(np.where(only_counts, 0.0, TOLERANCE))
+    program = program.with_room_in_lazy_rows(TOLERANCE)
+    room = np.where(movable_columns(program, layout), TOLERANCE, 0.0)
     return replace(program, lower=program.lower - room, upper=program.upper + room)
 
 
@@ -111,7 +113,7 @@ def _is_computed(figures: Floats, scales: Floats) -> Mask:
 
 
 def _has_many_digits(figures: Floats) -> Mask:
-    sizes = np.where(np.isfinite(figures) & (np.abs(figures) > 1e-100), np.abs(figures), 1.0)
+    sizes = np.where(np.isfinite(figures) & (np.abs(figures) > _TINY), np.abs(figures), 1.0)
     last_typed_digit = 10.0 ** (np.floor(np.log10(sizes)) + 1 - _TYPED_DIGITS)
     digits = sizes / np.maximum(last_typed_digit, 10.0**-_TYPED_DECIMALS)
     return _past_whole(digits) > _FLOAT_NOISE * digits
@@ -119,7 +121,7 @@ def _has_many_digits(figures: Floats) -> Mask:
 
 def _is_nearly_whole(figures: Floats) -> Mask:
     past = _past_whole(figures)
-    noise = _FLOAT_NOISE * np.maximum(np.abs(figures), 100)
+    noise = _FLOAT_NOISE * np.maximum(np.abs(figures), _USUAL_TERM)
     return (noise < past) & (past <= TOLERANCE + noise)
 
 

@@ -19,7 +19,7 @@ from ucmodel.lp.lazy_rows import NO_KEYS, LazyDuals, LazyRows
 from ucmodel.lp.program import Program
 from ucmodel.model.network import EMERGENCY_LIMIT, LINE_LIMIT, WAYS
 
-_FEWEST = 8  # limits for each period in a round
+_FEWEST = 8  # limits for each period in a round; more as they gather, so that rounds stay few
 
 
 class Limit(NamedTuple):
@@ -43,7 +43,8 @@ class Limit(NamedTuple):
     @property
     def place(self) -> tuple[Any, ...]:
         """Its index in the model's constraint."""
-        return self.line, *[self.lost] * (self.lost is not None), self.way, self.period
+        lost = () if self.lost is None else (self.lost,)
+        return self.line, *lost, self.way, self.period
 
 
 class Loaded(NamedTuple):
@@ -59,35 +60,44 @@ class LineLimits:
     def __init__(self, wirings: Sequence[Wiring]) -> None:
         self.wirings = tuple(wirings)
         lines = max(len(each.grid.lines) for each in wirings)
-        self._shape = len(wirings), wirings[0].normal.shape[1], lines, 2, lines + 1
+        periods, contingencies = (
+            wirings[0].normal.shape[1],
+            lines + 1,
+        )  # the first is the intact grid
+        self._shape = len(wirings), periods, lines, len(WAYS), contingencies
+        self._n_periods = len(wirings) * periods  # over all the wirings
+        self._keys_per_line = len(WAYS) * contingencies
+        self._keys_per_period = lines * self._keys_per_line
 
     def as_lazy_rows(self) -> LazyRows | None:
         return LazyRows(self) if any(each.has_limits for each in self.wirings) else None
 
     def broken(self, x: Floats, beyond: float, known: Indices) -> Indices:
+        """The worst few in each period."""
         keys, amounts = self.passed(x, beyond, known)
-        moment = keys // np.prod(self._shape[2:])
-        most = max(_FEWEST, len(known) // np.prod(self._shape[:2]))
-        order = np.lexsort([-amounts, moment])
-        rank = np.arange(len(order)) - np.searchsorted(moment[order], moment[order])
+        most = max(_FEWEST, len(known) // self._n_periods)
+        period = keys // self._keys_per_period
+        order = np.lexsort([-amounts, period])
+        first_of_its_period = np.searchsorted(period[order], period[order])
+        rank = np.arange(len(order)) - first_of_its_period
         return keys[order[rank < most]]
 
     def passed(self, x: Floats, beyond: float, known: Indices = NO_KEYS) -> Loaded:
         """By more than so many MW, and apart from the `known` limits."""
         found = []
         for stage, wiring in enumerate(self.wirings):
-            more, skipped = (
-                wiring.overloads(x) + beyond,
-                np.append(known, self._keys(stage, wiring.waived)),
-            )
-            limits = wiring.normal + more, wiring.emergency + more
+            room = wiring.overloads(x) + beyond
+            skipped = np.append(known, self._keys(stage, wiring.waived))
+            limits = wiring.normal + room, wiring.emergency + room
             for line, outage, t, flow, amount in excesses(wiring.grid, wiring.flows(x), *limits):
                 keys = self._keys(stage, Limits(line, outage, np.where(flow < 0, -1, 1), t))
                 is_new = ~np.isin(keys, skipped)
                 found.append(self._worst(keys[is_new], amount[is_new] + beyond))
-        return self._worst(*map(np.concatenate, zip(*found, strict=True)))
+        all_keys, all_amounts = zip(*found, strict=True)
+        return self._worst(np.concatenate(all_keys), np.concatenate(all_amounts))
 
     def rows(self, keys: Indices) -> tuple[sparse.csr_array, Floats]:
+        """Their coefficients and their upper ends, in the order of the keys."""
         parts = [(own, *wiring.rows(limits)) for wiring, own, limits in self._by_wiring(keys)]
         places, rows, upper = zip(*parts, strict=True)
         order = np.argsort(np.concatenate(places))
@@ -95,20 +105,23 @@ class LineLimits:
 
     def congestion(self, lazy: LazyDuals) -> Floats:
         """The duals, handed on to each injection of each wiring."""
-        parts = self._by_wiring(lazy.keys)
-        return np.concatenate(
-            [lazy.duals[own] @ w.on_the_injections(at)[0] for w, own, at in parts]
-        )
+        by_wiring = []
+        for wiring, own, limits in self._by_wiring(lazy.keys):
+            factors, _ = wiring.on_the_injections(limits)
+            by_wiring.append(lazy.duals[own] @ factors)
+        return np.concatenate(by_wiring)
 
     def named(self, keys: Indices) -> Iterator[Limit]:
         ways = list(WAYS)
-        for stage, t, line, way, outage in np.transpose(
-            np.unravel_index(keys, self._shape)
-        ).tolist():
-            wiring, grid = self.wirings[stage], self.wirings[stage].grid
-            lost = grid.lines[grid.outages[outage + INTACT]] if outage else None
-            mw = float((wiring.emergency if outage else wiring.normal)[line, t])
-            yield Limit(stage, grid.lines[line], lost, ways[way], t + 1, mw)
+        digits = np.transpose(np.unravel_index(keys, self._shape))
+        for stage, t, line, way, contingency in digits.tolist():
+            wiring, outage = self.wirings[stage], contingency + INTACT
+            grid = wiring.grid
+            if outage == INTACT:
+                lost, mw = None, wiring.normal[line, t]
+            else:
+                lost, mw = grid.lines[grid.outages[outage]], wiring.emergency[line, t]
+            yield Limit(stage, grid.lines[line], lost, ways[way], t + 1, float(mw))
 
     def without_contingencies(self) -> "LineLimits":
         return LineLimits([replace(w, emergency=w.emergency + np.inf) for w in self.wirings])
@@ -126,21 +139,25 @@ class LineLimits:
         return LineLimits([wiring.with_room(room) for wiring in self.wirings])
 
     def _keys(self, stage: int, limits: Limits) -> Indices:
-        digits = stage, limits.period, limits.line, (1 - limits.way) // 2, limits.outage - INTACT
+        way = np.where(limits.way == 1, 0, 1)
+        digits = stage, limits.period, limits.line, way, limits.outage - INTACT
         return np.ravel_multi_index(digits, self._shape)
 
     def _by_wiring(self, keys: Indices) -> Iterator[tuple[Wiring, Indices, Limits]]:
-        stages, t, line, way, outage = np.unravel_index(keys, self._shape)
+        """Each wiring, with the places of its own keys and the limits that they stand for."""
+        stages, t, line, way, contingency = np.unravel_index(keys, self._shape)
+        outage, sign = contingency + INTACT, np.where(way == 0, 1, -1)
         for stage, wiring in enumerate(self.wirings):
             own = np.flatnonzero(stages == stage)
-            yield wiring, own, Limits(line[own], outage[own] + INTACT, 1 - 2 * way[own], t[own])
+            yield wiring, own, Limits(line[own], outage[own], sign[own], t[own])
 
     def _worst(self, keys: Indices, amounts: Floats) -> Loaded:
         """One for each line and period."""
-        cell = keys // np.prod(self._shape[3:])
+        cell = keys // self._keys_per_line
         order = np.lexsort([-amounts, cell])
-        first = order[np.unique(cell[order], return_index=True)[1]]
-        return Loaded(keys[first], amounts[first])
+        _, firsts = np.unique(cell[order], return_index=True)
+        worst = order[firsts]
+        return Loaded(keys[worst], amounts[worst])
 
 
 def line_limits_of(program: Program) -> LineLimits | None:

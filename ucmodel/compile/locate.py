@@ -1,7 +1,7 @@
 """Finds the row and the column of everything that a model's description lists."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import Any
 
@@ -78,15 +78,15 @@ class _Locator:
 
     def columns(self, quantity: Quantity) -> Indices:
         """Scenarios by devices by periods. What all the scenarios share counts as one."""
-        holders = [
-            [
-                each
-                for each in declaring_blocks(block)
-                if tag_of(each.declared.get(quantity.name)) == quantity
+        tables = []
+        for block in self._blocks:
+            stages = [
+                self._series(stage, quantity)
+                for stage in declaring_blocks(block)
+                if tag_of(stage.declared.get(quantity.name)) == quantity
             ]
-            for block in self._blocks
-        ]
-        tables = [[self._series(each, quantity) for each in found] for found in holders if found]
+            if stages:
+                tables.append(stages)
         return np.concatenate(tables, axis=1) if tables else np.empty(0, np.int64)
 
     def reported(self) -> dict[str, tuple[list[str], Indices]]:
@@ -118,28 +118,25 @@ class _Locator:
         family, device = np.full((2, len(self._row_by_id)), UNTAGGED)
         standard, rewritten = np.zeros((2, len(family)), bool)
         suspended = set()
-        for block, each in ((b, each) for b in self._blocks for each in declaring_blocks(b)):
-            for name, declared in each.declared.items():
-                if isinstance(declared, DeclaredRows):
-                    rows = self._rows(declared.survivors(each.component(name)))
-                    owners, active = (
-                        self._owners(block, declared.tag, declared.indices),
-                        rows != NO_ROW,
-                    )
-                    lacking = np.setdiff1d(owners[~active], [NO_OWNER]).tolist()
-                    suspended |= {(declared.tag, owner) for owner in lacking}
-                    rows, owners = rows[active], owners[active]
-                    family[rows], device[rows] = (
-                        numbers.setdefault(declared.tag, len(numbers)),
-                        owners,
-                    )
-                    if name not in block.description.users_names:
-                        standard[rows] = ~np.isin(owners, [*lacking, NO_OWNER])
+        for block, name, declared, survivors in self._declared_rows():
+            rows = self._rows(survivors)
+            owners = self._owners(block, declared.tag, declared.indices)
+            is_kept = rows != NO_ROW
+            lacking = np.setdiff1d(owners[~is_kept], [NO_OWNER]).tolist()
+            suspended |= {(declared.tag, owner) for owner in lacking}
+            rows, owners = rows[is_kept], owners[is_kept]
+            family[rows] = numbers.setdefault(declared.tag, len(numbers))
+            device[rows] = owners
+            if name not in block.description.users_names:
+                standard[rows] = ~np.isin(owners, [*lacking, NO_OWNER])
         tables = {tag.name: self._system_rows(tag) for tag in (BALANCE, RESERVE, WIND_RESERVE)}
         for tag in (BALANCE, RESERVE):  # a rewritten one is still the system's, and keeps its price
-            rows = tables[tag.name][tables[tag.name] != NO_ROW]
-            rewritten[rows], family[rows] = family[rows] == UNTAGGED, numbers[tag]
-        tables[WIND_RESERVE.name][family[tables[WIND_RESERVE.name]] == UNTAGGED] = NO_ROW
+            table = tables[tag.name]
+            rows = table[table != NO_ROW]
+            rewritten[rows] = family[rows] == UNTAGGED
+            family[rows] = numbers[tag]
+        wind_reserve = tables[WIND_RESERVE.name]
+        wind_reserve[family[wind_reserve] == UNTAGGED] = NO_ROW  # a rewritten one is the user's
         return tables | {
             "families": tuple(numbers),
             "row_family": family,
@@ -148,6 +145,14 @@ class _Locator:
             "rewritten_rows": rewritten,
             "suspended": frozenset(suspended),
         }
+
+    def _declared_rows(self) -> Iterator[tuple[Model, str, DeclaredRows, list[Any]]]:
+        """Each family's block, name and record, and the rows that still read as declared."""
+        for block in self._blocks:
+            for stage in declaring_blocks(block):
+                for name, declared in stage.declared.items():
+                    if isinstance(declared, DeclaredRows):
+                        yield block, name, declared, declared.survivors(stage.component(name))
 
     def _series(self, block: Model, quantity: Quantity) -> Indices:
         variable = block.component(quantity.name)

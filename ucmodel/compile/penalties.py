@@ -21,10 +21,12 @@ from ucmodel.declaring.tags import Family
 from ucmodel.lp.highs import LinearProgram
 from ucmodel.lp.program import Program, Solution, selector
 
-_DEAR = 3e3  # for each MW, in a program whose ordinary MWh costs about 32
-_DEAR_IF_SLOW = 1e5  # where the LP takes long
+_DEAR = 3e3  # for each MW: about a hundred times an ordinary MWh, once the costs are scaled
+_DEAR_IF_SLOW = 1e5  # where the LP takes long, only a cost that would hide the fuel is worth one
 _SLOW_LP_SIZE = 60_000  # non-zeros, from which it does
-_WIDEST = 1e5  # the ratio of the costs that share one column
+_WIDEST = 1e5  # the ratio of the costs that share one column, so that its row is well scaled
+_ROUNDING = 1e-14  # the share of its terms by which a sum may be wrong
+_NOTICEABLE = 1e-6  # a floor that is no further above the bounds' own is within the LP's tolerance
 
 PENALTY = Family(
     "penalty", "A column holds a penalty's terms", owner="system", purpose="definition"
@@ -57,40 +59,55 @@ def lift_penalties(
     program: Program, layout: Layout, columns: Indices, costs: Floats, clock: Clock
 ) -> tuple[Program, Floors]:
     """`columns` and `costs` are the objective's linear terms, before like ones were added up."""
+    threshold = _DEAR_IF_SLOW if program.n_nonzeros >= _SLOW_LP_SIZE else _DEAR
+    sizes = np.abs(costs) / _mw_of_columns(program, layout)[columns]
+    is_dear = sizes > threshold
+    is_lifted = np.zeros(len(costs), bool)
+    lifted, constants = program, [program.offset]
+
+    is_steep = (program.curvature > threshold) & ~program.integer
+    for column in np.flatnonzero(is_steep & (program.cost < -threshold)):
+        terms = (columns == column) & is_dear
+        bend = program.curvature[column]
+        centre = -math.fsum(costs[terms]) / (2 * bend)
+        lifted = _with_defined_column(lifted, selector([column], lifted.n_columns), centre, 0.0)
+        lifted.curvature[column], lifted.curvature[-1] = 0.0, bend
+        is_lifted[terms] = True
+        constants.append(-bend * centre**2)
+
+    floors, proofs = [], []
+    for group in _alike_in_size(np.flatnonzero(is_dear & ~is_lifted), sizes):
+        price = 2.0 ** round(math.log2(sizes[group].max() * sizes[group].min()) / 2)  # their middle
+        bracket = np.bincount(columns[group], costs[group] / price, program.n_columns).astype(float)
+        if found := _least(program, bracket, -program.offset / price, clock):
+            least, duals = found
+            floors.append(lifted.n_columns)
+            proofs.append(np.append(_padded(duals, lifted.n_rows), 1.0))
+            row = sparse.csr_array(_padded(bracket, lifted.n_columns)[None])
+            lifted = _with_defined_column(lifted, row, least, price)
+            is_lifted[group] = True
+            constants.append(price * least)
+
+    if is_lifted.any():
+        left = np.where(is_lifted, 0.0, costs)
+        lifted.cost[: program.n_columns] = np.bincount(columns, left, program.n_columns)
+        lifted = replace(lifted, offset=math.fsum(constants))
+    table = np.reshape([_padded(proof, lifted.n_rows) for proof in proofs], (-1, lifted.n_rows))
+    return lifted, Floors(np.array(floors, np.int64), sparse.csr_array(table))
+
+
+def _mw_of_columns(program: Program, layout: Layout) -> Floats:
+    """The MW that one of each column stands for, or infinity if its cost is never a penalty."""
     # A formulation's helper columns carry discounts on dear starts, which are no penalties.
     mw = np.where(layout.column_unit == NO_OWNER, 1.0, np.inf)
     mw[layout.power] = mw[layout.offer] = 1.0
     mw[program.stand_ins.columns] = np.inf
     mw[layout.status] = np.maximum(layout.outline.p_max, 1.0)[:, None]
-    threshold = _DEAR_IF_SLOW if program.n_nonzeros >= _SLOW_LP_SIZE else _DEAR
-    sizes, kept = np.abs(costs) / mw[columns], np.ones(len(costs), bool)
-    whole, constants = program, [program.offset]
+    return mw
 
-    steep = np.flatnonzero((program.curvature > threshold) & ~program.integer)
-    for column in steep[program.cost[steep] < -threshold]:
-        terms = (columns == column) & (sizes > threshold)
-        bend = program.curvature[column]
-        centre = -math.fsum(costs[terms]) / (2 * bend)
-        whole = _with_defined_column(whole, selector([column], whole.n_columns), centre, 0.0)
-        whole.curvature[[column, -1]], kept[terms] = (0.0, bend), False
-        constants.append(-bend * centre**2)
 
-    floors, proofs = [], []
-    for terms in _alike_in_size(np.flatnonzero(kept & (sizes > threshold)), sizes):
-        price = 2.0 ** round(math.log2(sizes[terms].max() * sizes[terms].min()) / 2)
-        bracket = np.bincount(columns[terms], costs[terms] / price, program.n_columns).astype(float)
-        if found := _least(program, bracket, -program.offset / price, clock):
-            row = sparse.csr_array(np.pad(bracket, (0, whole.n_columns - len(bracket)))[None])
-            floors.append(whole.n_columns)
-            proofs.append(np.append(np.pad(found[1], (0, whole.n_rows - program.n_rows)), 1.0))
-            whole, kept[terms] = _with_defined_column(whole, row, found[0], price), False
-            constants.append(price * found[0])
-
-    if not kept.all():
-        whole.cost[: program.n_columns] = np.bincount(columns, costs * kept, program.n_columns)
-        whole = replace(whole, offset=math.fsum(constants))
-    padded = np.reshape([np.pad(p, (0, whole.n_rows - len(p))) for p in proofs], (-1, whole.n_rows))
-    return whole, Floors(np.array(floors, np.int64), sparse.csr_array(padded))
+def _padded(values: Floats, length: int) -> Floats:
+    return np.pad(values, (0, length - len(values)))
 
 
 def _with_defined_column(
@@ -107,7 +124,8 @@ def _alike_in_size(terms: Indices, sizes: Floats) -> Iterator[Indices]:
     """Groups of terms, parted at the widest gaps between their sizes."""
     terms = terms[np.argsort(sizes[terms])]
     if len(terms) and sizes[terms[-1]] > _WIDEST * sizes[terms[0]]:
-        for part in np.split(terms, [1 + np.argmax(np.diff(np.log(sizes[terms])))]):
+        gaps = np.diff(np.log(sizes[terms]))
+        for part in np.split(terms, [1 + np.argmax(gaps)]):
             yield from _alike_in_size(part, sizes)
     elif len(terms):
         yield terms
@@ -116,7 +134,10 @@ def _alike_in_size(terms: Indices, sizes: Floats) -> Iterator[Indices]:
 def _least(
     program: Program, bracket: Floats, likely: float, clock: Clock
 ) -> tuple[float, Floats] | None:
-    """The least that the rows allow, and the duals. None if the bounds alone say as much."""
+    """The least that the rows allow, and the duals. None if the bounds alone say as much.
+
+    If that is within rounding of the `likely` value or of 0, it is taken to be just that.
+    """
     used = np.flatnonzero(bracket)
     by_bounds = bracket[used] @ np.where(bracket > 0, program.lower, program.upper)[used]
     if by_bounds >= min(0.0, likely):  # nothing cancels, or only a constant does
@@ -128,6 +149,10 @@ def _least(
     except UnsupportedModelError:  # these terms alone have no floor
         return None
     terms = bracket[used] * lp.x[used]
-    least, noise = math.fsum(terms), 1e-14 * (1 + np.abs(terms).sum())
-    least = next((exact for exact in (likely, 0.0) if abs(least - exact) <= noise), least)
-    return (least, lp.duals) if least > by_bounds + 1e-6 else None
+    least = math.fsum(terms)
+    noise = _ROUNDING * (1 + np.abs(terms).sum())
+    if abs(least - likely) <= noise:
+        least = likely
+    elif abs(least) <= noise:
+        least = 0.0
+    return (least, lp.duals) if least > by_bounds + _NOTICEABLE else None

@@ -153,9 +153,11 @@ def _prices(compiled: MatrixModel, solution: Solution) -> dict[str, Any]:
     table = table * (60 / compiled.labels.period_minutes) + 0.0  # for each MWh
     found: dict[str, Any] = {"prices": _frame(table[: len(names)], names)}
     if buses:
-        bus_names, rows, energy = map(list, zip(*buses, strict=True))
-        found["nodal_prices"] = _frame(table[rows], bus_names)
-        found["congestion_prices"] = _frame(table[rows] - table[energy], bus_names)
+        bus_names = [bus.name for bus in buses]
+        nodal = table[[bus.row for bus in buses]]
+        energy = table[[bus.energy for bus in buses]]
+        found["nodal_prices"] = _frame(nodal, bus_names)
+        found["congestion_prices"] = _frame(nodal - energy, bus_names)
         found["binding"] = tuple(_binding(compiled, solution))
     return found
 
@@ -166,7 +168,8 @@ def _binding(compiled: MatrixModel, solution: Solution) -> Iterator[BindingLimit
     worth = -abs(compiled.scale) * solution.lazy.duals[order] * 60 / compiled.labels.period_minutes
     for limit, price in zip(compiled.networks.named(solution.lazy.keys[order]), worth, strict=True):
         prefix = compiled.networks.wirings[limit.stage].prefix
-        line, lost = prefix + limit.line, limit.lost and prefix + limit.lost
+        line = prefix + limit.line
+        lost = None if limit.lost is None else prefix + limit.lost
         scenario = limit.stage + 1 if compiled.layout.has_scenarios else None
         yield BindingLimit(line, lost, limit.period, limit.way, limit.mw, float(price), scenario)
 

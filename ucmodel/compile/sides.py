@@ -24,9 +24,11 @@ def find_sides(compiled: Compiled) -> Sides:
     layout, figures = compiled.layout, compiled.figures
     units = list(figures.units.values())
     columns = np.flatnonzero(layout.columns_of([ABOVE_ZONE, PAST_BEND]))
-    is_zone, power, level = layout.columns_of([ABOVE_ZONE]), [], []
+    is_zone = layout.columns_of([ABOVE_ZONE])
+    power, level = [], []
     for column, g in zip(columns, layout.column_unit[columns], strict=True):
-        name, k, hour = (binary := compiled.variables[column]).index()
-        power.append(compiled.reader.column(binary.parent_block().power[name, hour]))
+        binary = compiled.variables[column]
+        name, k, period = binary.index()
+        power.append(compiled.reader.column(binary.parent_block().power[name, period]))
         level.append(np.mean(units[g].zones[k]) if is_zone[column] else figures.excesses[g].mw[k])
     return Sides(columns, np.array(power, np.int64), np.array(level, float))

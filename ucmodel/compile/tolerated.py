@@ -18,6 +18,12 @@ _MOST_MISSED = 0.995 * TOLERANCE  # the rest is left for HiGHS's own tolerance
 _UNNOTICED = 1e-9  # a miss below this needs no second dispatch
 # What a miss costs: on a row that the devices share, on a device's own row, and on a bound.
 _SHARED_PRICE, _OWN_PRICE, _BOUND_PRICE = 1.0, 10.0, 100.0
+# What breaking a shared row costs. The cheapest gives way first, and so takes the blame.
+_BUDGET_PRICE = 1e-3  # it is in money or tonnes, of which one MW makes many
+_RESERVE_PRICE = 1.0  # load is served before reserve is held
+_LINE_PRICE = 30.0  # a line is overloaded before load is shed
+_OTHER_PRICE = 1e3  # the balance, and the user's rows
+_NETWORK_BALANCE_PRICE = 3e4  # an imbalance lands on the reference bus, and may hide a user's limit
 
 
 def restated(model: MatrixModel, found: Solution | None) -> Solution | None:
@@ -52,15 +58,16 @@ def least_broken(program: Program, layout: Layout) -> Floats:
     x = closest(units_alone, np.where(shared, np.inf, 1.0))
     program = program.widened(units_alone.row_excess(x))
     kinds = layout.reserve_rows, layout.rows_for("budget"), layout.line_rows
-    penalty = np.select(kinds, [1.0, 1e-3, 30.0], 1e3)
-    if layout.has_network:  # An imbalance lands on the reference bus, and may hide a user's limit.
-        penalty[layout.balance[layout.balance != NO_ROW]] = 3e4
+    penalty = np.select(kinds, [_RESERVE_PRICE, _BUDGET_PRICE, _LINE_PRICE], _OTHER_PRICE)
+    if layout.has_network:
+        penalty[layout.balance[layout.balance != NO_ROW]] = _NETWORK_BALANCE_PRICE
     x = closest(program, np.where(shared, penalty, np.inf))
     cheapest = minimise(program.widened(program.row_excess(x)), Clock())
     return x if cheapest is None else cheapest.x
 
 
 def closest(program: Program, penalty: Floats) -> Floats:
+    """The values that break the rows least, at these prices. An infinite one keeps its row."""
     found = minimise(program.without_objective().elastic(penalty), Clock())
     assert found is not None, "every row that can be broken is elastic"
     return found.x[: program.n_columns]
@@ -85,14 +92,15 @@ def _near_miss(committed: Program, layout: Layout) -> Floats | None:
 def _within_the_tolerance(program: Program, layout: Layout) -> Floats | None:
     """The bounds of the movable columns become rows, so that they can give way too."""
     is_movable = movable_columns(program, layout)
+    room = np.where(is_movable, TOLERANCE, 0.0)
     columns = np.flatnonzero(is_movable)
     each_column = selector(columns, program.n_columns)
     with_bounds = replace(
         program.without_objective()
         .with_rows(each_column, program.lower[columns], np.inf)
         .with_rows(each_column, -np.inf, program.upper[columns]),
-        lower=program.lower - TOLERANCE * is_movable,
-        upper=program.upper + TOLERANCE * is_movable,
+        lower=program.lower - room,
+        upper=program.upper + room,
     )
     prices = np.full(with_bounds.n_rows, _BOUND_PRICE)
     prices[: program.n_rows] = np.where(layout.row_device == NO_OWNER, _SHARED_PRICE, _OWN_PRICE)

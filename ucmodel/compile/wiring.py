@@ -70,9 +70,10 @@ class Wiring:
     def rows(self, limits: Limits) -> tuple[sparse.csr_array, Floats]:
         factors, constants = self.on_the_injections(limits)
         columns = self.overload[limits.line, limits.period]
-        soft, rows = np.flatnonzero(columns != NO_COLUMN), factors @ self.injection
-        rows -= sparse.csr_array((np.ones(len(soft)), (soft, columns[soft])), rows.shape)
-        return rows, self.ratings(limits) - constants - factors @ self.constant
+        soft = np.flatnonzero(columns != NO_COLUMN)
+        flows = factors @ self.injection
+        overloads = sparse.csr_array((np.ones(len(soft)), (soft, columns[soft])), flows.shape)
+        return flows - overloads, self.ratings(limits) - constants - factors @ self.constant
 
     def with_room(self, mw: Floats | float) -> "Wiring":
         return replace(self, normal=self.normal + mw, emergency=self.emergency + mw)
@@ -104,8 +105,9 @@ def read_wiring(
     injection.sum_duplicates()
     reader.forget_terms()
     grid, overload = stage.grid, np.full((len(stage.lines), len(stage.hours)), NO_COLUMN)
-    for (line, t), variable in stage.overload.items() if stage.soft_lines else ():
-        overload[grid.line_number[line], t - 1] = reader.column(variable)
+    if stage.soft_lines:
+        for (line, t), variable in stage.overload.items():
+            overload[grid.line_number[line], t - 1] = reader.column(variable)
     ratings = _ratings(stage, LINE_LIMIT), _ratings(stage, EMERGENCY_LIMIT)
     waived = Limits(*np.array([*_waived(stage)], np.int64).reshape(-1, 4).T)
     return Wiring(grid, prefix, injection, np.array(constants), overload, *ratings, waived), terms
@@ -147,8 +149,9 @@ def _ratings(stage: Model, family: Family) -> Floats:
 
 
 def _waived(stage: Model) -> Iterator[tuple[int, int, int, int]]:
+    """The fields of `Limits`, for each that the user has rewritten or switched off."""
     for family in (LINE_LIMIT, EMERGENCY_LIMIT):
-        rows = lazy_family(stage, family)
-        for line, *lost, way, t in rows.changed() if rows else ():
-            outage = stage.grid.outage_number[lost[0]] if lost else INTACT
-            yield stage.grid.line_number[line], outage, WAYS[way], t - 1
+        if rows := lazy_family(stage, family):
+            for line, *lost, way, t in rows.changed():
+                outage = stage.grid.outage_number[lost[0]] if lost else INTACT
+                yield stage.grid.line_number[line], outage, WAYS[way], t - 1

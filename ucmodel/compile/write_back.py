@@ -16,7 +16,9 @@ from ucmodel.model.terms import Model
 
 Pairs: TypeAlias = list[tuple[Any, float]]
 
-_FEW_LIMITS = 10_000
+_FEW_LIMITS = (
+    10_000  # in a family; to make more, only to give each a dual of 0, would take too long
+)
 
 
 class ModelSolution(NamedTuple):
@@ -41,7 +43,7 @@ class ModelSolution(NamedTuple):
 def for_the_model(compiled: Compiled, solution: Solution) -> ModelSolution:
     scaling, model = compiled.scaling, compiled.blocks[0].model()
     values = _paired(compiled.variables, solution.x * scaling.columns)
-    values = [pair for pair in values if not pair[0].fixed]
+    values = [(variable, value) for variable, value in values if not variable.fixed]
     is_priced = compiled.sensitivity.priced_rows.all() and not np.isnan(solution.duals).any()
     if not is_priced or compiled.program.stand_ins.have_ripples:
         return ModelSolution(model, values, [], [])
@@ -54,12 +56,10 @@ def for_the_model(compiled: Compiled, solution: Solution) -> ModelSolution:
 
 def _of_the_lines(compiled: Compiled, solution: Solution) -> Pairs:
     """On a large network, only the limits that bind, or that were asked for, get a dual."""
-    networks, stages = (
-        compiled.networks,
-        [stage for _, stage in wired_stages(compiled.blocks)],
-    )
+    networks = compiled.networks
     if networks is None or not import_suffixes(compiled.blocks[0].model(), "dual"):
         return []
+    stages = [stage for _, stage in wired_stages(compiled.blocks)]
     pairs: dict[Any, float] = {}
     for stage, family in product(stages, (LINE_LIMIT, EMERGENCY_LIMIT)):
         if rows := lazy_family(stage, family):

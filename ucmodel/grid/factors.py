@@ -13,8 +13,8 @@ from ucmodel.core.errors import CaseError
 INTACT = -1  # in place of the number of a contingency
 
 _NOISE = 1e-10  # a smaller factor is a rounded zero
-_SINGULAR = 1e-9
-_AT_ONCE = 256  # contingencies
+_SINGULAR = 1e-9  # if a smaller share of a transfer can avoid a line, its loss splits the grid
+_AT_ONCE = 256  # contingencies in one solve, which bounds the memory
 
 
 class Grid:
@@ -32,11 +32,12 @@ class Grid:
         self.reference = self.bus_number[network.reference]
         lines = network.lines.values()
         ends = [self.bus_number[bus] for line in lines for bus in (line.from_bus, line.to_bus)]
-        entries = np.tile([1.0, -1.0], len(lines)), ends, 2 * np.arange(len(lines) + 1)
-        self._incidence = sparse.csr_array(entries, (len(lines), len(self.buses)))
+        signs = np.tile([1.0, -1.0], len(lines))
+        row_starts = 2 * np.arange(len(lines) + 1)
+        self._incidence = sparse.csr_array((signs, ends, row_starts), (len(lines), len(self.buses)))
         susceptance = np.array([1 / line.reactance for line in lines])
-        self._by_angle = (sparse.diags_array(susceptance) @ self._incidence).tocsr()
-        self._others = np.delete(np.arange(len(self.buses)), self.reference)
+        self._flow_by_angle = (sparse.diags_array(susceptance) @ self._incidence).tocsr()
+        self._free_buses = np.delete(np.arange(len(self.buses)), self.reference)
         self._shift_factors: dict[int, Floats] = {}
         forced = -network.base_mva * susceptance * np.radians([line.phase_shift for line in lines])
         # What the phase shifts drive round the loops while nothing is injected.
@@ -59,7 +60,8 @@ class Grid:
     def shift_factors(self, line: int) -> Floats:
         """The MW on a line for each MW from a bus to the reference bus."""
         if line not in self._shift_factors:  # the matrix is symmetric, so one solve gives the row
-            self._shift_factors[line] = _cleaned(self._angles(self._by_angle[[line]].toarray()[0]))
+            [by_angle] = self._flow_by_angle[[line]].toarray()
+            self._shift_factors[line] = _cleaned(self._angles(by_angle))
         return self._shift_factors[line]
 
     @cached_property
@@ -68,8 +70,9 @@ class Grid:
         factors = np.empty((len(self.lines), len(self.outages)))
         for first in range(0, len(self.outages), _AT_ONCE):
             lost = self.outages[first : first + _AT_ONCE]
-            moved, own = self._carried(self._incidence[lost].T.toarray()), np.arange(len(lost))
-            detour = 1 - moved[lost, own]
+            own = np.arange(len(lost))
+            moved = self._carried(self._incidence[lost].T.toarray())  # by 1 MW between its ends
+            detour = 1 - moved[lost, own]  # the share of that MW which takes the other lines
             for line in lost[np.abs(detour) < _SINGULAR][:1]:
                 raise CaseError(
                     f"network: without line {self.lines[line]} the flows cannot be worked out, "
@@ -85,25 +88,27 @@ class Grid:
         factors = np.reshape([self.shift_factors(line) for line in lines], (-1, len(self.buses)))
         constants = self.loop_flows[lines]
         for row in np.flatnonzero(outages != INTACT):
-            lost, share = self.outages[outages[row]], self.outage_factors[lines[row], outages[row]]
+            lost = self.outages[outages[row]]
+            share = self.outage_factors[lines[row], outages[row]]
             factors[row] += share * self.shift_factors(lost)
             constants[row] += share * self.loop_flows[lost]
         return _cleaned(factors), constants
 
     def _carried(self, injections: Floats) -> Floats:
-        return self._by_angle @ self._angles(injections)
+        return self._flow_by_angle @ self._angles(injections)
 
     def _angles(self, injections: Floats) -> Floats:
         angles = np.zeros(injections.shape)
-        if len(self._others):
-            angles[self._others] = self._lu.solve(injections[self._others])
+        if len(self._free_buses):
+            angles[self._free_buses] = self._lu.solve(injections[self._free_buses])
         return angles
 
     @cached_property
     def _lu(self) -> Any:
         from scipy.sparse.linalg import splu  # slow to load
 
-        matrix = (self._incidence.T @ self._by_angle).tocsr()[self._others][:, self._others]
+        susceptances = (self._incidence.T @ self._flow_by_angle).tocsr()
+        matrix = susceptances[self._free_buses][:, self._free_buses]
         try:
             return splu(matrix.tocsc())
         except RuntimeError:

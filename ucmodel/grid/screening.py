@@ -8,7 +8,7 @@ import numpy as np
 from ucmodel.core.arrays import Floats, Indices
 from ucmodel.grid.factors import INTACT, Grid
 
-_AT_ONCE = 2_000_000  # flows
+_AT_ONCE = 2_000_000  # flows in one batch, which is 16 MB for each array
 
 
 class Excesses(NamedTuple):
@@ -30,7 +30,8 @@ def excesses(grid: Grid, flows: Floats, normal: Floats, emergency: Floats) -> It
     step = max(1, _AT_ONCE // flows.shape[1])
     for first in range(0, len(lines), step):
         line, outage = lines[first : first + step], outages[first : first + step]
-        after = flows[line] + grid.outage_factors[line, outage, None] * flows[grid.outages[outage]]
+        lost_flows = flows[grid.outages[outage]]
+        after = flows[line] + grid.outage_factors[line, outage, None] * lost_flows
         over = np.abs(after) - emergency[line]
         pair, t = np.nonzero(over > 0)
         yield Excesses(line[pair], outage[pair], t, after[pair, t], over[pair, t])
