@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ucmodel.result import Result
     from ucmodel.rolling.roll import roll
     from ucmodel.schedule import Schedule
+    from ucmodel.solving.exact.params import ExactParams
     from ucmodel.solving.exact.solve import solve_exact
 
 __version__ = "0.3.0"  # raise it when a method changes: campaigns tell trials apart by it
@@ -23,6 +24,7 @@ __all__ = [
     "Case",
     "CaseError",
     "DataWarning",
+    "ExactParams",
     "Family",
     "Formulation",
     "Interrupted",
@@ -41,6 +43,7 @@ __getattr__, __dir__ = on_first_use(
         "ucmodel.case.system": ["Case"],
         "ucmodel.core.errors": ["CaseError", "DataWarning", "UnsupportedModelError"],
         "ucmodel.core.interrupts": ["Interrupted"],
+        "ucmodel.solving.exact.params": ["ExactParams"],
         "ucmodel.solving.exact.solve": ["solve_exact"],
         "ucmodel.io.load": ["load_case"],
         "ucmodel.model.build": ["build_model"],

@@ -248,7 +248,7 @@ class Result:
     notes : tuple of str
         Remarks on why something could not be proven.
     stages : tuple of StageReport
-        What each stage of a heuristic achieved, and how long it took.
+        What each stage of a heuristic or of a large exact solve achieved, and how long it took.
     convergence : tuple of tuple
         A pair of the count of evaluations and the cost, for each evaluation at which a heuristic's
         optimiser improved on the best schedule. It leaves out the stages after the optimiser, and

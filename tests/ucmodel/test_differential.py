@@ -4,7 +4,6 @@ The product gets each model in an awkward spelling, and the reference gets the p
 """
 
 import os
-from unittest import mock
 
 import numpy as np
 import pyomo.environ as pyo
@@ -16,14 +15,13 @@ import validation
 from tests.support import reference
 from tests.support.models import QUICK
 from tests.support.recipes import Writer, recipes
-from ucmodel import solve_exact
+from ucmodel import ExactParams, solve_exact
 from ucmodel.compile.compiler import compile_model
 from ucmodel.core.clock import Clock
 from ucmodel.lp.conditioning import Conditioner
 from ucmodel.solving.decomposition.bound import lagrangian_bound
 from ucmodel.solving.decomposition.column_generation import generate_columns
 from ucmodel.solving.decomposition.subproblems import decompose
-from ucmodel.solving.exact import outer_approximation
 from ucmodel.solving.exact.unit_by_unit import UnitByUnit
 
 LONG = os.environ.get("EXAMPLES")
@@ -153,8 +151,7 @@ def hold_against_the_reference(recipe):
     assert papers.cost is None or excess(papers.cost) >= -noise
 
     assert all(excess(bound) <= noise for bound in lagrangian_bounds(model, recipe.case_seed))
-    with mock.patch.object(outer_approximation, "is_large", return_value=True):
-        as_if_large = solve_exact(model)
+    as_if_large = solve_exact(model, params=ExactParams(head_start_size=0))
     assert as_if_large.status == "optimal", as_if_large
     assert excess(as_if_large.bound) <= noise
     assert -noise <= excess(as_if_large.cost) <= noise + 1e-6 * abs(optimum)

@@ -1,7 +1,6 @@
 """Every solver, the check, the prices and the rolling horizon, on random edited grids."""
 
 import os
-from unittest import mock
 
 import pyomo.environ as pyo
 import pytest
@@ -12,8 +11,7 @@ import heuristics
 import validation
 from tests.support import networks
 from tests.support.models import QUICK, assert_pyomo_agrees, build, close_to
-from ucmodel import load_case, roll, solve_exact
-from ucmodel.solving.exact import outer_approximation
+from ucmodel import ExactParams, load_case, roll, solve_exact
 
 LONG = os.environ.get("EXAMPLES")
 STEP = 0.01  # MW, by which a bus's demand is moved to find its price
@@ -60,8 +58,7 @@ def test_against_bus_angles(seed):
         return
     assert (exact.status, exact.cost) == ("optimal", pytest.approx(optimum, rel=1e-6))
     assert_is_a_schedule(model, exact)
-    with mock.patch.object(outer_approximation, "is_large", return_value=True):
-        as_if_large = solve_exact(model, gap=1e-8)
+    as_if_large = solve_exact(model, gap=1e-8, params=ExactParams(head_start_size=0))
     assert (as_if_large.status, as_if_large.cost) == ("optimal", pytest.approx(optimum, rel=1e-6))
     assert all(step.bound is None or step.bound <= optimum + 1e-3 for step in as_if_large.history)
     assert_is_a_schedule(model, as_if_large)

@@ -1,7 +1,6 @@
 """Limits drawn tightly around a known schedule never make a solver deny that it exists."""
 
 import os
-from unittest import mock
 
 import numpy as np
 import pyomo.environ as pyo
@@ -13,9 +12,8 @@ import heuristics
 import validation
 from tests.support import awkward, networks, operation, tiny
 from tests.support.models import QUICK, build
-from ucmodel import solve_exact
+from ucmodel import ExactParams, solve_exact
 from ucmodel.model.formulation import FORMULATIONS
-from ucmodel.solving.exact import outer_approximation
 
 LONG = os.environ.get("EXAMPLES")
 CASES = {
@@ -105,8 +103,7 @@ def hold_against_a_known_schedule(kind, seed, formulation, way, width, share):
             assert again.violations == ()
             assert again.cost == pytest.approx(result.cost, rel=1e-6, abs=0.01)
 
-    with mock.patch.object(outer_approximation, "is_large", return_value=True):
-        as_if_large = solve_exact(model)
+    as_if_large = solve_exact(model, params=ExactParams(head_start_size=0))
     for exact in (solve_exact(model), as_if_large):
         assert exact.status == "optimal", exact
         assert exact.cost <= most

@@ -12,7 +12,7 @@ from tests.support.tiny import case, unit
 from ucmodel import UnsupportedModelError, solve_exact
 from ucmodel.compile.compiler import compile_model
 from ucmodel.lp.highs import Status
-from ucmodel.solving.exact import milp, outer_approximation
+from ucmodel.solving.exact import milp, rounds
 
 KAZARLIS10 = 563_937.69
 CHEAP, DEAR = unit(0, 100, 10), unit(50, 100, 20, constant=1000)
@@ -123,7 +123,7 @@ def test_one_false_word_of_highs_is_no_verdict(monkeypatch):
             return milp.SolverEvent(-float("inf"), status=Status.kInfeasible)
         return milp.solve_milp(job, *more)
 
-    monkeypatch.setattr(outer_approximation, "solve_milp", lying)
+    monkeypatch.setattr(rounds, "solve_milp", lying)
     model = build(case([60, 150], A=CHEAP, B=DEAR))
     assert_costs(model, solve_exact(model), 3600)
 
@@ -135,7 +135,7 @@ def test_an_infeasibility_that_is_not_confirmed_is_not_reported(monkeypatch):
     def out_of_time(clock):
         clock.shifted(-2 * clock.limit).check()
 
-    monkeypatch.setattr(outer_approximation, "solve_milp", hurried)
+    monkeypatch.setattr(rounds, "solve_milp", hurried)
     result = solve_exact(build(case([500], A=CHEAP)))
     assert result.status == "no_solution"
     assert "before that was confirmed" in result.notes[0]

@@ -16,7 +16,8 @@ import validation
 from heuristics.search.state import SearchState
 from tests.support.models import build
 from ucmodel.core.interrupts import never_swallowed
-from ucmodel.solving.exact.outer_approximation import OuterApproximation
+from ucmodel.solving.exact.gap_closer import GapCloser
+from ucmodel.solving.exact.rounds import RoundSolver
 from validation.experiments import experiment
 
 
@@ -46,7 +47,7 @@ def ctrl_c_after(monkeypatch):
 
 
 def test_highs_is_left_with_its_best_schedule_written(run, ctrl_c_after, tmp_path):
-    ctrl_c_after(OuterApproximation, "_raise_bound", lambda milps, _: milps._unchecked is not None)
+    ctrl_c_after(RoundSolver, "_hear", lambda solver, *_: solver.undispatched is not None)
     loose = "--method", "exact", "--formulation", "textbook"
     outcome = run("solve", "kazarlis20", *loose, "--json", "--out", tmp_path)
     assert (outcome.status, outcome.document["status"]) == (130, "feasible")
@@ -75,7 +76,7 @@ def test_python_gets_a_keyboard_interrupt_that_holds_the_result(ctrl_c_after):
 
 
 def test_a_warm_start_outlives_the_exact_solve(run, ctrl_c_after, edge):
-    ctrl_c_after(OuterApproximation, "__init__")
+    ctrl_c_after(GapCloser, "__init__")
     warm = "--method", "exact", "--warm-start", "hho-igwo"
     outcome = run("solve", edge("price_steps"), *warm, "--json")
     assert (outcome.status, outcome.document["status"]) == (130, "feasible")
@@ -106,13 +107,7 @@ def test_while_drawing_the_tables_are_still_written(run, edge, ctrl_c_after, tmp
 
 def test_with_nothing_found_an_earlier_run_stays(run, edge, ctrl_c_after, tmp_path):
     (tmp_path / "result.json").write_text("earlier")
-    ctrl_c_after(
-        OuterApproximation,
-        "close",
-        lambda milps, *_: (
-            vars(milps).update(_unchecked=None) or vars(milps._proof).update(best=None) or 1
-        ),
-    )
+    ctrl_c_after(GapCloser, "__init__")
     assert run("solve", edge("price_steps"), "--method", "exact", "--out", tmp_path).status == 130
     assert (tmp_path / "result.json").read_text() == "earlier"
 

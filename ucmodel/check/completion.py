@@ -15,8 +15,8 @@ from ucmodel.lp.program import SMALLEST_GAP, Program
 from ucmodel.lp.row_generation import generate_rows
 from ucmodel.model.nonconvex import PROHIBITED_ZONE, STRETCH_FULL, STRETCH_OPEN, STRETCH_SUM
 from ucmodel.model.parts.status import TRANSITION
+from ucmodel.solving.exact.gap_closer import GapCloser
 from ucmodel.solving.exact.milp import MilpJob, solve_milp
-from ucmodel.solving.exact.outer_approximation import OuterApproximation
 from ucmodel.solving.exact.proof import Proof
 from ucmodel.solving.infeasibility.violations import row_tolerances
 
@@ -54,7 +54,7 @@ def _completed(
     held = held.widened(np.where(np.abs(excess) > 1e-7, excess, 0))
     proof = Proof(held, _DISPATCH_GAP, clock.share(0.5).within(_LONGEST_DISPATCH))
     with suppress(OutOfTime):
-        OuterApproximation(held, layout, layout.system_rows, proof).close(merge=False)
+        GapCloser(held, layout, layout.system_rows, proof).close(merge=False)
     return Completion(x if proof.best is None else proof.best.x, proof.bound)
 
 
@@ -106,5 +106,5 @@ def _with_integers(program: Program, layout: Layout, tolerances: Floats, clock: 
         raise OutOfTime
     x = x[: program.n_columns]
     program, proof = program.widened(program.row_excess(x)), Proof(program, SMALLEST_GAP, clock)
-    OuterApproximation(program, layout, layout.system_rows, proof).close(merge=False)
+    GapCloser(program, layout, layout.system_rows, proof).close(merge=False)
     return x if proof.best is None else proof.best.x

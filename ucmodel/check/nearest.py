@@ -15,8 +15,8 @@ from ucmodel.declaring.tags import Family
 from ucmodel.lp.highs import Status
 from ucmodel.lp.program import SMALLEST_GAP
 from ucmodel.schedule import Schedule
+from ucmodel.solving.exact.gap_closer import GapCloser
 from ucmodel.solving.exact.milp import MilpJob, solve_milp
-from ucmodel.solving.exact.outer_approximation import OuterApproximation
 from ucmodel.solving.exact.proof import Proof
 
 _NEAR = Family("near", "Few unit-hours differ", owner="system", by_period=False)
@@ -57,7 +57,7 @@ def find_nearest(verdict: Verdict, clock: Clock) -> Nearest | None:
         return None
     near = program.with_rows(sparse.csr_array(switched[None]), -np.inf, switched @ fewest.x + 1e-3)
     layout, proof = layout.extended(_NEAR, rows=1, columns=0), Proof(near, _GAP, clock)
-    milps = OuterApproximation(near, layout, layout.system_rows, proof)
+    milps = GapCloser(near, layout, layout.system_rows, proof)
     with suppress(OutOfTime):
         milps.start_from(np.where(layout.relaxed, fewest.x[layout.on], fewest.x[layout.on].round()))
         milps.close(merge=False)

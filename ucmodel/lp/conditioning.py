@@ -8,6 +8,7 @@ the answer pays it is the program solved again, with all costs divided by a scal
 import math
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,15 @@ _SMALLEST_PAID = 1e-2  # the costs are scaled up if even the largest that is pai
 _WIDEST = 1e9  # the ratio of a coefficient to 1, either way, that HiGHS can be trusted with
 
 
+class ScaledCosts(NamedTuple):
+    """A program as HiGHS is given it."""
+
+    program: Program
+    scale: float
+    bound_error: float
+    are_true: bool  # whether they are neither scaled nor capped
+
+
 class Conditioner:
     """A program's costs divided by any scale. A scale is a power of two, which rounds nothing."""
 
@@ -31,6 +41,10 @@ class Conditioner:
 
     def caps(self, scale: float = 1.0) -> bool:
         return bool(self._dear(scale).any() or np.any(self._program.curvature > DEAREST * scale))
+
+    def scaled(self, scale: float) -> ScaledCosts:
+        are_true = scale == 1 and not self.caps()
+        return ScaledCosts(self.relaxation(scale), scale, self.bound_error(scale), are_true)
 
     def relaxation(self, scale: float = 1.0) -> Program:
         """The program with its objective over the scale, and nowhere higher than that."""

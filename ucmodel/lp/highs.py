@@ -14,7 +14,6 @@ from ucmodel.lp.program import Program
 
 Status = highspy.HighsModelStatus
 _VERDICTS = Status.kOptimal, Status.kModelEmpty, Status.kInfeasible, Status.kObjectiveBound
-_LARGE = 60_000  # non-zeros
 # From so many non-zeros, an LP takes long enough for Ctrl-C to need it in a thread of its own.
 _THREAD_SIZE = 60_000
 # From so many non-zeros, an LP cannot do without HiGHS's presolve.
@@ -45,10 +44,6 @@ def load(program: Program, *, integer: bool, **options: Any) -> highspy.Highs:
     if status == highspy.HighsStatus.kError:
         raise UnsupportedModelError("the model holds numbers too large for HiGHS; rescale them")
     return highs
-
-
-def is_large(program: Program) -> bool:
-    return program.matrix.nnz >= _LARGE
 
 
 def run_aside(highs: highspy.Highs) -> None:

@@ -82,6 +82,11 @@ class Program:
         return self.matrix.nnz
 
     @property
+    def open_integers(self) -> Mask:
+        """The integer columns that are not fixed."""
+        return self.integer & (self.lower < self.upper)
+
+    @property
     def is_curved(self) -> bool:
         return self.stand_ins.exist or bool(self.curvature.any())
 

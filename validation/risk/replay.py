@@ -19,7 +19,7 @@ from ucmodel.declaring.tags import Family
 from ucmodel.lp.dispatch import dispatch
 from ucmodel.lp.program import TOLERANCE, Program, Solution, selector
 from ucmodel.solving.decomposition.unit_tables import Array
-from ucmodel.solving.exact.outer_approximation import OuterApproximation
+from ucmodel.solving.exact.gap_closer import GapCloser
 from ucmodel.solving.exact.proof import Proof
 from ucmodel.solving.infeasibility.violations import violations
 
@@ -96,7 +96,7 @@ class Replay:
             _LOST, rows=0, columns=program.n_columns - len(layout.column_device)
         )
         proof = Proof(program, _DAYS_GAP, Clock())
-        OuterApproximation(program, extended, layout.system_rows, proof).close(merge=False)
+        GapCloser(program, extended, layout.system_rows, proof).close(merge=False)
         return proof.best
 
     def _by_merit(self, fleet: Fleet, wind: Floats) -> Days:

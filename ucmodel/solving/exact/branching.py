@@ -14,9 +14,9 @@ import numpy as np
 from ucmodel.core.arrays import Floats, Indices
 from ucmodel.core.clock import Clock
 from ucmodel.lp.dive import WHOLE, MeteredLP
-from ucmodel.lp.program import Program
+from ucmodel.lp.program import BOUND_MARGIN, Program
 
-_SAFETY = 1e-7  # relative, for HiGHS's tolerances
+_AS_BAD = 0.99  # of the worst period's fractional MW: such periods form one stretch
 
 
 class _Node(NamedTuple):
@@ -37,23 +37,28 @@ def rising_bounds(program: Program, on: Indices, sizes: Floats, clock: Clock) ->
         lp.set_bounds(columns, 0, 1)
         lp.set_bounds(list(held), list(held.values()), list(held.values()))
         if lp.solve(clock):
-            branch = _lumpiest(on, lp.x[on], sizes * is_binary)
+            branch = _lumpiest(on, lp.x[on], np.where(is_binary, sizes, 0))
             heapq.heappush(nodes, _Node(lp.value, next(numbers), held, branch))
             return True
         return lp.is_infeasible
 
-    is_sound = visit({})
-    while is_sound and nodes:
+    if not visit({}):
+        return
+    while nodes:
         value, _, held, branch = heapq.heappop(nodes)
-        yield value - _SAFETY * abs(value)
-        is_sound = branch is not None and all(visit(held | {branch: end}) for end in (0.0, 1.0))
+        yield value - BOUND_MARGIN * abs(value)
+        if branch is None:
+            return
+        if not (visit(held | {branch: 0.0}) and visit(held | {branch: 1.0})):
+            return  # a node that is not settled might hold a lower bound than all the others
 
 
 def _lumpiest(on: Indices, values: Floats, sizes: Floats) -> int | None:
     """The middle of the worst stretch, of the unit with the most fractional MWh."""
-    doubt = np.minimum(values, 1 - values)
-    if not (mw := np.where(doubt > WHOLE, doubt * sizes, 0)).any():
+    fraction = np.minimum(values, 1 - values)
+    mw = np.where(fraction > WHOLE, fraction * sizes, 0)
+    if not mw.any():
         return None
     g = mw.sum(axis=1).argmax()
-    worst = np.flatnonzero(mw[g] >= 0.99 * mw[g].max())
+    worst = np.flatnonzero(mw[g] >= _AS_BAD * mw[g].max())
     return int(on[g, worst[len(worst) // 2]])

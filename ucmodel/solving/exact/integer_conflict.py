@@ -8,9 +8,9 @@ from ucmodel.compile.compiler import Compiled
 from ucmodel.core.arrays import Floats, Mask
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.lp.highs import Status
-from ucmodel.lp.program import Program
+from ucmodel.lp.program import SMALLEST_GAP, Program
 from ucmodel.result import Conflict
-from ucmodel.solving.exact.milp import MilpJob, SolverEvent, solve_milp
+from ucmodel.solving.exact.milp import ANY_SOLUTION, MilpJob, SolverEvent, solve_milp
 from ucmodel.solving.infeasibility.conflict import (
     LeastViolation,
     conflict_at,
@@ -21,6 +21,8 @@ from ucmodel.solving.infeasibility.line_rows import stated
 from ucmodel.solving.infeasibility.suspects import Suspects, without
 
 _NOTICEABLY_LESS = 0.999  # than HiGHS's tolerance on whole numbers could explain
+_SCREENING_GAP = 1e-6  # enough to tell which rows take part. The violation itself needs the least
+_COPY_SHARE = 0.6  # of the time, for each elastic copy. The deletion filter needs the rest
 
 
 def explain(compiled: Compiled, clock: Clock) -> Conflict | None:
@@ -34,20 +36,25 @@ def _integer_conflict(compiled: Compiled, clock: Clock) -> Conflict | None:
     """For a conflict that fractional commitments would escape."""
 
     def closest(linear: Compiled) -> Floats | None:
-        return None if (found := _first_solved(linear, clock, 1e-6)) is None else found[1].x
+        found = _first_solved(linear, clock, _SCREENING_GAP)
+        return None if found is None else found[1].x
 
     compiled = stated(compiled, closest)
-    if (found := _first_solved(compiled, clock, 1e-9)) is None or (x := found[1].x) is None:
+    found = _first_solved(compiled, clock, SMALLEST_GAP)
+    if found is None:
         return None
-    return conflict_at(compiled, _closest(compiled, found[0], x, found[1].bound), clock)
+    elastic, outcome = found
+    assert outcome.x is not None
+    return conflict_at(compiled, _closest(compiled, elastic, outcome.x, outcome.bound), clock)
 
 
 def _first_solved(
     compiled: Compiled, clock: Clock, gap: float
 ) -> tuple[Program, SolverEvent] | None:
     for elastic in elastic_copies(compiled):
-        if (found := solve_milp(MilpJob(elastic.as_stated(), gap), clock.share(0.6))).x is not None:
-            return elastic, found
+        outcome = solve_milp(MilpJob(elastic.as_stated(), gap), clock.share(_COPY_SHARE))
+        if outcome.x is not None:
+            return elastic, outcome
     return None
 
 
@@ -58,7 +65,7 @@ def _closest(compiled: Compiled, elastic: Program, x: Floats, least: float) -> L
     def persists(held: Mask, clock: Clock) -> bool:
         eased = without(elastic.as_stated(), ~held, *declared)
         better = eased.with_rows(violation, -math.inf, max(0.0, _NOTICEABLY_LESS * least))
-        status = solve_milp(MilpJob(better.without_objective(), gap=1.0), clock).status
+        status = solve_milp(MilpJob(better.without_objective(), ANY_SOLUTION), clock).status
         clock.check()
         return status == Status.kInfeasible
 

@@ -16,13 +16,16 @@ import numpy as np
 
 from ucmodel.core.arrays import Floats, Indices
 from ucmodel.core.clock import Clock
-from ucmodel.lp.highs import Status, is_large, load, run_aside, set_options
+from ucmodel.lp.highs import Status, load, run_aside, set_options
 from ucmodel.lp.program import Program
 from ucmodel.lp.row_generation import generate_rows
 from ucmodel.lp.substitution import Substitution
 from ucmodel.solving.exact.child_process import reports_from_child
 
-_FOURIER_MOTZKIN = 1 << 22  # a rule of presolve that can take minutes on a real system
+CHILD_PROCESS_SIZE = HIGHS_RESTART_SIZE = 60_000  # non-zeros. `ExactParams` gives the reasons
+MOST_NODES = 2**31 - 1  # that HiGHS can count
+ANY_SOLUTION = 1.0  # the gap of a MILP without an objective
+_FOURIER_MOTZKIN = 1 << 22  # the bit of that rule of presolve
 
 
 class MilpJob(NamedTuple):
@@ -30,9 +33,20 @@ class MilpJob(NamedTuple):
     gap: float
     start: tuple[Indices, Floats] | None = None  # columns and their values
     explore: bool = True  # whether HiGHS should spend sub-MILPs on finding better solutions
-    nodes: int = 2**31 - 1  # the most that it may search
+    nodes: int = MOST_NODES  # the most that it may search
     substitution: Substitution = Substitution()  # which only HiGHS sees
     presolve: bool = True
+    fourier_motzkin: bool = False
+    child_process_size: int = CHILD_PROCESS_SIZE
+    restart_size: int = HIGHS_RESTART_SIZE
+
+    @property
+    def runs_in_child(self) -> bool:
+        return self.program.n_nonzeros >= self.child_process_size
+
+    @property
+    def has_partial_start(self) -> bool:
+        return self.start is not None and len(self.start[0]) != self.program.n_columns
 
 
 class SolverEvent(NamedTuple):
@@ -53,7 +67,7 @@ def solve_milp(
 ) -> SolverEvent:
     """The best solution and bound. The status is None if the solve had to be ended.
 
-    A large solve ends when `listen` says that it has heard enough. It also takes up the solutions
+    A child process ends when `listen` says that it has heard enough. It also takes up the solutions
     that `meanwhile` finds in this process. The solution that is returned keeps the lazy rows too.
     """
 
@@ -80,7 +94,7 @@ def _as_stated(
 
     if clock.expired:
         return best
-    if not is_large(job.program):
+    if not job.runs_in_child:
         _run(job, clock.remaining, note, SimpleQueue())
     else:
         reports = reports_from_child(partial(_run, job, math.inf), clock, meanwhile)
@@ -92,35 +106,37 @@ def _as_stated(
     return best
 
 
-def _run(
-    job: MilpJob, seconds: float, tell: Callable[[SolverEvent], None], inbox: SimpleQueue[Floats]
-) -> None:
-    clock, told = Clock(), -math.inf
-    highs = load(
-        job.substitution.program(job.program), integer=True, mip_rel_gap=job.gap, mip_abs_gap=0.0
-    )
-    set_options(highs, presolve_rule_off=_FOURIER_MOTZKIN)
+def _loaded(job: MilpJob) -> highspy.Highs:
+    program = job.substitution.program(job.program)
+    highs = load(program, integer=True, mip_rel_gap=job.gap, mip_abs_gap=0.0)
+    if not job.fourier_motzkin:
+        set_options(highs, presolve_rule_off=_FOURIER_MOTZKIN)
     if not job.presolve:
         set_options(highs, presolve="off")
-    # On a small model, a restart costs more than it saves.
-    set_options(highs, mip_allow_restart=is_large(job.program), mip_max_nodes=job.nodes)
+    may_restart = job.program.n_nonzeros >= job.restart_size
+    set_options(highs, mip_allow_restart=may_restart, mip_max_nodes=job.nodes)
     for heuristic in ("rins", "rens", "root_reduced_cost"):
         set_options(highs, **{f"mip_heuristic_run_{heuristic}": job.explore})
     if job.start is not None:
         columns, values = job.start
-        values = job.substitution.forth(values) if len(columns) == job.program.n_columns else values
+        if not job.has_partial_start:
+            values = job.substitution.forth(values)
         highs.setSolution(len(columns), columns.astype(np.int32), values)
         # Both serve to find a first solution. Not every version of HiGHS has the options.
         for option in ("mip_find_analytic_centre", "mip_heuristic_run_feasibility_jump"):
             highs.setOptionValue(option, False)
+    return highs
+
+
+def _run(
+    job: MilpJob, seconds: float, tell: Callable[[SolverEvent], None], inbox: SimpleQueue[Floats]
+) -> None:
+    clock, told = Clock(), -math.inf
+    highs = _loaded(job)
 
     def on_solution(event: Any) -> None:
-        data = event.data_out
-        tell(
-            SolverEvent(
-                -math.inf, data.objective_function_value, job.substitution.back(data.mip_solution)
-            )
-        )
+        x = job.substitution.back(event.data_out.mip_solution)
+        tell(SolverEvent(-math.inf, event.data_out.objective_function_value, x))
 
     def on_pause(event: Any) -> None:
         nonlocal told
@@ -136,9 +152,9 @@ def _run(
             event.data_in.setSolution(job.substitution.forth(latest))
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
-    if is_large(job.program):
+    if job.runs_in_child:
         highs.cbMipUserSolution.subscribe(on_request)
-    if job.start is None or len(job.start[0]) == job.program.n_columns:
+    if not job.has_partial_start:
         # Completing a partial start is a MILP of its own, whose bounds are not this one's.
         highs.cbMipInterrupt.subscribe(on_pause)
     set_options(highs, time_limit=max(0.0, seconds - clock.elapsed))

@@ -1,6 +1,9 @@
 """The best schedule and the best bound of an exact solve, in the program's own costs."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +13,17 @@ from ucmodel.lp.lazy_rows import NO_KEYS
 from ucmodel.lp.program import SMALLEST_GAP, Program, Solution, Step, trusted_bound
 from ucmodel.result import relative_gap
 
+_WITHIN_THE_GAP = 0.9999  # a bound at the very edge of the gap could round to its wrong side
+_WORTH_RECORDING = 1e-6  # relative: a smaller rise of the bound would only lengthen the history
+
+
+class Stage(NamedTuple):
+    """A step that only large models need, and the best objective when it ended."""
+
+    name: str
+    seconds: float
+    value: float
+
 
 class Proof:
     def __init__(self, program: Program, gap: float, clock: Clock) -> None:
@@ -17,6 +31,7 @@ class Proof:
         self.best: Solution | None = None
         self.is_infeasible = False
         self.history: list[Step] = []
+        self.stages: list[Stage] = []
         self._bound = -math.inf
         # These columns are 0 in every schedule that costs less than the cutoff.
         self.ruled_out, self.cutoff = np.zeros(program.n_columns, bool), math.inf
@@ -40,19 +55,22 @@ class Proof:
         """A bound that would close the gap."""
         if self.best is None:
             return math.inf
-        return self.best.value - 0.9999 * self.gap * abs(self.best.value)
+        return self.best.value - _WITHIN_THE_GAP * self.gap * abs(self.best.value)
 
     def keep(self, found: Solution | None) -> None:
-        if found is not None:
-            self.note_lazy_rows(found.lazy.keys)
-        if found is not None and (self.best is None or found.value < self.best.value):
+        if found is None:
+            return
+        self.note_lazy_rows(found.lazy.keys)
+        if self.best is None or found.value < self.best.value:
             self.best = found
             self.record(found.value)
 
     def replace_best(self, found: Solution | None) -> None:
         """With what the best schedule of a relaxation has become, in the program itself."""
         least = math.inf if found is None else found.value
-        self.best, self.history = None, [step for step in self.history if step.value > least]
+        self.best = None
+        self.history = [step for step in self.history if step.value > least]
+        self.stages = [stage._replace(value=max(stage.value, least)) for stage in self.stages]
         self.ruled_out[:], self.cutoff = False, math.inf
         self.keep(found)
 
@@ -63,5 +81,17 @@ class Proof:
     def record(self, value: float) -> None:
         last = self.history[-1] if self.history else Step(0.0, math.inf)
         step = Step(self.clock.elapsed, min(value, last.value), self.bound)
-        if step.value < last.value or self.bound > last.bound + 1e-6 * abs(self.bound):
+        has_risen = self.bound > last.bound + _WORTH_RECORDING * abs(self.bound)
+        if step.value < last.value or has_risen:
             self.history.append(step)
+
+    def note_stage(self, name: str, seconds: float = 0.0) -> None:
+        self.stages.append(Stage(name, seconds, math.inf if self.best is None else self.best.value))
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        began = self.clock.elapsed
+        try:
+            yield
+        finally:
+            self.note_stage(name, self.clock.elapsed - began)

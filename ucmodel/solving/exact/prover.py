@@ -10,7 +10,8 @@ from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.core.interrupts import never_swallowed
 from ucmodel.lp.program import Program
 from ucmodel.schedule import Schedule
-from ucmodel.solving.exact.outer_approximation import Begin, OuterApproximation
+from ucmodel.solving.exact.gap_closer import Begin, GapCloser
+from ucmodel.solving.exact.plan import Plan
 from ucmodel.solving.exact.proof import Proof
 
 if TYPE_CHECKING:
@@ -23,28 +24,25 @@ class Prover:
     If HiGHS calls it infeasible, all that is done again with every limit eased.
     """
 
-    def __init__(
-        self, compiled: Compiled, gap: float, clock: Clock, merge: bool, plain: bool
-    ) -> None:
-        self._gap, self._clock = gap, clock
-        self._merge, self._is_plain = merge and not plain, plain
-        self._solves: list[OuterApproximation] = []
+    def __init__(self, compiled: Compiled, gap: float, clock: Clock, plan: Plan) -> None:
+        self._gap, self._clock, self._plan = gap, clock, plan
+        self._closers: list[GapCloser] = []
         self._begin(compiled)
         self.gave_up = False  # whether it left a gap, though there was time
 
     @property
     def nodes(self) -> int:
-        return sum(milps.nodes for milps in self._solves)
+        return sum(closer.nodes for closer in self._closers)
 
     def run(self, warm_start: Schedule | None) -> None:
-        self._attempt(warm_start, None if self._is_plain else self._head_start)
+        self._attempt(warm_start, self._head_start if self._plan.has_head_start else None)
         if self.proof.is_infeasible:
             self._begin(self.compiled.as_marginal)
             self._attempt(warm_start, head_start=None)
 
     def salvage(self, clock: Clock) -> None:
         """Make the most of a run that was cut short."""
-        self._solves[-1].salvage(clock)
+        self._closers[-1].salvage(clock)
         self._restate()
         self.proof.is_infeasible &= self.compiled.is_marginal
 
@@ -59,37 +57,36 @@ class Prover:
         if stated is None or proof.best is None:
             return
         self._restate()
-        if not (proof.is_closed or self._solves[-1].ran_out_of_time):
-            self._turn_to(stated if proof.best is None else stated.admitting(proof.best.x), True)
+        if not (proof.is_closed or self._closers[-1].ran_out_of_time):
+            program = stated if proof.best is None else stated.admitting(proof.best.x)
+            self._turn_to(program, wary=True)
             self._close()
             if proof.is_infeasible:  # which the eased program's schedule puts in doubt
                 proof.is_infeasible, self.gave_up = False, True
 
     def _turn_to(self, program: Program, wary: bool) -> None:
         layout, priced = self.compiled.layout, self.compiled.sensitivity.priced_rows
-        milps = OuterApproximation(program, layout, priced, self.proof, self._is_plain, wary)
-        self._solves.append(milps)
+        closer = GapCloser(program, layout, priced, self.proof, self._plan.params, wary)
+        self._closers.append(closer)
 
     def _close(self, warm_start: Schedule | None = None, head_start: Begin | None = None) -> None:
-        milps, layout = self._solves[-1], self.compiled.layout
+        closer, layout = self._closers[-1], self.compiled.layout
         self.gave_up = False
         with suppress(OutOfTime), never_swallowed():
             if warm_start is not None:
                 on = table_of(warm_start.commitment, self.compiled.labels.units, layout.on.shape[1])
-                milps.start_from(on, outputs_of(warm_start, self.compiled))
-            milps.close(self._merge, head_start)
-            self.gave_up = not (self.proof.is_closed or milps.ran_out_of_time)
-        milps.price_the_best()
+                closer.start_from(on, outputs_of(warm_start, self.compiled))
+            closer.close(self._plan.merge, head_start)
+            self.gave_up = not (self.proof.is_closed or closer.ran_out_of_time)
+        closer.price_the_best()
 
     def _restate(self) -> None:
         """Bring the best schedule of the eased program back to the limits as they are stated."""
         eased = self.compiled.for_solving
-        if eased.stated is not None and self._solves[-1].program is eased.program:
+        if eased.stated is not None and self._closers[-1].program is eased.program:
             self.proof.replace_best(restated(eased, self.proof.best))
 
     def _head_start(self, clock: Clock) -> "HeadStart | None":
-        from ucmodel.solving.exact.head_start import (
-            head_start,  # loads Numba, which only this needs
-        )
+        from ucmodel.solving.exact.head_start import head_start  # only this needs Numba
 
-        return head_start(self.compiled, self.proof, clock)
+        return head_start(self.compiled, self.proof, clock, self._plan.params)

@@ -4,17 +4,19 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ucmodel.compile.compiler import Compiled, compile_model
+from ucmodel.compile.compiler import compile_model
 from ucmodel.compile.results import in_users_costs, schedule_of, with_solution
 from ucmodel.compile.write_back import for_the_model
 from ucmodel.core.clock import DEFAULT_TIME_LIMIT, Clock, OutOfTime
+from ucmodel.core.errors import CaseError
 from ucmodel.core.interrupts import LAST_DISPATCH, Interrupted
 from ucmodel.core.shares import read_gap
-from ucmodel.model.parts.up_down import turn_on_off
 from ucmodel.model.terms import Model
-from ucmodel.result import Result
+from ucmodel.result import Result, StageReport
 from ucmodel.schedule import Schedule
 from ucmodel.solving.exact.integer_conflict import explain
+from ucmodel.solving.exact.params import ExactParams
+from ucmodel.solving.exact.plan import choose_path
 from ucmodel.solving.exact.prover import Prover
 
 DEFAULT_GAP = 1e-6
@@ -37,6 +39,7 @@ def solve_exact(
     warm_start: Result | Schedule | None = None,
     merge: bool = True,
     plain: bool = False,
+    params: ExactParams | None = None,
 ) -> Result:
     """Solve the model on HiGHS to a relative gap, and load the best schedule into it.
 
@@ -56,6 +59,8 @@ def solve_exact(
     plain : bool
         Whether HiGHS gets the model just as it stands, without merging, added rows or the
         decomposition. That is the fair way to compare formulations.
+    params : ExactParams, optional
+        The choices that steer the solve. The result's `path` says where they led.
 
     Returns
     -------
@@ -78,7 +83,9 @@ def solve_exact(
     >>> result.status, round(result.cost)
     ('optimal', 563938)
     """
-    return solve_within(Clock(time_limit), model, gap, warm_start, merge, plain=plain)
+    return solve_within(
+        Clock(time_limit), model, gap, warm_start, merge, plain=plain, params=params
+    )
 
 
 def solve_within(
@@ -89,17 +96,29 @@ def solve_within(
     merge: bool = True,
     load: bool = True,
     plain: bool = False,
+    params: ExactParams | None = None,
 ) -> Result:
     """`solve_exact`, on a clock that is already running."""
     gap, schedule = read_gap(gap), schedule_of(warm_start)
+    params = ExactParams() if params is None else params
+    if not isinstance(params, ExactParams):
+        raise CaseError(f"params must be an ExactParams, not a {type(params).__name__}")
     try:
         compiled = compile_model(model, clock if schedule is None else None)
     except OutOfTime:
-        return Result("exact", "no_solution", clock.elapsed)
-    prover = Prover(compiled, gap, clock, merge and _counts_can_be_split(compiled), plain)
+        return Result("exact", "no_solution", clock.elapsed, params=params.to_dict())
+    plan = choose_path(compiled, params, merge, plain)
+    prover = Prover(compiled, gap, clock, plan)
 
     def result() -> Result:
-        return replace(_conclusion(prover, clock), seconds=clock.elapsed, nodes=prover.nodes)
+        return replace(
+            _conclusion(prover, clock),
+            seconds=clock.elapsed,
+            nodes=prover.nodes,
+            stages=tuple(_stages(prover)),
+            path=plan.path,
+            params=plan.params.to_dict(),
+        )
 
     try:
         prover.run(schedule)
@@ -116,12 +135,6 @@ def check_limits(time_limit: float | None, gap: float | str) -> None:
     read_gap(gap)
 
 
-def _counts_can_be_split(compiled: Compiled) -> bool:
-    """Summed over twins, looser minimum times allow counts that no real units can follow."""
-    formulations = (block.build_options["formulation"] for block in compiled.blocks)
-    return all(formulation.part("up_down") is turn_on_off for formulation in formulations)
-
-
 def _conclusion(prover: Prover, clock: Clock) -> Result:
     compiled, proof = prover.compiled, prover.proof
     if notes := compiled.beyond_highs:
@@ -130,7 +143,7 @@ def _conclusion(prover: Prover, clock: Clock) -> Result:
     if proof.is_infeasible:
         return Result("exact", "infeasible", 0.0, conflict=explain(compiled, clock))
     history = in_users_costs(compiled, proof.history)
-    result = Result("exact", "no_solution", 0.0, history=history, notes=tuple(_doubts(prover)))
+    result = Result("exact", "no_solution", 0.0, history=history, notes=tuple(_notes(prover)))
     if math.isfinite(proof.bound):
         result = replace(result, bound=compiled.scale * proof.bound + 0.0)
     if proof.best is None:
@@ -139,7 +152,13 @@ def _conclusion(prover: Prover, clock: Clock) -> Result:
     return with_solution(result, compiled, proof.best)
 
 
-def _doubts(prover: Prover) -> Iterator[str]:
+def _stages(prover: Prover) -> Iterator[StageReport]:
+    for name, seconds, value in prover.proof.stages:
+        cost = float(prover.compiled.scale * value) if math.isfinite(value) else None
+        yield StageReport(name, seconds, cost)
+
+
+def _notes(prover: Prover) -> Iterator[str]:
     if prover.compiled.is_marginal and prover.proof.best is None:
         yield _AT_THE_EDGE if prover.gave_up else _UNCONFIRMED
     elif prover.gave_up:

@@ -38,12 +38,17 @@ class Estimates:
 
     def touch(self, x: Floats) -> bool:
         """Make the MILP exact at this solution of the program. Say if that changed it."""
-        return self.tangents.touch(x) | self._add_corners(x)
+        return any([self.tangents.touch(x), self.add_corners(x)])
 
-    def cut(self, *solutions: Floats) -> bool:
-        """The same, at solutions of the MILP itself."""
-        points = list(map(self.shared_out, solutions))
-        return sum(self.tangents.cut(x) | self._add_corners(x) for x in points) > 0
+    def cut(self, solution: Floats) -> bool:
+        """The same, at a solution of the MILP itself."""
+        x = self.shared_out(solution)
+        return any([self.tangents.cut(x), self.add_corners(x)])
+
+    def add_corners(self, x: Floats) -> bool:
+        """The same, for the ripples alone."""
+        changes = [chain.add_corners(x) for chain in self._chains]
+        return any(changes)
 
     def milp(self) -> Program:
         program = self.tangents.milp()
@@ -84,9 +89,6 @@ class Estimates:
         sizes = self._sizes
         columns = np.split(np.arange(n_columns - sizes.sum(), n_columns), np.cumsum(sizes))
         return list(zip(self._chains, columns, strict=False))
-
-    def _add_corners(self, x: Floats) -> bool:
-        return sum(chain.add_corners(x) for chain in self._chains) > 0
 
 
 def _with_rows(program: Program, rows: list[Row]) -> Program:

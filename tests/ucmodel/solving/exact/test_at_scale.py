@@ -5,32 +5,24 @@ import pytest
 
 from tests.support import oracle, tiny
 from tests.support.models import assert_pyomo_agrees, assert_reaches, build
-from ucmodel import solve_exact
+from ucmodel import ExactParams, solve_exact
 from ucmodel.compile.compiler import compile_model
 from ucmodel.core.clock import Clock
 from ucmodel.solving.decomposition.bound import lagrangian_bound
 from ucmodel.solving.decomposition.column_generation import generate_columns
 from ucmodel.solving.decomposition.subproblems import decompose
-from ucmodel.solving.exact import head_start, milp, outer_approximation
 from ucmodel.solving.exact.unit_by_unit import UnitByUnit
 
 KAZARLIS10 = 563_937.69
 
 
-@pytest.fixture
-def as_if_large(monkeypatch):
-    monkeypatch.setattr(outer_approximation, "is_large", lambda program: True)
-
-
-@pytest.mark.parametrize("is_huge", [False, True])
+@pytest.mark.parametrize("search", [{}, {"search_first_size": 0, "search_effort": 0.02}])
 @pytest.mark.seeds(8)
-def test_the_head_start_changes_no_optimum(seed, is_huge, as_if_large, monkeypatch):
+def test_the_head_start_changes_no_optimum(seed, search):
     case, best = tiny.solved(seed)
     model = build(case)
-    if is_huge:
-        monkeypatch.setattr(head_start, "_HUGE", compile_model(model).program.matrix.nnz - 1)
-        monkeypatch.setattr(head_start.LargeNeighbourhoodSearch, "usual_work", 0.01)
-    result = solve_exact(model, gap=1e-8)
+    result = solve_exact(model, gap=1e-8, params=ExactParams(head_start_size=0, **search))
+    assert result.path.name == "head start"
     if best is None:
         assert result.status == "infeasible"
     else:
@@ -38,22 +30,22 @@ def test_the_head_start_changes_no_optimum(seed, is_huge, as_if_large, monkeypat
         assert_pyomo_agrees(model, result)
 
 
-def test_the_search_goes_on_beside_highs(as_if_large, monkeypatch):
-    monkeypatch.setattr(milp, "is_large", lambda program: program.n_columns > 1500)
-    monkeypatch.setattr(head_start, "_FEW_SWITCHES", 0)
-    result = solve_exact(model := build("kazarlis10"))
+def test_the_search_goes_on_beside_highs():
+    params = ExactParams(head_start_size=0, child_process_size=0, restart_switches=0)
+    result = solve_exact(model := build("kazarlis10"), params=params)
+    assert "HiGHS beside the search" in [stage.name for stage in result.stages]
     assert (result.status, result.cost) == ("optimal", pytest.approx(KAZARLIS10, rel=1e-6))
     assert result.bound <= KAZARLIS10 + 0.01
     assert result.prices is not None
     assert_pyomo_agrees(model, result)
 
 
-def test_plain_highs_has_no_head_start(as_if_large, monkeypatch):
-    monkeypatch.delattr(head_start, "head_start")
-    monkeypatch.delattr(outer_approximation, "aggregate_identical_units")
-    monkeypatch.delattr(outer_approximation, "with_capacity_rows")
+def test_plain_highs_has_no_head_start():
     case, best = tiny.solved(0)
-    assert_reaches(solve_exact(build(case), gap=1e-8, plain=True), best.cost)
+    result = solve_exact(build(case), gap=1e-8, plain=True, params=ExactParams(head_start_size=0))
+    assert_reaches(result, best.cost)
+    assert (result.path.name, result.stages) == ("plain", ())
+    assert not result.params["capacity_rows"]
 
 
 @pytest.mark.parametrize("seed", [0, 2, 3, 4])
