@@ -8,7 +8,8 @@ if TYPE_CHECKING:
     from ucmodel.case.system import Case
     from ucmodel.core.errors import CaseError, DataWarning, UnsupportedModelError
     from ucmodel.core.interrupts import Interrupted
-    from ucmodel.declaring.tags import Family
+    from ucmodel.declaring.tags import Family, Quantity
+    from ucmodel.devices.device import Device
     from ucmodel.io.load import load_case
     from ucmodel.model.build import build_model
     from ucmodel.model.formulation import Formulation
@@ -24,10 +25,12 @@ __all__ = [
     "Case",
     "CaseError",
     "DataWarning",
+    "Device",
     "ExactParams",
     "Family",
     "Formulation",
     "Interrupted",
+    "Quantity",
     "Result",
     "Schedule",
     "UnsupportedModelError",
@@ -40,14 +43,14 @@ __all__ = [
 __getattr__, __dir__ = on_first_use(
     __name__,
     {
-        "ucmodel.case.system": ["Case"],
+        "ucmodel.case.system": ["Case", "Device"],
         "ucmodel.core.errors": ["CaseError", "DataWarning", "UnsupportedModelError"],
         "ucmodel.core.interrupts": ["Interrupted"],
         "ucmodel.solving.exact.params": ["ExactParams"],
         "ucmodel.solving.exact.solve": ["solve_exact"],
         "ucmodel.io.load": ["load_case"],
         "ucmodel.model.build": ["build_model"],
-        "ucmodel.declaring.tags": ["Family"],
+        "ucmodel.declaring.tags": ["Family", "Quantity"],
         "ucmodel.model.formulation": ["Formulation"],
         "ucmodel.result": ["Result"],
         "ucmodel.schedule": ["Schedule"],

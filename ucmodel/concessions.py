@@ -7,7 +7,7 @@ import pandas as pd
 from ucmodel.core.text import counted, first_few, period_word
 
 _NOISE = 1e-4  # MW
-_CONCESSIONS = {
+CONCESSIONS = {
     "unserved": "of load is unserved",
     "surplus": "of supply is surplus",
     "reserve_shortfall": "of reserve is short",
@@ -33,7 +33,7 @@ def concessions(
 
 def _given_way(operation: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, pd.Series]]:
     """Buses and lines are added up, and the worst are named."""
-    for quantity, deed in _CONCESSIONS.items():
+    for quantity, deed in CONCESSIONS.items():
         if (table := operation.get(quantity)) is None:
             continue
         is_the_systems = quantity != "overload" and list(table) == ["system"]

@@ -11,10 +11,13 @@ from ucmodel.core.text import amount, cost_word
 from ucmodel.schedule import Schedule
 from ucmodel.stored import (
     FORMAT_VERSION,
+    Values,
     check_version,
     plain_columns,
     plain_tables,
+    plain_values,
     read_frame_if_any,
+    read_variables,
     without_blanks,
 )
 
@@ -269,6 +272,9 @@ class Result:
         The `name` of the path that the solver took and the `reason` for it, if they are known.
     params : dict or None
         The parameters that the solver ran with, by name, if they are known.
+    variables : dict
+        The values of each variable that you added, by its name. A scalar is a float, one indexed by
+        the periods a Series, one by a name and the periods a frame, and any other a Series.
 
     Examples
     --------
@@ -303,6 +309,7 @@ class Result:
     maximise: bool = field(default=False, repr=False)
     path: SolverPath | None = field(default=None, repr=False)
     params: dict[str, Any] | None = field(default=None, repr=False)
+    variables: Mapping[str, Values] = field(default_factory=dict, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -346,6 +353,7 @@ class Result:
             notes=tuple(stored.get("notes", ())),
             path=SolverPath(**stored["path"]) if stored.get("path") else None,
             params=stored.get("params"),
+            variables=read_variables(stored),
             binding=tuple(BindingLimit(**each) for each in stored.get("binding", ())),
             **_read_prices(stored.get("prices")),
             conflict=stored["conflict"] and Conflict((), (), (), notes=(stored["conflict"],)),
@@ -361,6 +369,7 @@ class Result:
         """
         names = ("method", "status", "cost", "bound", "gap", "seconds", "seed", "breakdown")
         tables = ("commitment", "dispatch", "renewables")
+        variables = {name: plain_values(values) for name, values in self.variables.items()}
         days = self.schedule.scenarios if self.schedule else ()
         return {
             "format_version": FORMAT_VERSION,
@@ -377,7 +386,7 @@ class Result:
             **(_beyond_the_units(self.schedule) if self.schedule else {}),
             **without_blanks({"binding": [limit._asdict() for limit in self.binding]}),
             **({"path": self.path._asdict()} if self.path else {}),
-            **without_blanks({"params": self.params}),
+            **without_blanks({"params": self.params, "variables": variables}),
         }
 
     def _all_prices(self, system: pd.DataFrame) -> dict[str, Any]:
@@ -464,6 +473,7 @@ def _read_prices(stored: Any) -> dict[str, Any]:
 def _beyond_the_units(schedule: Schedule) -> dict[str, Any]:
     found = {
         "operation": plain_tables(schedule.operation),
+        "supply": plain_tables(schedule.supply),
         "warnings": schedule.concessions(),
         "period_minutes": schedule.period_minutes != 60 and schedule.period_minutes,
         "timestamps": list(schedule.timestamps or ()),

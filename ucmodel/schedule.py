@@ -14,7 +14,7 @@ from ucmodel.stored import (
     plain_tables,
     read_frame,
     read_frame_if_any,
-    read_operation,
+    read_tables,
     without_blanks,
 )
 
@@ -78,7 +78,7 @@ class ScenarioDispatch:
         }
         unserved = read_frame({"lost": {"unserved": stored["unserved"]}}, "lost")["unserved"]
         more: dict[str, Any] = {
-            "operation": read_operation(stored),
+            "operation": read_tables(stored, "operation"),
             "flows": read_frame_if_any(stored, "flows"),
         }
         return cls(stored.get("weight", 0.0), unserved=unserved, **frames, **more)
@@ -126,6 +126,9 @@ class Schedule:
         The case's label for each period.
     flows : pandas.DataFrame or None
         The MW on each line, from its ``from_bus`` to its ``to_bus``, if the case has a network.
+    supply : dict of str to pandas.DataFrame
+        By kind, the MW that each store, flexible load or device of yours adds to the balance. What
+        ``extra_supply`` and ``bus_supply`` add is under ``extra supply``.
 
     Examples
     --------
@@ -146,6 +149,7 @@ class Schedule:
     period_minutes: int = 60
     timestamps: tuple[str, ...] | None = None
     flows: pd.DataFrame | None = None
+    supply: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     @classmethod
     def from_dict(cls, result: Mapping[str, Any]) -> "Schedule | None":
@@ -185,7 +189,8 @@ class Schedule:
         return cls(
             **frames,
             scenarios=tuple(map(ScenarioDispatch.from_dict, days)),
-            operation=read_operation(result),
+            operation=read_tables(result, "operation"),
+            supply=read_tables(result, "supply"),
             period_minutes=result.get("period_minutes", 60),
             timestamps=tuple(stamps) if isinstance(stamps, list) else None,
             flows=read_frame_if_any(result, "flows"),

@@ -9,16 +9,14 @@ from pydantic import BaseModel, ValidationError
 from ucmodel.case.fields import EACH, ONE
 from ucmodel.core import limits
 from ucmodel.core.errors import CaseError
+from ucmodel.declaring.tags import OWNERS
 
 R = TypeVar("R", bound=BaseModel)
 
-KINDS = {
+_SECTIONS = {
     "thermal_generators": "unit",
     "renewable_generators": "renewable",
     "wind_farms": "wind farm",
-    "stores": "store",
-    "flexible_loads": "flexible load",
-    "reserve_products": "reserve product",
 }
 PLACES = {"buses": "bus", "lines": "line"}
 _ITEMS = {
@@ -73,11 +71,17 @@ def validate(
         raise CaseError.at(source, *causes) from None
 
 
+def word_for(section: str) -> str | None:
+    """What one of the records in this field of a case or a network is called."""
+    owners = {plural: owner.replace("_", " ") for owner, plural in OWNERS.items()}
+    return None if section == "units" else (owners | _SECTIONS).get(section)
+
+
 def _place(whole: Sequence[str | int], period: str) -> Iterator[str]:
     path = [step for step in whole if step not in (ONE, EACH)]
     if len(path) > 2 and path[0] == "network" and path[1] in PLACES:
         yield str(path.pop(0))
-    if len(path) > 1 and (kind := (KINDS | PLACES).get(str(path[0]))):
+    if len(path) > 1 and (kind := word_for(str(path[0]))):
         yield f"{kind} {path[1]}"
         path = path[2:]
     for position, step in enumerate(path):

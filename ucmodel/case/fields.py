@@ -1,7 +1,7 @@
 """What the records of a case have in common."""
 
 import math
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping, Sequence, Sized
 from numbers import Integral
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
@@ -21,6 +21,7 @@ from ucmodel.core import limits
 
 # Figures this close, in MW, differ by rounding alone.
 ROUNDING_MW = 1e-6
+_SOLVERS_NOISE = 1e-5  # a tenth of the check's tolerance, which thus forgives its removal
 LONGEST_HOURS = 10**9
 
 
@@ -71,6 +72,12 @@ Flag = Annotated[bool, WithJsonSchema({"enum": [0, 1, False, True]})]
 def in_period(figure: T | tuple[T, ...], t: int) -> T:
     """The value of a `Series` in a period, which counts from 1."""
     return figure[t - 1] if isinstance(figure, tuple) else figure
+
+
+def without_noise(value: float, *limits: float) -> float:
+    """A value that passes a limit by a solver's noise would make the next window infeasible."""
+    nearest = min(limits, key=lambda limit: abs(value - limit))
+    return float(nearest if abs(value - nearest) <= _SOLVERS_NOISE else value)
 
 
 def whole_periods(hours: float, period_hours: float) -> int:
@@ -125,10 +132,10 @@ class Record(BaseModel):
         return self.model_validate(fields | dict(update or {}))
 
 
-def series_of(record: Record) -> dict[str, tuple[Any, ...]]:
+def series_of(record: Record) -> dict[str, Sequence[Any]]:
     """Those of its fields that have a value for each period, by name."""
     figures = {name: getattr(record, name) for name in record._SERIES}
-    return {name: figure for name, figure in figures.items() if isinstance(figure, tuple)}
+    return {name: figure for name, figure in figures.items() if isinstance(figure, tuple | list)}
 
 
 def known_periods(record: Record) -> range:

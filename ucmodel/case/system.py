@@ -4,19 +4,24 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence, Sized
 from functools import cached_property
-from itertools import islice
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    field_validator,
+    model_validator,
+)
 
 from ucmodel.case.devices import FlexibleLoad, ReserveProduct, Store
-from ucmodel.case.faults import KINDS, PLACES
+from ucmodel.case.faults import PLACES, word_for
 from ucmodel.case.fields import (
     NO_BOOLEAN,
     ROUNDING_MW,
     Cost,
     Horizon,
-    Label,
     Megawatts,
     Price,
     Record,
@@ -32,49 +37,39 @@ from ucmodel.case.wind_farm import WindFarm
 from ucmodel.core import limits
 from ucmodel.core.errors import raise_all
 from ucmodel.core.text import first_few, period_word
+from ucmodel.devices.device import KINDS, TAKEN_NAMES, Device, Kind, kind_in, kind_of
+from ucmodel.devices.renewables import Renewable
 
 FORMAT_VERSION = 1
-DEVICES = "thermal_generators", "renewable_generators", "wind_farms", "stores", "flexible_loads"
 
 
-class Renewable(Record):
-    """A source of output without a commitment, which can be curtailed down to its minimum.
+def sections_of_devices() -> list[str]:
+    """The fields of a case whose records sit on buses, and share one space of names."""
+    of_kinds = [kind.section for kind in KINDS.values() if kind.section]
+    return list(
+        dict.fromkeys(["thermal_generators", "renewable_generators", "wind_farms", *of_kinds])
+    )
 
-    Attributes
-    ----------
-    name : str or None
-        An optional label. The source is known by its key in the case.
-    power_output_minimum, power_output_maximum : tuple of float
-        The least and the most that it gives in each period, in MW.
-    cost : float or tuple of float
-        For each MWh that it gives, in all periods or in each. It may be negative.
-    bus : str or None
-        Where it is attached, if the case has a network.
-    """
 
-    _SERIES = "power_output_minimum", "power_output_maximum", "cost"
+class _Section(NamedTuple):
+    """What is given under a key that is none of a case's own fields."""
 
-    name: str | None = None
-    power_output_minimum: tuple[Megawatts, ...]
-    power_output_maximum: tuple[Megawatts, ...]
-    cost: Series[Cost] = 0.0
-    bus: Label | None = None
+    key: str
+    records: Any
 
-    @model_validator(mode="after")
-    def _limits_in_order(self) -> Self:
-        limits = zip(self.power_output_minimum, self.power_output_maximum, strict=False)
-        faults = (
-            f"hour {hour}: the minimum output, {low:g} MW, is above the maximum, {high:g} MW"
-            for hour, (low, high) in enumerate(limits, 1)
-            if low > high
-        )
-        raise_all(islice(faults, 3))
-        return self
+    def checked(self) -> dict[str, Device]:
+        given = list(self.records.values()) if isinstance(self.records, Mapping) else []
+        # A record knows its kind, even if the class has been defined again since.
+        is_made = given and isinstance(given[0], Device) and kind_of(given[0]).section == self.key
+        if (kind := kind_of(given[0]) if is_made else kind_in(self.key)) is None:
+            raise ValueError("is not a known field")
+        return TypeAdapter(dict[str, kind.record]).validate_python(self.records)  # type: ignore[name-defined]
 
 
 def _complete_schema(schema: dict[str, Any], record: type) -> None:
     summary_only(schema, record)
     schema["$schema"] = "https://json-schema.org/draft/2020-12/schema"
+    schema["additionalProperties"] = False
     schema["properties"]["$schema"] = {"type": "string"}
 
 
@@ -121,6 +116,8 @@ class Case(Record):
         ``reserves`` that are not held. Without its price, each is forbidden.
     network : Network or None
         The buses and lines. Without it, all devices and all demand are at one bus.
+    extra_data : dict of str to Device
+        The devices of each kind of your own, under its plural.
 
     Examples
     --------
@@ -132,7 +129,10 @@ class Case(Record):
     (700.0, 750.0, 850.0)
     """
 
-    model_config = ConfigDict(json_schema_extra=_complete_schema)
+    model_config = ConfigDict(json_schema_extra=_complete_schema, extra="allow")
+
+    # The devices of the user's own kinds, by section.
+    __pydantic_extra__: dict[str, Annotated[Any, AfterValidator(_Section.checked)]]
 
     format_version: int = Field(FORMAT_VERSION, json_schema_extra={"const": FORMAT_VERSION})
     name: str | None = None
@@ -193,6 +193,29 @@ class Case(Record):
         return self.renewable_generators | farms
 
     @cached_property
+    def kinds(self) -> list[Kind]:
+        """The kinds of which it has devices. Renewables always count, and come first."""
+        built_in = (kind for kind in KINDS.values() if kind.is_built_in and kind.section)
+        ours = [kind for kind in built_in if getattr(self, kind.plural, None)]
+        theirs = [kind_of(next(iter(each.values()))) for each in self._further_sections.values()]
+        return list({kind.name: kind for kind in (kind_of(Renewable), *ours, *theirs)}.values())
+
+    @cached_property
+    def devices(self) -> dict[str, Mapping[str, Device]]:
+        """All but the thermal units, by the name of their kind and then by their own."""
+        return {kind.name: getattr(self, kind.plural) for kind in self.kinds}
+
+    @property
+    def _further_sections(self) -> dict[str, Mapping[str, Device]]:
+        return {section: found for section, found in (self.model_extra or {}).items() if found}
+
+    @property
+    def _on_buses(self) -> dict[str, Mapping[str, Any]]:
+        """The records of the units and of all other devices, by their field."""
+        own = {s: getattr(self, s) for s in sections_of_devices() if s in Case.model_fields}
+        return own | self._further_sections
+
+    @cached_property
     def has_emissions(self) -> bool:
         """Whether any unit has an emission curve."""
         return any(unit.emissions for unit in self.thermal_generators.values())
@@ -200,7 +223,7 @@ class Case(Record):
     @property
     def unit_hours(self) -> int:
         """The number of hours times the number of units and other devices."""
-        return self.time_periods * sum(len(getattr(self, kind)) for kind in DEVICES)
+        return self.time_periods * sum(map(len, self._on_buses.values()))
 
     @property
     def line_hours(self) -> int:
@@ -230,9 +253,9 @@ class Case(Record):
 
     def __eq__(self, other: object) -> bool:
         figures = Case.model_fields.keys() - {"timestamps"}
-        return isinstance(other, Case) and all(
-            getattr(self, n) == getattr(other, n) for n in figures
-        )
+        if not isinstance(other, Case) or self._further_sections != other._further_sections:
+            return False
+        return all(getattr(self, n) == getattr(other, n) for n in figures)
 
     def __repr__(self) -> str:
         periods = f"{self.time_periods} {period_word(self.period_minutes)}s"
@@ -248,12 +271,21 @@ class Case(Record):
             raise ValueError(f"is {version!r}, but this release reads version {FORMAT_VERSION}")
         return version
 
+    @model_validator(mode="before")  # the last of these to run
+    @classmethod
+    def _with_sections(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        others = {key: _Section(key, data[key]) for key in data if key not in cls.model_fields}
+        return {**data, **others}
+
     @model_validator(mode="before")
     @classmethod
     def _within_limits(cls, data: Any) -> Any:
         """Counted first, so that the refusal does not wait for every figure to be checked."""
         if isinstance(data, dict):
-            units = sum(len(data[kind]) for kind in DEVICES if isinstance(data.get(kind), Sized))
+            sections = (data.get(section) for section in sections_of_devices())
+            units = sum(len(records) for records in sections if isinstance(records, Sized))
             hours = len(data["demand"]) if isinstance(data.get("demand"), Sized) else 0
             raise_all(
                 limits.too_many("units", units, limits.UNITS)
@@ -269,7 +301,8 @@ class Case(Record):
             return data
         if isinstance(network := data.get("network"), Mapping | Network):
             bus = Spellings(dict(network).get("buses"))
-            data = data | {kind: bus.within(data[kind], "bus") for kind in DEVICES if kind in data}
+            given = (section for section in sections_of_devices() if section in data)
+            data = data | {section: bus.within(data[section], "bus") for section in given}
         if products := data.get("reserve_products"):
             unit = Spellings(data.get("thermal_generators"))
             data = data | {"reserve_products": unit.within(products, "units")}
@@ -278,7 +311,7 @@ class Case(Record):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         word = period_word(self.period_minutes)
-        names = Counter(name for kind in DEVICES for name in getattr(self, kind))
+        names = Counter(name for records in self._on_buses.values() for name in records)
         faults = [f"more than one device is called {name}" for name in names if names[name] > 1]
         faults += [
             f"{label} needs a value for each of {self.time_periods} {word}s, and has {len(series)}"
@@ -324,7 +357,11 @@ class Case(Record):
         if self.network is None:
             return
         yield from load_faults(self.network, self.demand, period_word(self.period_minutes))
-        devices = [(KINDS[k], name, d.bus) for k in DEVICES for name, d in getattr(self, k).items()]
+        devices = [
+            (word_for(section), name, device.bus)
+            for section, records in self._on_buses.items()
+            for name, device in records.items()
+        ]
         if loose := [name for _, name, bus in devices if bus is None]:
             yield f"on a network every device needs a bus, and these have none: {first_few(loose)}"
         for word, name, bus in devices:
@@ -335,11 +372,16 @@ class Case(Record):
         records: dict[str, Record] = {"": self}
         for g, unit in self.thermal_generators.items():
             records |= {f"unit {g}: by_period: ": unit.by_period} if unit.by_period else {}
-        for kind, word in KINDS.items():
-            if kind != "thermal_generators":
-                records |= {f"{word} {name}: ": each for name, each in getattr(self, kind).items()}
+        for section, found in (
+            self._on_buses | {"reserve_products": self.reserve_products}
+        ).items():
+            if section != "thermal_generators":
+                records |= {f"{word_for(section)} {name}: ": each for name, each in found.items()}
         for kind, word in PLACES.items() if self.network else ():
             found = getattr(self.network, kind).items()
             records |= {f"network: {word} {name}: ": each for name, each in found}
         for place, record in records.items():
             yield from ((place + name, series) for name, series in series_of(record).items())
+
+
+TAKEN_NAMES.update(dir(Case), Case.model_fields)

@@ -20,13 +20,13 @@ from ucmodel.compile.results import schedule_at
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.core.errors import CaseError
+from ucmodel.declaring.tags import OWNERS
 from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.terms import Model
 from ucmodel.result import Violation, relative_gap
 from ucmodel.schedule import Schedule
 from ucmodel.solving.infeasibility.violations import violations
 
-_CHOICES = {"charge": "stores", "served": "flexible loads"}
 _FAR_FEWER = 4  # times as many violations as under another order show a wrong reading
 
 
@@ -173,8 +173,8 @@ def _choices(compiled: Compiled, given: GivenSchedule, x: Floats) -> Iterator[st
     if unlisted := [name for name, mw in hourly if np.isnan(mw).any()]:
         names = ", ".join(unlisted) if len(unlisted) < 6 else f"{len(unlisted)} renewables"
         yield f"The schedule does not list {names}, so the cheapest feasible output is taken."
-    if open_ := [q for q in layout.reported if q in _CHOICES and q not in given.operation]:
-        kinds = " or ".join(_CHOICES[quantity] for quantity in open_)
+    if owners := [each.owner for each in layout.decisions if each.name not in given.operation]:
+        kinds = " or ".join(OWNERS.get(o, o).replace("_", " ") for o in dict.fromkeys(owners))
         yield f"The schedule does not list the {kinds}, so their cheapest feasible use is taken."
     if (idle := np.isnan(given.on)).any():
         yield (

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
-from scipy import sparse
 
 from ucmodel.compile.costing import Costing
 from ucmodel.compile.expressions import Reader
@@ -20,6 +19,7 @@ from ucmodel.compile.line_limits import LineLimits
 from ucmodel.compile.locate import find_layout
 from ucmodel.compile.penalties import PENALTY, Floors, lift_penalties
 from ucmodel.compile.rays import BACKSTOP, with_backstops
+from ucmodel.compile.readouts import Supply, read_side_costs, read_supplies
 from ucmodel.compile.refusals import (
     active_objective,
     commitment_blocks,
@@ -29,6 +29,7 @@ from ucmodel.compile.refusals import (
 )
 from ucmodel.compile.scaling import Scaling, scaled
 from ucmodel.compile.sensitivity import BODY, PlacedTerm, Sensitivity, find_sensitivity
+from ucmodel.compile.users_variables import UsersVariable, read_users_variables
 from ucmodel.compile.wiring import Wiring, read_wiring, wired_stages
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock
@@ -37,7 +38,6 @@ from ucmodel.declaring.on_demand import stated_rows
 from ucmodel.lp.conditioning import Conditioner
 from ucmodel.lp.program import Program
 from ucmodel.model.declared import declared_variables
-from ucmodel.model.system import SIDE_COSTS
 from ucmodel.model.terms import Model
 
 _LARGEST_ENTRY = 1e15  # that HiGHS accepts
@@ -55,6 +55,8 @@ class MatrixModel:
     networks: LineLimits | None
     costing: Costing
     labels: Labels
+    supplies: dict[str, Supply]  # by the kind of device
+    users_variables: dict[str, UsersVariable]
     stated: Program | None = field(default=None, kw_only=True)  # if `program` is eased from it
 
     @property
@@ -166,7 +168,10 @@ def compile_model(model: Model, clock: Clock | None = None) -> Compiled:
     if added or import_suffixes(whole, "dual") or import_suffixes(whole, "rc"):
         sensitivity = replace(sensitivity, priced_rows=np.ones(program.n_rows, bool))
     components = blocks, constraints, list(reader.variables)
-    costing, labels = Costing(layout, figures), read_labels(blocks, layout)
+    with PauseGC():
+        side_costs = read_side_costs(blocks, reader.column_by_id, scaling.columns)
+        supplies = read_supplies(blocks, reader.column_by_id, scaling.columns)
+    costing = Costing(layout, figures, side_costs=side_costs)
     compiled = Compiled(
         program,
         scaling,
@@ -175,15 +180,14 @@ def compile_model(model: Model, clock: Clock | None = None) -> Compiled:
         floors,
         networks,
         costing,
-        labels,
+        read_labels(blocks, layout),
+        supplies,
+        read_users_variables(blocks, reader.column_by_id),
         *components,
         reader,
     )
     _refuse_foreign_variables(compiled, whole, objective)
     _refuse_extreme_rows(compiled)
-    sides = [name for name in SIDE_COSTS if any(block.declared_costs[name] for block in blocks)]
-    rows = {name: sparse.csr_array(compiled.declared_cost(name)[None]) for name in sides}
-    costing = replace(costing, side_costs=rows)
     if layout.relaxed.any():
         costs = {part: compiled.declared_cost(f"{part}_cost") for part in ("fuel", "start")}
         costing = replace(costing, relaxed_costs=costs)

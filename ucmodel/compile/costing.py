@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import sparse
 
 from ucmodel.case.curves import Emissions
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.compile.figures import UnitFigures
 from ucmodel.compile.layout import Layout
+from ucmodel.compile.readouts import Readout
 from ucmodel.core.arrays import Floats
 
 _ROUNDING = 1e-9  # the share of an objective that adding up its parts may leave over
@@ -21,15 +21,14 @@ class Costing:
     layout: Layout
     figures: UnitFigures
     relaxed_costs: dict[str, Floats] = field(default_factory=dict)  # by column, as declared
-    side_costs: dict[str, sparse.csr_array] = field(default_factory=dict)  # likewise
+    side_costs: dict[str, Readout] = field(default_factory=dict)
 
     def breakdown(self, x: Floats, cost: float, maximise: bool) -> dict[str, float]:
         return with_the_rest(self.parts(x), cost, maximise)
 
     def parts(self, x: Floats) -> dict[str, float]:
         parts = {name: float(costs.sum()) for name, costs in self.unit_costs(x).items()}
-        for name, row in self.side_costs.items():
-            parts[name.removesuffix("_cost")] = float(row.data @ x[row.indices]) + 0.0
+        parts |= {name: float(cost.at(x)[0]) for name, cost in self.side_costs.items()}
         if self.figures.emission_prices.any():
             parts["emissions"] = float(self.figures.emission_prices @ self._unit_emissions(x))
         return parts

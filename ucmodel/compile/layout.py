@@ -18,7 +18,6 @@ from ucmodel.model.description import DeviceEntry
 NO_ROW = -1  # in a table of rows, for one that is switched off or was never declared
 NO_OWNER = -1  # for a row or a column that belongs to no device
 UNTAGGED = -1  # for a row or a column of the user's, which belongs to no family
-DECISIONS = "charge", "discharge", "served"  # from which the rest of an operation follows
 
 
 class Outline(NamedTuple):
@@ -100,10 +99,15 @@ class Layout:
     def users_columns(self) -> Mask:
         return self.column_quantity == UNTAGGED
 
+    @property
+    def decisions(self) -> list[Quantity]:
+        """The reported quantities from which the others follow."""
+        return [each for each in self.quantities if each.is_reported and not each.is_derived]
+
     @cached_property
     def scheduled_columns(self) -> Mask:
         """Those whose MW a schedule gives. The check works out the others."""
-        is_scheduled = self.columns_of([q for q in self.quantities if q.name in DECISIONS])
+        is_scheduled = self.columns_of(self.decisions)
         is_scheduled[self.power] = is_scheduled[self.renewable] = True
         return is_scheduled
 

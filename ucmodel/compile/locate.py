@@ -12,14 +12,15 @@ from ucmodel.compile.layout import NO_OWNER, NO_ROW, UNTAGGED, Layout, Outline
 from ucmodel.core.arrays import Indices, Mask
 from ucmodel.core.errors import UnsupportedModelError
 from ucmodel.declaring.tags import DeclaredRows, Family, Quantity, Tag, rows_of, tag_of
+from ucmodel.devices.renewables import RENEWABLE_POWER
+from ucmodel.devices.soft_rules import UNSERVED
 from ucmodel.model.declared import declared_variables, declaring_blocks, stages_of
 from ucmodel.model.description import DeviceEntry
 from ucmodel.model.network import LINE_LIMIT
 from ucmodel.model.parts.output import POWER, RESERVE_OFFER
 from ucmodel.model.parts.status import ON, START, STOP
 from ucmodel.model.reserve_products import PRODUCT_RESERVE
-from ucmodel.model.soft_rules import UNSERVED
-from ucmodel.model.system import BALANCE, RENEWABLE_POWER, RESERVE, WIND_RESERVE
+from ucmodel.model.system import BALANCE, RESERVE, WIND_RESERVE
 from ucmodel.model.terms import Model
 
 

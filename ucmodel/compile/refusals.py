@@ -9,7 +9,7 @@ from ucmodel.case.system import Case
 from ucmodel.core.errors import CaseError, UnsupportedModelError
 from ucmodel.declaring.on_demand import LazyExpression
 from ucmodel.grid.factors import Grid
-from ucmodel.model.declared import data_of, has_other_members, stages_of
+from ucmodel.model.declared import are_same, data_of, has_other_members, stages_of
 from ucmodel.model.description import Description
 from ucmodel.model.terms import Model
 
@@ -163,6 +163,12 @@ def _refuse_edits_that_lines_would_miss(block: Model) -> None:
             f"{flow.name} was changed, but a flow follows from the injections; constrain it, or "
             "change bus_supply"
         )
+    for totals in vars(block).get("declared_totals", ()):
+        name, declared = f"{totals.kind}_supply", totals.named_supply
+        if declared and not are_same([mw.expr for mw in block.component(name).values()], declared):
+            raise UnsupportedModelError(
+                f"{name} was changed, but on a network supply needs a bus; set bus_supply"
+            )
     if "bus_demand" not in block.declared:  # a scenario, whose model has them
         return
     for t, total in zip(block.hours, block.declared_demand, strict=True):

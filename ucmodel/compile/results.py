@@ -13,6 +13,7 @@ from ucmodel.core.errors import CaseError
 from ucmodel.lp.program import TOLERANCE, Solution, Step
 from ucmodel.result import BindingLimit, Progress, Result
 from ucmodel.schedule import ScenarioDispatch, Schedule
+from ucmodel.stored import Values
 
 NO_PRICES = (
     "No prices are given, since with valve points a slope says little of the next MW's cost."
@@ -33,8 +34,14 @@ def with_solution(result: Result, compiled: MatrixModel, solution: Solution) -> 
         maximise=maximise,
         emissions=compiled.costing.emissions(x),
         notes=(*result.notes, *compiled.labels.notes, *_caveats(compiled, x)),
+        variables=_variables(compiled, x),
         **_prices(compiled, solution),
     )
+
+
+def _variables(compiled: MatrixModel, x: Floats) -> dict[str, Values]:
+    values, periods = x * compiled.scaling.columns, compiled.layout.n_periods
+    return {name: each.at(values, periods) for name, each in compiled.users_variables.items()}
 
 
 def _caveats(compiled: MatrixModel, x: Floats) -> Iterator[str]:
@@ -59,6 +66,7 @@ def schedule_at(compiled: MatrixModel, x: Floats) -> Schedule:
         period_minutes=labels.period_minutes,
         timestamps=labels.timestamps,
         flows=_flows(compiled, x),
+        supply={kind: _frame(each.at(x), each.names) for kind, each in compiled.supplies.items()},
     )
 
 

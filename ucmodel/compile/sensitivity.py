@@ -17,6 +17,7 @@ from ucmodel.compile.expressions import ParametricTerm, Reader
 from ucmodel.compile.labels import qualified
 from ucmodel.compile.layout import NO_ROW, Layout
 from ucmodel.compile.line_limits import LineLimits
+from ucmodel.compile.readouts import as_matrix
 from ucmodel.compile.scaling import Scaling
 from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.lp.program import Program, Solution
@@ -105,7 +106,7 @@ def find_sensitivity(
     moves[place[place < len(moves)]] = True
     rows, columns = np.split(moves[:-1], [program.n_rows])
     priced = rows | layout.system_rows | (abs(program.matrix) @ columns > 0)
-    matrix = _as_matrix([slope[3] for slope in slopes], reader.column_by_id, program.n_columns)
+    matrix = as_matrix([slope[3] for slope in slopes], reader.column_by_id, program.n_columns)
     return Sensitivity(parameter, place, side, matrix, scaling, priced, tuple(tables), tuple(buses))
 
 
@@ -168,27 +169,3 @@ def _implicit_requirements(
             if row != NO_ROW and (first * hours + t, row) not in explicit:
                 for table in sorted({first, *(bus.row for bus in buses if bus.energy == first)}):
                     yield table * hours + t, row, BODY, -float(scaling.rows[row])
-
-
-def _as_matrix(
-    slopes: list[Expr], column_by_id: dict[int, int], n_columns: int
-) -> sparse.csr_array:
-    reader, ends = Reader(), [0]
-    columns, values = [], []
-    for slope in slopes:
-        reader.forget_terms()
-        constant = reader.read(slope)
-        linear = zip(reader.columns, reader.coefficients, strict=True)
-        for power, terms in enumerate((linear, reader.squares)):
-            for number, coefficient in terms:
-                variable = reader.variables[number]
-                if id(variable) in column_by_id:
-                    columns.append(power * n_columns + column_by_id[id(variable)])
-                    values.append(coefficient)
-                elif variable.fixed:
-                    constant += coefficient * variable.value
-        columns.append(2 * n_columns)
-        values.append(constant)
-        ends.append(len(columns))
-    entries = np.array(values, float), np.array(columns, int), ends
-    return sparse.csr_array(entries, shape=(len(slopes), 2 * n_columns + 1))

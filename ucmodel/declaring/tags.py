@@ -15,13 +15,13 @@ from ucmodel.declaring.blocks import Expr, Model
 from ucmodel.declaring.indexing import check_index, check_row
 from ucmodel.declaring.on_demand import LazyConstraint
 
-Owner: TypeAlias = Literal[
-    "unit", "renewable", "store", "flexible_load", "reserve_product", "bus", "line", "system"
-]
 Purpose: TypeAlias = Literal["rule", "limit", "definition", "cut", "budget", "balance", "reserve"]
 Bounds: TypeAlias = tuple[float | None, float | None]
 
-DEVICE_KINDS: tuple[Owner, ...] = "unit", "renewable", "store", "flexible_load", "reserve_product"
+# What rows and variables can belong to, and the model's set of each. A kind of device adds itself.
+OWNERS = {"unit": "units", "reserve_product": "reserve_products", "bus": "buses", "line": "lines"}
+ONE_BUS = "system"  # which a case without a network has
+_NOT_NEGATIVE = 0, None
 KEPT_NAMES = "description", "wind_reserve"  # ours, even while a model has no such attribute
 
 
@@ -43,14 +43,17 @@ class Tag:
 
     name: str
     _: KW_ONLY
-    owner: Owner = "unit"
+    owner: str = "unit"
     by_period: bool = True
     measure: str = ""
     among: str = ""  # the model's set of the owners, if that is not all of their kind
 
     def __post_init__(self) -> None:
-        if self.owner not in get_args(Owner):
-            raise CaseError(f"the owner is one of {', '.join(get_args(Owner))}, not {self.owner!r}")
+        if self.owner not in (known := (*OWNERS, "system")):
+            raise CaseError(
+                f"the owner is one of {', '.join(known)}, not {self.owner!r}. A kind of device "
+                "becomes one once its class is defined"
+            )
 
     def device_of(self, index: Any) -> str | None:
         """Return the name of the device in an index of this component, if it has one."""
@@ -69,7 +72,7 @@ class Tag:
 
     @property
     def _kind(self) -> str:
-        return "buses" if self.owner == "bus" else f"{self.owner}s"
+        return OWNERS[self.owner]
 
     def _attach(self, m: Model, component: Any) -> None:
         component.tag = self
@@ -83,21 +86,67 @@ def tag_of(component: Any) -> Any:
 
 @dataclass(frozen=True)
 class Quantity(Tag):
-    """A family of variables. Its `measure` is MW, money, or nothing for a count.
+    """A family of variables, with one for each device and period unless it says otherwise.
 
-    One that `is_reported` has a table in a schedule's `operation`.
+    Parameters
+    ----------
+    name : str
+        The name of the variable on the model.
+    bounds : pair or callable
+        The least and the most, with None for no limit, or a function of the block and an index
+        that returns them.
+    is_reported : bool
+        Whether it has a table in a schedule's `operation`, and columns in ``operation.csv``.
+    is_derived : bool
+        Whether the check works a reported quantity out from the others, and ignores its table.
+    owner, by_period, measure, among
+        As for a `Family`.
+
+    Examples
+    --------
+    >>> import ucmodel
+    >>> SPILT = ucmodel.Quantity("spilt", (0, 5), owner="store", measure="MW", is_reported=True)
+    >>> SPILT.period_of(("battery", 7))
+    7
     """
 
-    bounds: Bounds | Callable[..., Bounds] = 0, None
+    bounds: Bounds | Callable[..., Bounds] = _NOT_NEGATIVE
     is_reported: bool = False
+    is_derived: bool = False
 
-    def declare(self, m: Model, *index: Any, domain: Any = pyo.NonNegativeReals) -> None:
-        """Put the variables on a block, by default one for each device and period."""
-        limits = {"bounds": self.bounds} if callable(self.bounds) else {"domain": domain}
+    def declare(self, m: Model, *index: Any, domain: Any = None) -> None:
+        """Put the variables on a block.
+
+        Parameters
+        ----------
+        m : Pyomo block
+            The block that a device or a rule was given.
+        *index : Pyomo sets, optional
+            By default there is a variable for each device of the owner's kind, and each period.
+        domain : Pyomo set, optional
+            Such as ``pyo.Binary``. It takes the place of the default bounds, 0 and no limit.
+        """
+        if self.is_reported and (index or not self.by_period):
+            raise CaseError(f"{self.name} is reported, so it needs every device and period")
+        if self.bounds == _NOT_NEGATIVE:  # a domain is quicker than bounds
+            limits = {"domain": pyo.NonNegativeReals if domain is None else domain}
+        else:
+            limits = {"domain": pyo.Reals if domain is None else domain, "bounds": self.bounds}
         self._attach(m, pyo.Var(*(index or self.usual_index(m)), **limits))
 
     def bounds_of(self, variable: Any) -> Bounds:
-        """The bounds that one of the variables had before any edit."""
+        """Look up the bounds that one of the variables had before any edit.
+
+        Parameters
+        ----------
+        variable : Pyomo variable
+            A member of this family.
+
+        Returns
+        -------
+        pair
+            The least and the most.
+        """
         if not callable(self.bounds):
             return self.bounds
         index = variable.index()
@@ -123,8 +172,8 @@ class Family(Tag):
         ``{}``, and the message puts the owner and the hour in front.
     owner : str
         What each row belongs to: a ``"unit"``, ``"renewable"``, ``"store"``, ``"flexible_load"``,
-        ``"reserve_product"``, ``"bus"`` or ``"line"``, whose name comes first in the row's index,
-        or else the ``"system"``.
+        ``"reserve_product"``, ``"bus"``, ``"line"`` or kind of your own, whose name comes first
+        in the row's index, or else the ``"system"``.
     by_period : bool
         Whether the row's index ends with a period.
     measure : str, optional
@@ -205,7 +254,7 @@ class Family(Tag):
         if is_a_rule and (hasattr(m, self.name) or self.name in KEPT_NAMES):
             raise name_is_taken(self.name)
         if index and hasattr(m, "case"):
-            holder = m.case if self.owner in DEVICE_KINDS else m.case.network
+            holder = m.case.network if self.owner in ("bus", "line") else m.case
             devices = None if self.owner == "system" else getattr(holder, self._kind, ())
             periods = range(m.case.time_periods + 1) if self.by_period else None
             check_index(self.name, index, devices, periods)

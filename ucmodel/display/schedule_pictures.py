@@ -1,6 +1,7 @@
 """Pictures of a schedule."""
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any, TypeAlias
 
 import matplotlib
@@ -13,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
 from ucmodel.core.text import counted, unlike
+from ucmodel.declaring.tags import OWNERS
 from ucmodel.display.axes import (
     COLOURS,
     GREEN,
@@ -28,7 +30,7 @@ from ucmodel.display.axes import (
     styled,
 )
 from ucmodel.display.images import HATCHING
-from ucmodel.display.schedule_text import other_supply
+from ucmodel.display.schedule_text import imbalances, supply_by_kind
 from ucmodel.schedule import Schedule
 
 Marks: TypeAlias = Sequence[tuple[str | None, int]]  # units and hours
@@ -39,6 +41,7 @@ _LOADING = LinearSegmentedColormap.from_list("loading", ["#a6cae6", "#08306b"])
 # In grey these are dark, light and middling, so no two bands share both a shade and a hatching.
 _SHADES = [("#3b6ea5", "#a8553a"), ("#fbe7b2", "#dfe8f5"), ("#e39a62", "#b0a1d1")]
 _HATCHES = ["", "/////", "\\\\\\\\\\", "xxxxx", "|||||", "-----"]
+_OF_DEVICES = ("#7b3294", "....."), ("#d5dae0", "ooo"), ("#7fcdcd", "**"), ("#f4b6d2", "OO")
 _MOST_BANDS = len(_SHADES) * len(_HATCHES)  # beyond this many, units are drawn in groups
 
 
@@ -155,16 +158,17 @@ def level_picture(schedule: Schedule, title: str) -> Figure:
 
 
 def _other_bands(schedule: Schedule) -> list[tuple[str, pd.Series, str, str]]:
-    supply, bands = other_supply(schedule), []
-    for quantity, kind, colour, hatch in (
-        ("level", "store", "#7b3294", "....."),
-        ("served", "flexible load", "#d5dae0", "ooo"),
-    ):
-        if names := list(schedule.operation.get(quantity, ())):
-            label = names[0] if len(names) == 1 else counted(len(names), kind)
-            bands.append((label, supply[names].sum(axis=1), colour, hatch))
-            supply = supply.drop(columns=names)
-    return bands + [(str(name), mw, RED, "") for name, mw in supply.items()]
+    """One for each kind of device, and red ones for lost load and surplus."""
+    bands = []
+    for (kind, mw), style in zip(supply_by_kind(schedule).items(), cycle(_OF_DEVICES)):
+        label = mw.columns[0] if mw.shape[1] == 1 else _how_many(kind, mw.shape[1])
+        bands.append((label, mw.sum(axis=1), *style))
+    return bands + [(str(mw.name), mw, RED, "") for mw in imbalances(schedule)]
+
+
+def _how_many(kind: str, count: int) -> str:
+    """A stored result may hold a kind that this process has not defined."""
+    return f"{count:,} {OWNERS.get(kind, kind + 's')}".replace("_", " ")
 
 
 def _rows(schedule: Schedule, marks: Marks = ()) -> tuple[list[str], str]:

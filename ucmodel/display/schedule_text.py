@@ -1,24 +1,30 @@
 """A schedule's figures as a reader wants them."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from ucmodel.core.text import period_word, unlike
 from ucmodel.schedule import Schedule
+from ucmodel.stored import supply_in
 
 OFF = "."
 
 
-def other_supply(schedule: Schedule) -> pd.DataFrame:
-    """The MW that each store, flexible load and soft rule adds to the balance, or takes from it."""
-    tables, parts = schedule.operation, [schedule.dispatch.iloc[:, :0]]
-    parts += [tables["discharge"] - tables["charge"]] if "charge" in tables else []
-    parts += [-tables["served"]] if "served" in tables else []
-    devices = [name for frame in (schedule.dispatch, schedule.renewables, *parts) for name in frame]
-    for quantity, sign in (("unserved", 1), ("surplus", -1)):
-        if quantity in tables and tables[quantity].to_numpy().max() > 1e-6:
-            title = unlike(quantity, devices, " (system)")
-            parts.append(sign * tables[quantity].sum(axis=1).rename(title))
-    return pd.concat(parts, axis=1)
+def supply_by_kind(schedule: Schedule) -> Mapping[str, pd.DataFrame]:
+    return schedule.supply or supply_in(schedule.operation)
+
+
+def imbalances(schedule: Schedule) -> list[pd.Series]:
+    """The MW that lost load adds to the balance, and that a surplus takes from it, if any."""
+    tables = schedule.operation
+    frames = schedule.dispatch, schedule.renewables, *supply_by_kind(schedule).values()
+    devices = [name for frame in frames for name in frame]
+    return [
+        sign * tables[quantity].sum(axis=1).rename(unlike(quantity, devices, " (system)"))
+        for quantity, sign in (("unserved", 1), ("surplus", -1))
+        if quantity in tables and tables[quantity].to_numpy().max() > 1e-6
+    ]
 
 
 def output_text(schedule: Schedule) -> pd.DataFrame:
@@ -28,8 +34,7 @@ def output_text(schedule: Schedule) -> pd.DataFrame:
     show = f"{{:z.{0 if largest >= 100 else 1 if largest >= 10 else 2}f}}".format
     is_off = (schedule.commitment == 0) & (schedule.dispatch.abs() < 1e-6)
     units = schedule.dispatch.map(show).mask(is_off, OFF)
-    text = pd.concat(
-        [units, schedule.renewables.map(show), other_supply(schedule).map(show)], axis=1
-    )
+    others = schedule.renewables, *supply_by_kind(schedule).values(), *imbalances(schedule)
+    text = pd.concat([units, *(mw.map(show) for mw in others)], axis=1)
     word = period_word(schedule.period_minutes)
     return text.set_axis(pd.Index(schedule.timestamps or text.index, name=word))

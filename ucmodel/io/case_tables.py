@@ -1,6 +1,7 @@
-"""Cases from tables: the units, the load, and perhaps the wind, stores, outages and network."""
+"""Cases from tables: the units, the load, and perhaps the wind, devices, outages and network."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,7 +11,7 @@ from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.core.text import first_few
 from ucmodel.io import case_titles as titles
 from ucmodel.io.bus_load_table import demand_faults, read_bus_load, total_of
-from ucmodel.io.device_tables import read_outages, read_stores
+from ucmodel.io.device_tables import read_devices, read_outages
 from ucmodel.io.matpower.grid import NetworkData
 from ucmodel.io.network_tables import bus_names, network_layout, read_buses, read_lines
 from ucmodel.io.networks import placed
@@ -29,9 +30,13 @@ from ucmodel.io.tables.time_columns import (
 )
 from ucmodel.io.unit_table import DEFAULT_OPTIONS, TableOptions, read_units
 
-TABLES = ("units", "load", "wind", "stores", "outages")
 NETWORK_TABLES = ("buses", "lines", "bus_load")
 _Part = TypeVar("_Part")
+
+
+def tables_on_one_bus() -> tuple[str, ...]:
+    """The first two are needed."""
+    return "units", "load", "wind", *titles.device_tables(), "outages"
 
 
 def read_tables(
@@ -71,7 +76,11 @@ def read_tables(
         if farms:
             faults.append("the wind is given both in the load's table and in one of its own")
         farms = {"wind": load.values["wind"]}
-    stores = read("stores", read_stores) or {}
+    devices = {
+        table: read(table, partial(read_devices, kind))
+        for table, kind in titles.device_tables().items()
+        if table in grids
+    }
     outages = read("outages", lambda found: load and read_outages(found, units, load.axis)) or {}
     raise_all(faults)
     assert load is not None
@@ -92,7 +101,7 @@ def read_tables(
         "time_periods": len(load.axis),
         "period_minutes": load.axis.period_minutes,
         "timestamps": load.axis.labels,
-        "stores": stores,
+        **devices,
         "demand": load.values["demand"],
         "reserves": load.values.get("reserve"),
         "renewable_generators": {

@@ -4,8 +4,9 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
+from ucmodel.devices.device import KINDS, Kind
 from ucmodel.io.messages import once
 from ucmodel.io.place_names import bus_name
 from ucmodel.io.tables.figures import measure_of
@@ -89,24 +90,6 @@ LOAD = {
     "reserve": Title("MW", "reserves sr spinningreserve"),
     "wind": Title("MW", "windpower pw"),
 }
-STORES = {
-    "store": Title("", "stores name id unit storage battery"),
-    **{f"level_{end}": Title("MWh") for end in ("maximum", "minimum", "t0")},
-    **{
-        f"{way}_{what}": Title(measure)
-        for what, measure in (
-            ("maximum", "MW"),
-            ("minimum", "MW"),
-            ("efficiency", ""),
-            ("cost", "$/MWh"),
-        )
-        for way in ("charge", "discharge")
-    },
-    **{f"final_level_{end}": Title("MWh") for end in ("minimum", "maximum")},
-    "loss_per_hour": Title(""),
-    "simultaneous": Title("", read=str),
-    "bus": _BUS,
-}
 OUTAGES = {
     "unit": UNITS["unit"],
     "first": Title("", "firsthour firstperiod"),
@@ -164,7 +147,6 @@ _TABLES = {
     "units": "unit unitdata generators",
     "load": "loads loaddata demand",
     "wind": "winds winddata windpower windfarms windoutput windforecast renewables",
-    "stores": "store storage storageunits batteries",
     "outages": "outage",
     "buses": "bus busdata nodes",
     "lines": "line linedata branch branches branchdata",
@@ -207,7 +189,32 @@ def _bare(title: str) -> str:
 def table_of(name: str) -> str | None:
     """The table that a file or a sheet is named for."""
     name = split_title(name)[0]
-    return next((t for t, others in _TABLES.items() if name in (t, *others.split())), None)
+    spellings = {table: others.split() for table, others in _TABLES.items()}
+    spellings |= {table: _names_of(kind) for table, kind in device_tables().items()}
+    return next((table for table, others in spellings.items() if name in (table, *others)), None)
+
+
+def device_tables() -> dict[str, Kind]:
+    """The kinds of device that have a table, by its name."""
+    return {k.section: k for k in KINDS.values() if k.section and k.measures is not None}
+
+
+def titles_of(kind: Kind) -> dict[str, Title]:
+    """That of the name, and one for each field of its record."""
+    titles = {kind.name: Title("", " ".join(["name id unit", *_names_of(kind)]))}
+    for name, field in kind.record.model_fields.items():
+        is_number = _holds_numbers(field.annotation)
+        measure = (kind.measures or {}).get(name, "")
+        titles[name] = Title(measure, _bare(name), None if is_number else str)
+    return {name: title for name, title in titles.items() if name != "bus"} | {"bus": _BUS}
+
+
+def _holds_numbers(annotation: Any) -> bool:
+    return annotation in (float, int) or any(map(_holds_numbers, get_args(annotation)))
+
+
+def _names_of(kind: Kind) -> list[str]:
+    return [_bare(name) for name in (kind.name, kind.plural, *kind.other_names)]
 
 
 def unit_columns(table: Table, key: int | None, faults: list[str]) -> dict[str, int]:
@@ -291,7 +298,7 @@ def settle_letters(
 def is_in(measure: str, wanted: str) -> bool:
     """Whether a unit of measure, as somebody wrote it, is the wanted one."""
     text = re.sub(r"[\s()^*·⋅.\-]", "", unicodedata.normalize("NFKC", measure).casefold())
-    return re.fullmatch(_MEASURES[wanted], text) is not None
+    return re.fullmatch(_MEASURES.get(wanted, re.escape(wanted.casefold())), text) is not None
 
 
 def _unknown(title: str, titles: Mapping[str, Title]) -> str:

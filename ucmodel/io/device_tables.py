@@ -1,14 +1,14 @@
-"""Reads the tables of stores and of outages, which have a row for each."""
+"""Reads the tables of devices and of outages, which have a row for each."""
 
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 
 from ucmodel.case.changes import Outage
-from ucmodel.case.devices import Store
 from ucmodel.case.faults import validate
 from ucmodel.case.spellings import Spellings
 from ucmodel.core.errors import CaseError, raise_all
+from ucmodel.devices.device import Device, Kind
 from ucmodel.io import case_titles as titles
 from ucmodel.io.named_rows import named_rows
 from ucmodel.io.tables.grids import CellGrid
@@ -18,16 +18,17 @@ _SECONDS = re.compile(r"(?<=\d:\d\d):00")
 _LEADING_ZERO = re.compile(r"\b0(?=\d)")
 
 
-def read_stores(grids: Iterable[CellGrid]) -> dict[str, Store]:
-    stores, faults = {}, list[str]()
-    for name, place, values in named_rows(grids, titles.STORES, faults):
-        faults += [f"{place}: is listed more than once"] * (name in stores)
+def read_devices(kind: Kind, grids: Iterable[CellGrid]) -> dict[str, Device]:
+    devices, faults = {}, list[str]()
+    for name, place, values in named_rows(grids, titles.titles_of(kind), faults):
+        if name in devices:
+            faults.append(f"{place}: is listed more than once")
         try:
-            stores[name] = validate(Store, values, place)
+            devices[name] = validate(kind.record, values, place)
         except CaseError as error:
             faults += error.faults
     raise_all(faults)
-    return stores
+    return devices
 
 
 def read_outages(

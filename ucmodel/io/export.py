@@ -2,17 +2,19 @@
 
 import io
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sized
 from itertools import chain
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from ucmodel.case.faults import PLACES, validate
-from ucmodel.case.fields import Record, series_of
+from ucmodel.case.fields import Record
 from ucmodel.case.system import FORMAT_VERSION, Case
 from ucmodel.case.unit import ThermalUnit
 from ucmodel.core.errors import CaseError
-from ucmodel.io.case_tables import read_tables
+from ucmodel.devices.device import Kind
+from ucmodel.devices.renewables import Renewable
+from ucmodel.io.case_tables import NETWORK_TABLES, read_tables, tables_on_one_bus
 from ucmodel.io.files import csv_text, for_spreadsheets
 from ucmodel.io.network_export import beyond_network_tables, network_rows, own_loads
 from ucmodel.io.tables.figures import measure_of
@@ -23,19 +25,32 @@ from ucmodel.io.unit_row import UnitRow
 
 Cell: TypeAlias = float | str | None
 Rows: TypeAlias = list[list[Any]]
-CASE_FILES = (
-    "case.json",
-    "case.xlsx",
-    "units.csv",
-    "load.csv",
-    "wind.csv",
-    "stores.csv",
-    "outages.csv",
-    "buses.csv",
-    "lines.csv",
-    "bus_load.csv",
-    "network.m",
-)
+
+# The fields that the tables are written from. Any other that is set keeps a case out of them.
+_IN_TABLES: dict[type[Record], set[str]] = {
+    Case: {
+        *("format_version", "name", "time_periods", "period_minutes", "timestamps", "demand"),
+        *("reserves", "thermal_generators", "renewable_generators", "wind_farms", "network"),
+    },
+    ThermalUnit: {
+        *("name", "power_output_minimum", "power_output_maximum", "power_output_t0", "bus"),
+        *("quadratic_production", "piecewise_production", "valve_point", "emissions", "startup"),
+        *("time_up_minimum", "time_down_minimum", "unit_on_t0", "time_up_t0", "time_down_t0"),
+        *("ramp_up_limit", "ramp_down_limit", "ramp_startup_limit", "ramp_shutdown_limit"),
+        *("shutdown_cost", "must_run", "prohibited_zones", "outages"),
+    },
+    Renewable: {"name", "power_output_minimum", "power_output_maximum", "bus"},
+}
+_WORDS = {
+    **dict.fromkeys(("emission_cap", "emission_price"), "a cap or a price on emissions"),
+    "by_period": "figures by period",
+}
+
+
+def case_files() -> list[str]:
+    """All that `load_case` may read in a folder that these formats were written to."""
+    tables = (f"{table}.csv" for table in (*tables_on_one_bus(), *NETWORK_TABLES))
+    return ["case.json", "case.xlsx", *tables, "network.m"]
 
 
 def as_json(case: Case) -> dict[str, bytes]:
@@ -94,8 +109,8 @@ def _tables(case: Case) -> dict[str, Rows]:
         tables["wind"] = _hourly(
             case, {w: mw.power_output_maximum for w, mw in case.renewables.items()}
         )
-    if case.stores:
-        tables["stores"] = _by_name("store", case.stores.items())
+    for kind in _kinds_with_tables(case):
+        tables[kind.plural] = _by_name(kind.name, case.devices[kind.name].items())
     if outages := [(g, o) for g, unit in case.thermal_generators.items() for o in unit.outages]:
         tables["outages"] = _by_name("unit", outages)
     for table, rows in network_rows(case).items():
@@ -109,20 +124,19 @@ def _tables(case: Case) -> dict[str, Rows]:
 
 def _beyond_tables(case: Case) -> Iterator[str]:
     yield from beyond_network_tables(case)
-    if case.emission_cap is not None or case.emission_price:
-        yield "a cap or a price on emissions"
-    for field in ("lost_load_price", "surplus_price", "reserve_shortfall_price"):
-        yield from [field] * (getattr(case, field) is not None)
-    yield from (field for field in ("flexible_loads", "reserve_products") if getattr(case, field))
-    yield from ["periods that have no timestamps"] * (
-        case.period_minutes != 60 and not case.timestamps
-    )
-    yield from (
-        f"the lists of store {name}" for name, store in case.stores.items() if series_of(store)
-    )
+    kinds = _kinds_with_tables(case)
+    yield from _left_out(case, _IN_TABLES[Case] | {kind.plural for kind in kinds})
+    if case.period_minutes != 60 and not case.timestamps:
+        yield "periods that have no timestamps"
+    for kind in kinds:
+        for name, device in case.devices[kind.name].items():
+            if any(
+                isinstance(figure, Sized) and not isinstance(figure, str) for _, figure in device
+            ):
+                yield f"the lists of {kind.word} {name}"
     for name, unit in case.thermal_generators.items():
-        if unit.by_period:
-            yield f"the figures by period of unit {name}"
+        for what in _left_out(unit, _IN_TABLES[ThermalUnit]):
+            yield f"the {what} of unit {name}"
         if len(unit.startup) > 2 or _cold_start_hours(unit) < 0:
             yield f"the start tiers of unit {name}"
         if not unit.time_up_t0 + unit.time_down_t0:
@@ -130,8 +144,19 @@ def _beyond_tables(case: Case) -> Iterator[str]:
     for name, renewable in case.renewables.items():
         if any(renewable.power_output_minimum):
             yield f"the minimum output of renewable {name}"
-        if renewable.cost:
-            yield f"the cost of renewable {name}"
+        for what in _left_out(renewable, _IN_TABLES[Renewable]):
+            yield f"the {what} of renewable {name}"
+
+
+def _left_out(record: Record, written: set[str]) -> Iterator[str]:
+    """Those of its other fields that say anything."""
+    for field, value in record.model_dump(exclude=written, exclude_defaults=True).items():
+        if value != {} and (field, value) != ("emission_price", 0):
+            yield _WORDS.get(field, field)
+
+
+def _kinds_with_tables(case: Case) -> list[Kind]:
+    return [kind for kind in case.kinds if kind.measures is not None]
 
 
 def _names_survive(case: Case, tables: dict[str, Rows]) -> bool:
@@ -144,12 +169,12 @@ def _names_survive(case: Case, tables: dict[str, Rows]) -> bool:
     except CaseError:
         return False
     is_scaled = any(POWER.factor(measure_of(name)) not in (None, 1) for name in case.renewables)
-    names = [*case.thermal_generators, *case.renewables, *case.stores]
-    is_same = [
-        *layout["thermal_generators"],
-        *layout["renewable_generators"],
-        *layout["stores"],
-    ] == names
+    sections = ["thermal_generators", "renewable_generators"]
+    names = [*case.thermal_generators, *case.renewables]
+    for kind in _kinds_with_tables(case):
+        sections.append(kind.plural)
+        names += case.devices[kind.name]
+    is_same = [name for section in sections for name in layout[section]] == names
     is_same &= layout["period_minutes"] == case.period_minutes
     is_same &= tuple(layout["timestamps"] or ()) == (case.timestamps or ())
     names += [*case.network.buses, *case.network.lines] if case.network else []
@@ -158,7 +183,9 @@ def _names_survive(case: Case, tables: dict[str, Rows]) -> bool:
 
 def _places(case: Case) -> list[Any]:
     """All that the tables say of the network, and of where the devices are on it."""
-    devices = case.thermal_generators | case.stores
+    devices: dict[str, Any] = dict(case.thermal_generators)
+    for kind in _kinds_with_tables(case):
+        devices |= case.devices[kind.name]
     buses = {name: device.bus for name, device in devices.items() if device.bus is not None}
     return [part for part in (buses, network_rows(case), own_loads(case)) if part]
 

@@ -7,7 +7,7 @@ from ucmodel.case.faults import validate
 from ucmodel.case.fields import Horizon, Record, series_of
 from ucmodel.case.network import Network, own_demands
 from ucmodel.case.spellings import Spellings
-from ucmodel.case.system import DEVICES
+from ucmodel.case.system import sections_of_devices
 from ucmodel.core import limits
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.core.text import first_few
@@ -89,7 +89,8 @@ def with_contingencies(
 
 
 def _devices(layout: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
-    return {kind: layout[kind] for kind in DEVICES if isinstance(layout.get(kind), Mapping)}
+    sections = sections_of_devices()
+    return {each: layout[each] for each in sections if isinstance(layout.get(each), Mapping)}
 
 
 def _lacks_bus(device: Any) -> bool:

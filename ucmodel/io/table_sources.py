@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ucmodel.core.errors import CaseError, raise_all
-from ucmodel.io.case_tables import NETWORK_TABLES, TABLES, read_tables
+from ucmodel.io.case_tables import NETWORK_TABLES, read_tables, tables_on_one_bus
 from ucmodel.io.case_titles import table_of
 from ucmodel.io.files import read_json
 from ucmodel.io.matpower.grid import NetworkData, network_data_of
@@ -18,8 +18,6 @@ from ucmodel.stored import MANIFEST
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _GRID_FILE = "network.m"
-_ALL_TABLES = *TABLES, *NETWORK_TABLES
-_NO_SUCH_TABLE = f"a case has only the tables {', '.join(_ALL_TABLES)}"
 _DATA_FILE = re.compile(r"(.*\.(csv|tsv|txt|xls[xm]?|ods)|case\.json|network\.m)(\.gz)?", re.I)
 # Hidden files, a spreadsheet's locks, and text for people.
 _NO_DATA = re.compile(r"[.~].*|(readme|licen[cs]e|notice|notes?|requirements)\.txt", re.I)
@@ -29,7 +27,10 @@ def whole_case_in(folder: Path) -> Path | None:
     """The one file that `ucmodel cases` writes in place of tables, if the folder has no tables."""
     whole = [file for file in _files(folder) if file.name in ("case.json", "case.xlsx")]
     tables = _table_files(folder)
-    if len(whole) != 1 or _by_table(folder, tables, TABLES).keys() & TABLES[:2]:
+    if (
+        len(whole) != 1
+        or _by_table(folder, tables, tables_on_one_bus()).keys() & tables_on_one_bus()[:2]
+    ):
         return None
     beside = [name for name in _data_files(folder) if name != whole[0].name]
     warn_unread(folder, beside, f"the case is {whole[0].name}")
@@ -43,7 +44,7 @@ def read_folder(folder: Path, options: TableOptions) -> dict[str, Any]:
         return grids_of(folder / name, table)
 
     files = _table_files(folder)
-    named = {"units": "units.csv"} | _by_table(folder, files, TABLES)
+    named = {"units": "units.csv"} | _by_table(folder, files, tables_on_one_bus())
     has_buses = names_buses(grids(named["units"], "units"))
     network_data = _own_network(folder, has_buses)
     named |= _network_tables(folder, files, has_buses or network_data is not None)
@@ -51,9 +52,9 @@ def read_folder(folder: Path, options: TableOptions) -> dict[str, Any]:
         raise CaseError(f"{folder}: holds {named['lines']} and {_GRID_FILE}; keep one")
     if "bus_load" not in named:
         named.setdefault("load", "load.csv")
-    known = *_named_for(files, _ALL_TABLES), *_grid_files(folder)
+    known = *_named_for(files, _all_tables()), *_grid_files(folder)
     others = [name for name in _data_files(folder) if name not in known]
-    warn_unread(folder, others, f"{_NO_SUCH_TABLE}, as {', '.join(_SUFFIXES)}")
+    warn_unread(folder, others, f"{_no_such_table()}, as {', '.join(_SUFFIXES)}")
     return read_tables(
         {table: grids(name, table) for table, name in named.items()}, options, network_data
     )
@@ -62,24 +63,24 @@ def read_folder(folder: Path, options: TableOptions) -> dict[str, Any]:
 def read_sheets(path: Path, raw: bytes, options: TableOptions) -> dict[str, Any]:
     """The case in the JSON layout."""
     sheets = read_workbook(path, raw)
-    named = _by_table(path, sheets, TABLES)
+    named = _by_table(path, sheets, tables_on_one_bus())
     if "units" in named:  # a sheet can be read only once, so the look at its header has its own
         has_network = bool(_named_for(sheets, NETWORK_TABLES))
         has_buses = has_network and names_buses([read_workbook(path, raw)[named["units"]]])
         named |= _network_tables(path, sheets, has_buses)
     raise_all(
         f"{path}: needs a sheet called {name}; it has {', '.join(sheets)}"
-        for name in TABLES[: 1 if "bus_load" in named else 2]
+        for name in tables_on_one_bus()[: 1 if "bus_load" in named else 2]
         if name not in named
     )
-    others = filled_sheets(sheets, but=_named_for(sheets, _ALL_TABLES))
-    warn_unread(path, others, _NO_SUCH_TABLE)
+    others = filled_sheets(sheets, but=_named_for(sheets, _all_tables()))
+    warn_unread(path, others, _no_such_table())
     return read_tables({table: [sheets[name]] for table, name in named.items()}, options)
 
 
 def read_frames(source: Mapping[str, Any], options: TableOptions) -> dict[str, Any]:
     """The case in the JSON layout."""
-    tables = _ALL_TABLES
+    tables = _all_tables()
     others = [key for key in source if key not in (*tables, "name")]
     are_frames = all(hasattr(source[key], "iloc") for key in others)
     if not (source.keys() & {"load", "bus_load"} and are_frames):
@@ -87,9 +88,17 @@ def read_frames(source: Mapping[str, Any], options: TableOptions) -> dict[str, A
             f"case: give the frames units and load, and perhaps {', '.join(tables[2:])} and a "
             f"name, not {', '.join(map(str, source))}"
         )
-    warn_unread("case", [str(key) for key in others], _NO_SUCH_TABLE)
+    warn_unread("case", [str(key) for key in others], _no_such_table())
     grids = {name: grids_of(source[name], name) for name in tables if name in source}
     return read_tables(grids, options) | {"name": source.get("name")}
+
+
+def _all_tables() -> tuple[str, ...]:
+    return *tables_on_one_bus(), *NETWORK_TABLES
+
+
+def _no_such_table() -> str:
+    return f"a case has only the tables {', '.join(_all_tables())}"
 
 
 def _files(folder: Path) -> list[Path]:

@@ -9,16 +9,16 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.block import BlockData
 
 from ucmodel.case.system import Case
+from ucmodel.concessions import CONCESSIONS
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.core.shares import from_percentage
+from ucmodel.devices.device import Kind, register
 from ucmodel.model import emissions, nonconvex, options, reserve_products, system, two_stage
 from ucmodel.model.availability import availability
 from ucmodel.model.declared import declaring_blocks, describe, record_declarations
-from ucmodel.model.flexible_loads import flexible_loads
+from ucmodel.model.devices import declare_kind, kinds_to_declare
 from ucmodel.model.formulation import DEFAULT_FORMULATION, OFFERS, PARTS, Formulation
-from ucmodel.model.rules import declare_rules
-from ucmodel.model.soft_rules import soft_rules
-from ucmodel.model.stores import stores
+from ucmodel.model.rules import declare_rules, declare_without_clashes
 from ucmodel.model.terms import Model, Part, modelled_curve
 from ucmodel.wind.scenarios import Scenarios
 
@@ -109,8 +109,10 @@ def _declare(m: Model, formulation: Formulation, rules: Iterable[Part]) -> None:
     parts: list[Part] = [partial(_declare_part, formulation, role, users) for role in PARTS]
     commitment = [*parts[:3], availability, system.loads, reserve_products.requirements]
     curves = nonconvex.valve_points, nonconvex.bends, nonconvex.prohibited_zones
-    others = stores, flexible_loads, reserve_products.reserve_products, soft_rules
-    dispatch = [*parts[3:], *curves, emissions.emissions, *others, system.coupling_rows]
+    of_devices: list[tuple[str, Any]] = []  # and those that their own kinds of device do
+    devices = [partial(_declare_kind, kind, of_devices) for kind in kinds_to_declare(m.case)]
+    coupling = reserve_products.reserve_products, system.coupling_rows
+    dispatch: list[Part] = [*parts[3:], *curves, emissions.emissions, *devices, *coupling]
     for declare in commitment:
         declare(m)
     if m.scenarios is None:
@@ -121,8 +123,9 @@ def _declare(m: Model, formulation: Formulation, rules: Iterable[Part]) -> None:
     emissions.emission_cost(m)
     system.objective(m)
     raise_all(
-        f"your part declares {name}, which the model needs for itself; give it another name"
-        for name, component in users
+        f"your {what} declares {name}, which the model needs for itself; give it another name"
+        for what, components in (("part", users), ("device", of_devices))
+        for name, component in components
         if _is_displaced(m, name, component)
     )
     record_declarations(m)  # before the rules, so that whatever they change counts as an edit
@@ -140,6 +143,22 @@ def _declare_part(formulation: Formulation, role: str, users: list[Any], m: Mode
         raise CaseError(f"a {role} part must declare {' and '.join(lacking)}, indexed by unit")
     for name, component in offered.items():
         component.tag = OFFERS[role][name]
+
+
+def _declare_kind(kind: Kind, users: list[Any], d: Model) -> None:
+    if kind.is_built_in:
+        declare_kind(kind, d)
+        return
+    register(kind)  # a process that was only sent the case has not run the class statement
+    try:
+        names = declare_without_clashes(partial(declare_kind, kind), d, kind.record.__name__)
+    except CaseError as error:
+        raise CaseError.at(kind.record.__name__, *error.faults) from None
+    raise_all(
+        f"your device declares {name}, which a schedule keeps for a soft rule; give it another name"
+        for name in sorted(names & CONCESSIONS.keys())
+    )
+    users += [(name, d.component(name)) for name in sorted(names)]
 
 
 def _declared_by(part: Part, m: Model) -> list[tuple[str, Any]]:

@@ -14,12 +14,11 @@ from pyomo.core.expr.numvalue import NumericConstant
 
 from ucmodel.core.pyomo_internals import stored_members, variable_settings
 from ucmodel.declaring.on_demand import OnDemand
-from ucmodel.declaring.tags import DEVICE_KINDS, DeclaredRows, Family, Quantity, tag_of
+from ucmodel.declaring.tags import ONE_BUS, DeclaredRows, Family, Quantity, tag_of
+from ucmodel.devices.totals import side_costs
 from ucmodel.model.description import Description, DeviceEntry
-from ucmodel.model.system import SIDE_COSTS
 from ucmodel.model.terms import Expr, Model
 
-_ONE_BUS = "system"
 _PLAIN = Real, str, list, tuple
 
 
@@ -31,17 +30,16 @@ def record_declarations(m: Model) -> None:
     # The expressions themselves, since a user may change `fuel_cost[g]` in place.
     m.declared_costs = {
         "fuel_cost": [
-            (getattr(stage, "weight", 1.0), _unnamed(cost))
+            (weight_of(stage), _unnamed(cost))
             for stage in stages_of(m)
             for cost in stage.fuel_cost.values()
         ],
         "start_cost": [(1.0, _unnamed(cost)) for cost in m.start_cost.values()],
     }
-    for name in SIDE_COSTS:
-        costs = ((getattr(d, "weight", 1.0), getattr(d, name, None)) for d in stages_of(m))
-        m.declared_costs[name] = [
-            (weight, _unnamed(cost)) for weight, cost in costs if cost is not None
-        ]
+    m.declared_side_costs = {
+        name: sum(weight_of(stage) * _unnamed(stage.component(name)) for stage in stages_of(m))
+        for name in side_costs(m)
+    }
 
 
 def describe(m: Model, users_names: frozenset[str], has_users_parts: bool) -> Description:
@@ -51,11 +49,12 @@ def describe(m: Model, users_names: frozenset[str], has_users_parts: bool) -> De
         each.declared |= _components(each, but=each.declared)
         tags += [tag_of(it) for it in each.declared.values()]
     network = m.case.network
-    buses = tuple(network.buses) if network else (_ONE_BUS,)
+    buses = tuple(network.buses) if network else (ONE_BUS,)
+    records = {"unit": m.case.units, **m.case.devices, "reserve_product": m.case.reserve_products}
     devices = [
-        DeviceEntry(kind, name, (network and getattr(each, "bus", None)) or _ONE_BUS)
-        for kind in DEVICE_KINDS
-        for name, each in getattr(m.case, f"{kind}s").items()
+        DeviceEntry(kind, name, (network and getattr(each, "bus", None)) or ONE_BUS)
+        for kind, named in records.items()
+        for name, each in named.items()
     ]
     return Description(
         *(m.case.time_periods, m.case.period_minutes, buses, tuple(devices)),
@@ -123,6 +122,10 @@ def settings_of(block: Model) -> list[Any]:
         elif part.ctype is pyo.Objective:
             found += [x for each in part.values() for x in (each.expr, each.sense, each.active)]
     return found
+
+
+def weight_of(stage: Model) -> float:
+    return 1.0 if hasattr(stage, "build_options") else stage.weight
 
 
 def _unnamed(cost: Expr) -> Expr:

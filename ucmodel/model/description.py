@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ucmodel.declaring.tags import Family, Owner, Quantity
+from ucmodel.declaring.tags import Family, Quantity
 
 
 class DeviceEntry(NamedTuple):
     """Something that is attached to a bus."""
 
-    kind: Owner
+    kind: str
     name: str
     bus: str
 

@@ -1,6 +1,5 @@
 """Buses and lines. A flow is the sum of the buses' injections, each times its shift factor."""
 
-from collections.abc import Iterator
 from functools import partial
 
 import pyomo.environ as pyo
@@ -9,12 +8,16 @@ from ucmodel.case.fields import in_period
 from ucmodel.case.network import NO_LIMIT, Line, bus_loads
 from ucmodel.declaring.on_demand import LazyExpression
 from ucmodel.declaring.tags import Family, LazyFamily, Quantity
+from ucmodel.devices.totals import declare_side_cost
 from ucmodel.grid.factors import Grid
+from ucmodel.model import devices
 from ucmodel.model.terms import Expr, Model, weighted
 
 WAYS = {"forward": 1, "backward": -1}
 
-OVERLOAD = Quantity("overload", owner="line", among="soft_lines", measure="MW", is_reported=True)
+OVERLOAD = Quantity(
+    "overload", owner="line", among="soft_lines", measure="MW", is_reported=True, is_derived=True
+)
 
 _of_a_line = partial(LazyFamily, owner="line", measure="MW")
 LINE_LIMIT = _of_a_line(
@@ -57,14 +60,16 @@ def buses(m: Model) -> None:
 
 def lines(d: Model) -> None:
     terms: dict[tuple[str, int], list[Expr]] = {(b, t): [] for b in d.buses for t in d.hours}
-    for b, t, mw in _supplies(d):
+    for (g, t), mw in d.power.items():
+        terms[d.case.units[g].bus, t].append(mw)
+    for b, t, mw in devices.injections(d):
         terms[b, t].append(mw)
     net = {at: sum(each) + d.bus_supply[at] - d.bus_demand[at] for at, each in terms.items()}
     d.injection = pyo.Expression(d.buses, d.hours, initialize=net)
     d.flow = LazyExpression(d.lines, d.hours, rule=flow)
     if d.soft_lines:
         OVERLOAD.declare(d)
-        d.overload_cost = pyo.Expression(rule=overload_cost)
+        declare_side_cost(d, "overload_cost", overload_cost(d))
     LINE_LIMIT.declare(d, line_limit, _rated(d, LINE_LIMIT), list(WAYS), d.hours)
     secured = _rated(d, EMERGENCY_LIMIT), d.contingencies, list(WAYS), d.hours
     EMERGENCY_LIMIT.declare(d, emergency_limit, *secured)
@@ -96,22 +101,6 @@ def overload_cost(d: Model) -> Expr:
     prices = ((line, d.case.network.lines[line].overload_price) for line in d.soft_lines)
     paid = (in_period(price, t) * d.overload[line, t] for line, price in prices for t in d.hours)
     return d.case.period_hours * sum(paid)
-
-
-def _supplies(d: Model) -> Iterator[tuple[str, int, Expr]]:
-    """The bus, the period and the MW of everything that the model itself attaches."""
-    case = d.case
-    for name, sign, devices in (
-        ("power", 1, case.thermal_generators),
-        ("renewable_power", 1, case.renewables),
-        ("discharge", 1, case.stores),
-        ("charge", -1, case.stores),
-        ("served", -1, case.flexible_loads),
-        ("unserved", 1, None),
-        ("surplus", -1, None),
-    ):
-        for (owner, t), mw in getattr(d, name, {}).items():
-            yield owner if devices is None else devices[owner].bus, t, sign * mw
 
 
 def _rated(d: Model, family: Family) -> list[str]:

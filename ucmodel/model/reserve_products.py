@@ -14,14 +14,18 @@ import pyomo.environ as pyo
 from ucmodel.case.fields import in_period
 from ucmodel.case.system import Case
 from ucmodel.declaring.tags import Family, Quantity
+from ucmodel.devices.totals import declare_side_cost
+from ucmodel.model.devices import any_device_offers_reserve
 from ucmodel.model.terms import Expr, Model
+
+_OTHER_DEVICES = None  # stands among the units for all the devices that offer reserve
 
 
 class Pool(NamedTuple):
     """A set of products, and the units that may offer any of them."""
 
     products: tuple[str, ...]
-    units: frozenset[str]
+    units: frozenset[str | None]
 
 
 def _shortfall_range(d: Model, p: str, t: int) -> tuple[float, Expr]:
@@ -30,7 +34,12 @@ def _shortfall_range(d: Model, p: str, t: int) -> tuple[float, Expr]:
 
 
 PRODUCT_SHORTFALL = Quantity(
-    "product_shortfall", _shortfall_range, owner="reserve_product", measure="MW", is_reported=True
+    "product_shortfall",
+    _shortfall_range,
+    owner="reserve_product",
+    measure="MW",
+    is_reported=True,
+    is_derived=True,
 )
 PRODUCT_RESERVE = Family(
     "product_reserve",
@@ -54,11 +63,11 @@ def reserve_products(d: Model) -> None:
     if not (products := d.case.reserve_products):
         return
     PRODUCT_SHORTFALL.declare(d)
-    pools = _pools(d.case)
+    pools = _pools(d.case, any_device_offers_reserve(d))
     PRODUCT_RESERVE.declare(d, partial(product_reserve, pools), list(pools), d.hours)
     prices = ((p, t, in_period(products[p].shortfall_price, t)) for p in products for t in d.hours)
     paid = sum(price * d.product_shortfall[p, t] for p, t, price in prices if price)
-    d.product_shortfall_cost = pyo.Expression(expr=d.case.period_hours * paid)
+    declare_side_cost(d, "product_shortfall_cost", d.case.period_hours * paid)
 
 
 def product_reserve(pools: dict[str, Pool], d: Model, name: str, t: int) -> Expr:
@@ -70,9 +79,9 @@ def still_needed(d: Model, t: int, products: Iterable[str]) -> Expr:
     return sum(d.product_requirement[p, t] - d.product_shortfall[p, t] for p in products)
 
 
-def _pools(case: Case) -> dict[str, Pool]:
-    """The pools that need a row, by name. `reserve` is that of all units."""
-    every = frozenset(case.thermal_generators)
+def _pools(case: Case, others_offer: bool) -> dict[str, Pool]:
+    """The pools that need a row, by name. `reserve` is that of all who offer."""
+    every = frozenset([*case.thermal_generators, *([_OTHER_DEVICES] if others_offer else [])])
     eligible = {
         name: every if product.units is None else frozenset(product.units)
         for name, product in case.reserve_products.items()

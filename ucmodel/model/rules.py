@@ -1,13 +1,15 @@
 """Declares the user's rules on a model, and keeps them from replacing what it already has."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import product
+from typing import Any
 
 from pyomo.core.expr import RelationalExpression
 
 from ucmodel.core.errors import CaseError
 from ucmodel.core.pyomo_internals import refusing_replacements
+from ucmodel.declaring.blocks import model_of
 from ucmodel.declaring.tags import KEPT_NAMES, name_is_taken
 from ucmodel.model.declared import stages_of
 from ucmodel.model.options import rule_name
@@ -18,14 +20,21 @@ def declare_rules(m: Model, rules: Iterable[Part]) -> set[str]:
     """Call each rule on each stage, and return the names of the components that they declare."""
     names: set[str] = set()
     for rule, stage in product(rules, stages_of(m)):
-        with ExitStack() as stack:
-            for block in [m] if stage is m else [m, stage]:
-                stack.enter_context(_watching(block, m, names))
-            if isinstance(rule(stage), RelationalExpression):
-                raise CaseError(
-                    f"the rule {rule_name(rule)} returns a row, which would be lost; "
-                    "a rule must declare its rows, as with Family.declare"
-                )
+        names |= declare_without_clashes(rule, stage, f"the rule {rule_name(rule)}")
+    return names
+
+
+def declare_without_clashes(declare: Callable[[Model], Any], stage: Model, who: str) -> set[str]:
+    """Call a function of the user's, and return the names of the components that it declares."""
+    m, names = model_of(stage), set[str]()
+    with ExitStack() as stack:
+        for block in [m] if stage is m else [m, stage]:
+            stack.enter_context(_watching(block, m, names))
+        if isinstance(declare(stage), RelationalExpression):
+            raise CaseError(
+                f"{who} returns a row, which would be lost; "
+                "a rule must declare its rows, as with Family.declare"
+            )
     return names
 
 

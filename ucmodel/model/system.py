@@ -8,34 +8,17 @@ from functools import partial
 
 import pyomo.environ as pyo
 
-from ucmodel.case.fields import in_period
-from ucmodel.declaring.tags import Family, Quantity
-from ucmodel.model import network
+from ucmodel.declaring.tags import Family
+from ucmodel.devices.totals import side_costs
+from ucmodel.model import devices, network
 from ucmodel.model.reserve_products import still_needed
-from ucmodel.model.soft_rules import slack_in_balance
 from ucmodel.model.terms import Expr, Model, unit_of
-
-
-def _renewable_range(d: Model, w: str, t: int) -> tuple[float, float]:
-    most = d.available[w][t - 1]
-    return min(most, d.case.renewables[w].power_output_minimum[t - 1]), most
-
-
-RENEWABLE_POWER = Quantity("renewable_power", _renewable_range, owner="renewable", measure="MW")
 
 _of_the_system = partial(Family, owner="system", measure="MW")
 BALANCE = _of_the_system("balance", "Supply meets demand", purpose="balance")
 RESERVE = _of_the_system("reserve", "Enough reserve can be delivered", purpose="reserve")
 WIND_RESERVE = _of_the_system(
     "wind_reserve", "The reserve covers the wind that is not firm", purpose="reserve"
-)
-
-
-# What a stage may have declared, beside the units: expressions for the balance and the objective.
-SUPPLIES = "store_supply", "flexible_load_supply"
-SIDE_COSTS = (
-    *("renewable_cost", "store_cost", "flexible_load_cost", "overload_cost"),
-    *("lost_load_cost", "surplus_cost", "reserve_shortfall_cost", "product_shortfall_cost"),
 )
 
 
@@ -46,17 +29,15 @@ def loads(m: Model) -> None:
     else:
         network.buses(m)
     m.reserve_requirement = _hourly(m, reserves)
-    m.renewables = pyo.Set(initialize=list(m.case.renewables), dimen=1)
-    for kind in ("stores", "flexible_loads", "reserve_products"):
-        if names := list(getattr(m.case, kind)):
-            m.add_component(kind, pyo.Set(initialize=names, dimen=1))
+    sets = devices.device_sets(m.case)
+    if m.case.reserve_products:
+        sets["reserve_products"] = list(m.case.reserve_products)
+    for plural, names in sets.items():
+        m.add_component(plural, pyo.Set(initialize=names, dimen=1))
     m.extra_supply = pyo.Expression(m.hours, initialize=0)
 
 
 def coupling_rows(d: Model) -> None:
-    RENEWABLE_POWER.declare(d)
-    if any(source.cost for source in d.case.renewables.values()):
-        d.renewable_cost = pyo.Expression(rule=renewable_cost)
     if d.case.network is None:
         BALANCE.declare(d, balance)
     else:
@@ -76,9 +57,7 @@ def objective(m: Model) -> None:
 def balance(d: Model, t: int) -> Expr:
     """Eq. 3."""
     thermal = sum(d.power[g, t] for g in d.units)
-    renewable = sum(d.renewable_power[w, t] for w in d.renewables)
-    others = sum(getattr(d, name)[t] for name in SUPPLIES if hasattr(d, name))
-    return thermal + renewable + others + d.extra_supply[t] + slack_in_balance(d, t) == d.demand[t]
+    return thermal + devices.supply(d, t) + d.extra_supply[t] == d.demand[t]
 
 
 def balance_of_the_buses(d: Model, t: int) -> Expr:
@@ -98,14 +77,6 @@ def wind_reserve(d: Model, t: int) -> Expr:
     return _spare(d, t) - at_risk >= d.reserve_requirement[t]
 
 
-def renewable_cost(d: Model) -> Expr:
-    sources = d.case.renewables.items()
-    paid = (
-        in_period(each.cost, t) * d.renewable_power[w, t] for w, each in sources for t in d.hours
-    )
-    return d.case.period_hours * sum(paid)
-
-
 def stop_cost(m: Model, g: str) -> Expr:
     cost = unit_of(m, g).shutdown_cost
     return sum(cost * m.stop[g, t] for t in m.hours) if cost else 0
@@ -113,9 +84,8 @@ def stop_cost(m: Model, g: str) -> Expr:
 
 def total_cost(m: Model) -> Expr:
     units = sum(m.fuel_cost[g] + m.start_cost[g] + m.stop_cost[g] for g in m.units)
-    return (
-        units + sum(getattr(m, name, 0) for name in (*SIDE_COSTS, "emission_cost")) + m.extra_cost
-    )
+    emissions = m.emission_cost if m.case.emission_price else 0
+    return units + sum(side_costs(m).values()) + emissions + m.extra_cost
 
 
 def _spare(d: Model, t: int) -> Expr:
@@ -123,7 +93,7 @@ def _spare(d: Model, t: int) -> Expr:
     offers = sum(d.reserve_offer[g, t] for g in d.units)
     if d.case.reserve_products:
         offers -= still_needed(d, t, d.reserve_products)
-    return offers if d.case.reserve_shortfall_price is None else offers + d.reserve_shortfall[t]
+    return offers + devices.reserve_offers(d, t)
 
 
 def _hourly(m: Model, mw: Sequence[float]) -> pyo.Param:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pyomo.environ as pyo
 
-from ucmodel.model.system import SIDE_COSTS
+from ucmodel.devices.totals import declare_side_cost, side_costs
 from ucmodel.model.terms import Expr, Model, Part
 from ucmodel.wind.scenarios import Scenarios
 
@@ -22,10 +22,8 @@ def dispatch_by_scenario(m: Model, parts: Sequence[Part], scenarios: Scenarios) 
         for declare in parts:
             declare(d)
     m.fuel_cost = pyo.Expression(m.units, rule=expected_fuel_cost)
-    for name in SIDE_COSTS:
-        if hasattr(m.scenario[1], name):
-            mean = sum(d.weight * getattr(d, name) for d in m.scenario.values())
-            m.add_component(name, pyo.Expression(expr=mean))
+    for name in side_costs(m.scenario[1]):
+        declare_side_cost(m, name, sum(d.weight * d.component(name) for d in m.scenario.values()))
 
 
 def expected_fuel_cost(m: Model, g: str) -> Expr:

@@ -1,8 +1,8 @@
 """Cuts and joins the windows' schedules, and holds the whole against the case's rules."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -18,6 +18,7 @@ from ucmodel.result import Violation
 from ucmodel.rolling.building import SIZE_AT_ONCE, size_of
 from ucmodel.rolling.windows import AS_GIVEN, State, stretch_of
 from ucmodel.schedule import Schedule
+from ucmodel.stored import Values
 
 _CAP_NOISE = 1e-6  # relative
 
@@ -39,6 +40,12 @@ def joined(parts: Sequence[Schedule], cut: slice = slice(None)) -> Schedule:
     def table(frames: list[pd.DataFrame]) -> pd.DataFrame:
         return renumbered([(frames[0] if len(frames) == 1 else pd.concat(frames)).iloc[cut]])
 
+    def supply(kind: str) -> pd.DataFrame:
+        """An edit may supply power in only some of the windows."""
+        frames = [part.supply.get(kind, part.dispatch.iloc[:, :0]) for part in parts]
+        return table(frames).fillna(0.0)
+
+    kinds = dict.fromkeys(kind for part in parts for kind in part.supply)
     stamps = tuple(stamp for part in parts for stamp in part.timestamps or ())
     return replace(
         parts[0],
@@ -46,9 +53,16 @@ def joined(parts: Sequence[Schedule], cut: slice = slice(None)) -> Schedule:
         dispatch=table([part.dispatch for part in parts]),
         renewables=table([part.renewables for part in parts]),
         operation={q: table([p.operation[q] for p in parts]) for q in parts[0].operation},
+        supply={kind: supply(kind) for kind in kinds},
         timestamps=stamps[cut] or None,
         flows=None if parts[0].flows is None else table([part.flows for part in parts]),
     )
+
+
+def joined_variables(steps: Sequence[Mapping[str, Any]]) -> dict[str, Values]:
+    """The user's variables that every step has."""
+    names = (name for name in steps[0] if all(name in step for step in steps))
+    return {name: renumbered([step[name] for step in steps]) for name in names}
 
 
 def checked(case: Case, schedule: Schedule, build: Callable[[Case], Model]) -> Findings:

@@ -16,9 +16,9 @@ from ucmodel.compile.compiler import Compiled, compile_model
 from ucmodel.compile.refusals import active_objective
 from ucmodel.core import limits
 from ucmodel.core.arrays import Floats, Indices
+from ucmodel.devices.soft_rules import RESERVE_SHORTFALL
 from ucmodel.lp.program import TOLERANCE, selector
 from ucmodel.model.reserve_products import PRODUCT_SHORTFALL
-from ucmodel.model.soft_rules import RESERVE_SHORTFALL
 from ucmodel.model.terms import Model, is_out, unit_in
 
 _MARGIN = TOLERANCE / 10  # MW, so that noise in the outputs bars no stop that just fits

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,11 +20,12 @@ from ucmodel.model.system import BALANCE, RESERVE, WIND_RESERVE
 from ucmodel.result import Conflict, Result
 from ucmodel.rolling.caps import emitted
 from ucmodel.rolling.costing import StepCost, step_cost
-from ucmodel.rolling.joining import Findings, checked, joined, renumbered
+from ucmodel.rolling.joining import Findings, checked, joined, joined_variables, renumbered
 from ucmodel.rolling.reserve import HeldReserve, Shortfall, held_reserve
 from ucmodel.rolling.solving import SOFT_RULES, Solved, WindowSolver
 from ucmodel.rolling.windows import AS_GIVEN, State, Window
 from ucmodel.schedule import Schedule
+from ucmodel.stored import is_by_period
 
 _PRICES = "prices", "nodal_prices", "congestion_prices"
 _MOST_NOTES = 3  # on broken rules
@@ -108,6 +109,7 @@ class Roller:
         limits = (limit for limit in result.binding if limit.period <= count)
         binding = tuple(limit._replace(period=limit.period + window.first - 1) for limit in limits)
         result = replace(result, schedule=None, binding=binding, history=(), stages=(), **prices)
+        result = replace(result, variables=_first_periods(result, count, solved))
         moved = {shortfall: move.value for shortfall, move in solved.moves.items()}
         of_the_step = partial(self._solver.model_of_the_step, window, self._state, self._cap_left)
         cost = step_cost(model, count, solved.moves.values(), of_the_step)
@@ -144,6 +146,7 @@ class Roller:
             costs_told=first.costs_told,
             emissions=found.emissions,
             schedule=schedule,
+            variables=joined_variables([step.result.variables for step in steps]),
             binding=tuple(limit for step in steps for limit in step.result.binding),
             notes=(note, *notes, *(self._case.network.notes if self._case.network else ())),
             **{n: renumbered(t) for n, t in prices.items() if all(it is not None for it in t)},
@@ -165,6 +168,13 @@ class Roller:
             broken = tuple(each for each in broken if each.constraint not in _KEPT_BY_WINDOWS)
             opening = "Without your edits,"
         return found, notes + [f"{opening} {each}." for each in broken[:_MOST_NOTES]]
+
+
+def _first_periods(result: Result, count: int, solved: Solved) -> dict[str, Any]:
+    """Of the user's variables that run over the periods. The others belong to one window alone."""
+    own = {move.parent_component().name for move in solved.moves.values()}
+    theirs: dict[str, Any] = {n: each for n, each in result.variables.items() if n not in own}
+    return {name: values.iloc[:count] for name, values in theirs.items() if is_by_period(values)}
 
 
 def _refuse_fractions(kept: Schedule, window: Window) -> None:

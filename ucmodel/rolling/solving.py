@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,10 @@ import pyomo.environ as pyo
 from ucmodel.case.system import Case
 from ucmodel.compile.refusals import active_objective
 from ucmodel.core.errors import CaseError
+from ucmodel.devices.soft_rules import RESERVE_SHORTFALL, SURPLUS, UNSERVED
 from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.network import OVERLOAD
 from ucmodel.model.reserve_products import PRODUCT_SHORTFALL
-from ucmodel.model.soft_rules import RESERVE_SHORTFALL, SURPLUS, UNSERVED
 from ucmodel.model.terms import Model
 from ucmodel.result import Result
 from ucmodel.rolling.building import Builder
@@ -75,11 +76,13 @@ class WindowSolver:
     def solved(self, window: Window, state: State, held: HeldReserve, cap: float | None) -> Solved:
         """`cap` is what is left of the case's."""
         found = self._under_the_cap(window, state, held, cap, keep_in_reach=True)
+        if found.result.schedule is not None or not self.has_edits:
+            return found
         # The levels that count as in reach follow from the case's figures, which edits may change.
-        may_mislead = self.has_edits and self.case.stores and window.last < self.case.time_periods
-        if found.result.schedule is None and may_mislead:
-            return self._under_the_cap(window, state, held, cap, keep_in_reach=False)
-        return found
+        stretch = partial(stretch_of, self.case, window.first, window.last, state)
+        if stretch(keep_in_reach=True) == stretch(keep_in_reach=False):
+            return found
+        return self._under_the_cap(window, state, held, cap, keep_in_reach=False)
 
     def model_of_the_step(self, window: Window, state: State, cap: float | None) -> Model:
         """Edited as a window that has no look-ahead."""

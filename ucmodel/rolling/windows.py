@@ -3,21 +3,16 @@
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from pydantic import BaseModel
 
 from ucmodel.case.changes import Outage
-from ucmodel.case.devices import Store
-from ucmodel.case.fields import LONGEST_HOURS, Record, in_period, series_of
+from ucmodel.case.fields import LONGEST_HOURS, Record, series_of, without_noise
 from ucmodel.case.periods import ContinuedUnit
 from ucmodel.case.system import Case
 from ucmodel.case.unit import ThermalUnit
-from ucmodel.lp.program import TOLERANCE
+from ucmodel.devices.device import Stretch
 from ucmodel.schedule import Schedule
 
 R = TypeVar("R", bound=Record)
-
-_NOISE = TOLERANCE / 10  # in MW or MWh, so that the final check forgives its removal
-_FORESIGHT = 168  # hours. A store's limits that lie further ahead count as in reach from any level
 
 
 class Window(NamedTuple):
@@ -51,19 +46,22 @@ class State(NamedTuple):
     """What a schedule hands on to the next period."""
 
     units: dict[str, dict[str, Any]]  # the fields of each that say its past
-    levels: dict[str, float]
+    devices: dict[str, dict[str, Any]]
 
     @classmethod
     def after(cls, case: Case, schedule: Schedule) -> "State":
         """At the end of a schedule of the case's first periods."""
         units = {g: _past_of(case, g, schedule) for g in case.units}
-        levels = {}
-        for s, store in case.stores.items():
-            level = schedule.operation["level"][s]
-            levels[s] = _without_noise(
-                level.iloc[-1], 0, in_period(store.level_maximum, len(level))
-            )
-        return State(units, levels)
+        last: dict[str, dict[str, float]] = {}  # by device and quantity
+        for quantity, table in schedule.operation.items():
+            for name, figure in table.iloc[-1].items():
+                last.setdefault(name, {})[quantity] = float(figure)
+        devices = {
+            name: device.handed_on(last.get(name, {}))
+            for named in case.devices.values()
+            for name, device in named.items()
+        }
+        return State(units, devices)
 
 
 AS_GIVEN = State({}, {})
@@ -77,15 +75,17 @@ def stretch_of(
     cap: float | None = None,
     keep_in_reach: bool = False,
 ) -> Case:
-    """With `keep_in_reach`, each store must end where it can still keep to its later limits."""
-    cut, devices = slice(first - 1, last), dict[str, Any]()
-    for kind in ("renewable_generators", "wind_farms", "flexible_loads", "reserve_products"):
-        devices[kind] = {name: _sliced(each, cut) for name, each in getattr(case, kind).items()}
+    """With `keep_in_reach`, each device must end where it can still keep to its later limits."""
+    stretch = Stretch(first, last, case.time_periods, case.period_hours, keep_in_reach)
+    cut, devices = stretch.cut, dict[str, Any]()
+    for section in ("wind_farms", "reserve_products"):
+        devices[section] = {name: _sliced(it, cut) for name, it in getattr(case, section).items()}
+    for section in filter(None, (kind.section for kind in case.kinds)):
+        devices[section] = {
+            name: device.in_stretch(stretch, state.devices.get(name, {}))
+            for name, device in getattr(case, section).items()
+        }
     units = {g: _unit(unit, cut, state.units.get(g)) for g, unit in case.thermal_generators.items()}
-    stores = {
-        s: _store(case, store, cut, state.levels.get(s), keep_in_reach)
-        for s, store in case.stores.items()
-    }
     own = {"time_periods": last - first + 1, "emission_cap": cap}
     if case.network is not None:
         kinds = {kind: getattr(case.network, kind).items() for kind in ("buses", "lines")}
@@ -93,7 +93,7 @@ def stretch_of(
             kind: {name: _sliced(it, cut) for name, it in each} for kind, each in kinds.items()
         }
         devices["network"] = case.network.model_copy(update=sliced)
-    return _sliced(case, cut, thermal_generators=units, stores=stores, **devices, **own)
+    return _sliced(case, cut, thermal_generators=units, **devices, **own)
 
 
 def _past_of(case: Case, g: str, schedule: Schedule) -> dict[str, Any]:
@@ -105,7 +105,7 @@ def _past_of(case: Case, g: str, schedule: Schedule) -> dict[str, Any]:
     hours, is_on = min(float(lasted * case.period_hours), LONGEST_HOURS), bool(on[-1])
     figures = case.standings[g][len(on)] if unit.varies else None
     last = figures or unit
-    mw = _without_noise(schedule.dispatch[g].iloc[-1], last.p_min, last.stop_limit, last.p_max)
+    mw = without_noise(schedule.dispatch[g].iloc[-1], last.p_min, last.stop_limit, last.p_max)
     return {
         "unit_on_t0": is_on,
         "time_up_t0": hours if is_on else 0,
@@ -115,12 +115,6 @@ def _past_of(case: Case, g: str, schedule: Schedule) -> dict[str, Any]:
         "last_maximum": last.p_max,
         "is_sidelined_t0": figures is not None and figures.is_sidelined and not is_on,
     }
-
-
-def _without_noise(value: float, *limits: float) -> float:
-    """A value that passes a limit by a solver's noise would make the next window infeasible."""
-    nearest = min(limits, key=lambda limit: abs(value - limit))
-    return float(nearest if abs(value - nearest) <= _NOISE else value)
 
 
 def _sliced(record: R, cut: slice, **changes: Any) -> R:
@@ -141,37 +135,3 @@ def _unit(unit: ThermalUnit, cut: slice, past: dict[str, Any] | None) -> Thermal
     fields = {name: getattr(unit, name) for name in unit.model_fields_set}
     fields |= {"outages": outages, "by_period": by_period}
     return type(unit)(**fields) if past is None else ContinuedUnit(**fields | past)
-
-
-def _store(case: Case, store: Store, cut: slice, level: float | None, keep_in_reach: bool) -> Store:
-    changes: dict[str, Any] = {}
-    if cut.stop < case.time_periods:
-        low, high = _still_in_reach(case, store, cut.stop) if keep_in_reach else (None, None)
-        changes |= {"final_level_minimum": low, "final_level_maximum": high}
-    if level is None:
-        return _sliced(store, cut, **changes)
-    # An edit may have let the level pass its limits. A list of maxima says nothing of the level
-    # before the first period, and pydantic's own copy does not hold that against 0.
-    maxima = tuple(in_period(store.level_maximum, t + 1) for t in range(cut.start, cut.stop))
-    if level > maxima[0]:
-        changes["level_maximum"] = maxima
-    return BaseModel.model_copy(_sliced(store, cut, **changes), update={"level_t0": level})
-
-
-def _still_in_reach(case: Case, store: Store, period: int) -> tuple[float | None, float | None]:
-    """Back from the end, at full rate. None stands for the period's own limit."""
-    hours, low, high = case.period_hours, 0.0, np.inf
-    end = min(case.time_periods, period + round(_FORESIGHT / hours))
-    if end == case.time_periods:
-        low = store.final_level_minimum or 0.0
-        high = np.inf if store.final_level_maximum is None else store.final_level_maximum
-    for t in range(end, period, -1):
-        now = {name: in_period(getattr(store, name), t) for name in store._SERIES}
-        low, high = max(low, now["level_minimum"]), min(high, now["level_maximum"])
-        kept = max((1 - now["loss_per_hour"]) ** hours, 1e-9)
-        low = (low - hours * now["charge_efficiency"] * now["charge_maximum"]) / kept
-        high = (high + hours * now["discharge_maximum"] / now["discharge_efficiency"]) / kept
-    least, most = in_period(store.level_minimum, period), in_period(store.level_maximum, period)
-    high = min(max(high, least), most)
-    low = min(low, high)
-    return low if low > least else None, high if high < most else None

@@ -243,7 +243,7 @@ def _jobs(
     users = [search for search in experiment.searches if search.is_users]
     codes = _in_a_worker({search.name: partial(method_hash, search) for search in users})
     cases = dict(zip(names, entries, strict=True))
-    asked = {(name, "parts"): entry.options for name, entry in cases.items()}
+    asked = {(name, "parts"): _with_devices(*entry) for name, entry in cases.items()}
     asked |= {(n, "rules"): {"rules": e.options.get("rules", ())} for n, e in cases.items()}
     hashes = _in_a_worker({key: partial(parts_hash, o) for key, o in asked.items() if own_parts(o)})
     for name, entry in cases.items():
@@ -265,6 +265,10 @@ def _jobs(
                 true_costs=bool(settings and settings.true_costs),
             )
             yield Job(blank, entry, settings)
+
+
+def _with_devices(case: Case, options: Mapping[str, Any]) -> dict[str, Any]:
+    return {**options, "devices": [kind.record for kind in case.kinds if not kind.is_built_in]}
 
 
 def _in_a_worker(hashes: Mapping[Any, Callable[[], str]]) -> dict[Any, str]:

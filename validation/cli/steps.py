@@ -1,13 +1,16 @@
 """What the commands share: read the case, make sure of the folder, and print the answer."""
 
 import json
+import runpy
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from ucmodel.case.system import Case
+from ucmodel.core.errors import CaseError
 from ucmodel.core.text import period_word
 from ucmodel.io.bundled import bundled_cases
 from ucmodel.io.load import load_case
@@ -28,9 +31,21 @@ def read_case(given: Options, source: str | None = None) -> Case:
 
 
 def reading_options(given: Options) -> dict[str, Any]:
-    """Those of `load_case` that the user gave."""
+    """Those of `load_case` that the user gave. Their own kinds of device are defined first."""
     found = given.among(*(option.name for option in READING))
+    if file := found.pop("devices", None):
+        _define_devices(file)
     return {name: value for name, value in found.items() if value is not False}
+
+
+@cache
+def _define_devices(file: Path) -> None:
+    if not file.is_file():
+        raise CaseError(f"{file}: is no file")
+    try:
+        runpy.run_path(str(file))
+    except (Exception, SystemExit) as error:
+        raise CaseError(f"{file}: failed with {type(error).__name__}: {error}") from error
 
 
 def prove_output(given: Options, files: Iterable[str] = ()) -> None:
@@ -53,8 +68,9 @@ def introduce(given: Options, case: Case) -> None:
         sys.stderr.write(notes)
         return
     size = [counted(len(case.thermal_generators), "unit")]
-    others = (case.stores, "store"), (case.flexible_loads, "flexible load")
-    size += [counted(len(devices), kind) for devices, kind in others if devices]
+    for kind in case.kinds[1:]:  # after the renewables
+        count = len(case.devices[kind.name])
+        size.append(f"{count:,} {kind.word if count == 1 else kind.plural.replace('_', ' ')}")
     if case.renewables:
         size.append(counted(len(case.renewables), "renewable"))
         size[-1] += f" ({printable(', '.join(case.renewables))})" * (len(case.renewables) <= 5)

@@ -12,10 +12,14 @@ from validation.common.disk import digest
 
 
 def own_parts(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The functions among these arguments of `build_model`: parts by role, and then rules."""
+    """The functions among these arguments of `build_model`: parts by role, and then rules.
+
+    A campaign adds the classes of the user's kinds of device, under `devices`.
+    """
     formulation = options.get("formulation")
     parts = {role: part for role in PARTS if callable(part := getattr(formulation, role, None))}
-    return parts | {f"rule {n}": r for n, r in enumerate(users_rules(options.get("rules", ())))}
+    parts |= {f"rule {n}": r for n, r in enumerate(users_rules(options.get("rules", ())))}
+    return parts | {f"device {n}": record for n, record in enumerate(options.get("devices", ()))}
 
 
 def case_hash(case: Case, options: Mapping[str, Any]) -> str:

@@ -10,12 +10,21 @@ import pandas as pd
 from ucmodel.core.text import period_word, unlike
 from ucmodel.result import Result
 from ucmodel.schedule import Schedule
+from ucmodel.stored import is_by_period
 from validation.common.disk import file_name, json_bytes
 from validation.common.tabular import Column, Table
 from validation.experiments.comparison import Comparison
 from validation.output.ownership import write_run
 
-RESULT_FILES = ("result.json", "schedule.csv", "commitment.csv", "prices.csv", "operation.csv")
+RESULT_FILES = (
+    "result.json",
+    "schedule.csv",
+    "commitment.csv",
+    "prices.csv",
+    "operation.csv",
+    "supply.csv",
+    "variables.csv",
+)
 NETWORK_FILES = ("flows.csv", "nodal_prices.csv", "congestion_prices.csv", "binding.csv")
 _BY_BUS_OR_LINE = "unserved", "surplus", "overload"
 _OF_THE_SYSTEM = "unserved", "surplus", "reserve_shortfall"
@@ -40,6 +49,10 @@ def result_files(result: Result, **more: Any) -> dict[str, bytes]:
         files["commitment.csv"] = _hourly(result.schedule.commitment, result.schedule).csv_bytes()
         if tables := _operation(result.schedule):
             files["operation.csv"] = _hourly(pd.concat(tables, axis=1), result.schedule).csv_bytes()
+        if supply := list(result.schedule.supply.values()):
+            files["supply.csv"] = _hourly(pd.concat(supply, axis=1), result.schedule).csv_bytes()
+        if tables := _variables(result):
+            files["variables.csv"] = _hourly(pd.concat(tables, axis=1), result.schedule).csv_bytes()
         files |= _network_files(result, result.schedule)
     return files
 
@@ -79,6 +92,17 @@ def _operation(schedule: Schedule) -> list[pd.DataFrame]:
         else:  # of thousands of buses and lines, few ever give way
             used = frame.loc[:, frame.round(9).any()].add_suffix(f" {quantity}")
             tables += [frame.sum(axis=1).to_frame(quantity), used]
+    return tables
+
+
+def _variables(result: Result) -> list[pd.DataFrame]:
+    """Those of the user's that run over the periods, with titles such as `bought[north]`."""
+    tables = []
+    for name, values in result.variables.items():
+        if isinstance(values, pd.DataFrame):
+            tables.append(values.set_axis([f"{name}[{label}]" for label in values], axis=1))
+        elif isinstance(values, pd.Series) and is_by_period(values):
+            tables.append(values.to_frame(name))
     return tables
 
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from ucmodel.check.reading.given import GivenSchedule, commitment_alone
 from ucmodel.compile.compiler import MatrixModel
-from ucmodel.compile.layout import DECISIONS
 from ucmodel.compile.results import table_of
 from ucmodel.core.errors import CaseError
 from ucmodel.result import Result
@@ -39,10 +38,11 @@ def from_result(
     renewable = np.full(layout.renewable.shape, np.nan)
     if not schedule.renewables.empty:
         renewable = np.array([table_of(d.renewables, labels.renewables, hours) for d in days])
+    decided = {quantity.name for quantity in layout.decisions}
     operation = {
         quantity: np.array([table_of(day.operation[quantity], names, hours) for day in days])
         for quantity, (names, _) in layout.reported.items()
-        if quantity in DECISIONS and all(quantity in day.operation for day in days)
+        if quantity in decided and all(quantity in day.operation for day in days)
     }
     return GivenSchedule(on, power, renewable, _NOTES, operation=operation).fitted(layout)
 

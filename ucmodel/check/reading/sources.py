@@ -20,6 +20,7 @@ from ucmodel.check.reading.table import from_table
 from ucmodel.check.reading.titles import Names
 from ucmodel.check.reading.untitled import untitled_matrices
 from ucmodel.compile.compiler import Compiled
+from ucmodel.compile.readouts import EXTRA_SUPPLY
 from ucmodel.core.errors import CaseError
 from ucmodel.io.arrays import arrays_in, as_figures
 from ucmodel.io.files import decode, parse_json, read_bytes
@@ -58,15 +59,11 @@ def _expected(compiled: Compiled, rows: Rows | None) -> Expected:
     demand = np.sum([[pyo.value(block.demand[t]) for t in block.hours] for block in blocks], axis=0)
     free = compiled.program.upper[layout.renewable].sum(axis=1).max(axis=0)
     was_on = [unit.unit_on_t0 for unit in compiled.figures.units.values()]
-    gives, takes = (
-        sum(
-            compiled.program.upper[layout.reported[q][1][0]].sum(axis=0)
-            for q in names
-            if q in layout.reported
-        )
-        for names in (["discharge"], ["charge", "served"])
-    )
-    thermal = np.array([demand - free - gives, demand + takes])
+    thermal = np.array([demand - free, demand])  # the least and the most that the units give
+    for kind, supply in compiled.supplies.items():
+        least, most = supply.readout.extremes(compiled.program)
+        if kind != EXTRA_SUPPLY:
+            thermal -= np.reshape([most, least], (2, -1, layout.n_periods)).sum(axis=1)
     return Expected(labels.units, labels.renewables, thermal, was_on, rows, labels.period_minutes)
 
 

@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
-from ucmodel.case.devices import Efficiency, Share
 from ucmodel.case.fields import (
     NO_BOOLEAN,
     Cost,
@@ -20,6 +19,7 @@ from ucmodel.case.fields import (
     Series,
 )
 from ucmodel.case.network import Signed
+from ucmodel.devices.stores import Efficiency, Share
 
 Number = Annotated[float, NO_BOOLEAN]
 

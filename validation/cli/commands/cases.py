@@ -7,7 +7,7 @@ from typing import Any
 from ucmodel.case.system import FORMAT_VERSION, Case
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.io.bundled import BundledCase, bundled_cases
-from ucmodel.io.export import CASE_FILES, FORMATS, as_csv, as_json
+from ucmodel.io.export import FORMATS, as_csv, as_json, case_files
 from ucmodel.io.load import load_case
 from ucmodel.io.network_export import is_respelt_by_tables
 from validation.cli import steps
@@ -51,7 +51,7 @@ def _write(given: Options, case: Case) -> None:
     with locked(folder) as held:
         raise_all(
             f"{folder / name}: exists, and may hold your edits; remove it, or use another folder"
-            for name in CASE_FILES
+            for name in case_files()
             if os.path.lexists(folder / name)
         )
         held.change(files)
