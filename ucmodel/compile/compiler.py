@@ -104,9 +104,8 @@ class Compiled(MatrixModel):
     @cached_property
     def beyond_highs(self) -> tuple[str, ...]:
         """Why no bound or verdict of HiGHS's can be trusted on this program, if there is cause."""
-        rows = np.flatnonzero(
-            Conditioner(self.program).rows_out_of_range()[: len(self.constraints)]
-        )
+        is_out_of_range = Conditioner(self.program).rows_out_of_range()
+        rows = np.flatnonzero(is_out_of_range[: len(self.constraints)])
         if not len(rows):
             return ()
         more = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
@@ -154,8 +153,9 @@ def compile_model(model: Model, clock: Clock | None = None) -> Compiled:
         columns = np.array(reader.columns, int)  # still those of the objective
         costs = np.array(reader.coefficients) * scaling.columns[columns] / abs(scaling.objective)
         program, floors = lift_penalties(program, layout, columns, costs, clock)
-        if added := program.n_rows - len(constraints):
-            layout, scaling = layout.extended(PENALTY, added, added), scaling.extended(added, added)
+        if added := program.n_rows - len(constraints):  # a row and a column for each penalty
+            layout = layout.extended(PENALTY, added, added)
+            scaling = scaling.extended(added, added)
         networks = None
         if wirings:
             networks = LineLimits([wiring.scaled(scaling.columns) for wiring in wirings])
@@ -211,7 +211,8 @@ def _refuse_foreign_variables(compiled: Compiled, whole: Model, objective: Any) 
         is_ours = variable.parent_component() is not None and variable.model() is whole
         if not (is_ours or variable.fixed):
             rows = compiled.program.matrix[:, [column]].nonzero()[0]
-            user = (*compiled.constraints, objective)[min([*rows, len(compiled.constraints)])]
+            stated = rows[rows < len(compiled.constraints)]
+            user = compiled.constraints[stated.min()] if len(stated) else objective
             raise UnsupportedModelError(
                 f"variable {variable.name}, which {user.name} uses, is no part of this model: it "
                 "was deleted, or belongs to another, such as the one that this was cloned from"
@@ -219,8 +220,9 @@ def _refuse_foreign_variables(compiled: Compiled, whole: Model, objective: Any) 
 
 
 def _refuse_extreme_rows(compiled: Compiled) -> None:
-    for row in (abs(compiled.program.matrix) >= _LARGEST_ENTRY).nonzero()[0][:1]:
+    rows, _ = (abs(compiled.program.matrix) >= _LARGEST_ENTRY).nonzero()
+    if len(rows):
         raise UnsupportedModelError(
-            f"constraint {compiled.constraints[row].name} has coefficients that lie too far apart "
-            "for HiGHS; keep its terms within a factor of 1e9 of each other"
+            f"constraint {compiled.constraints[rows[0]].name} has coefficients that lie too far "
+            "apart for HiGHS; keep its terms within a factor of 1e9 of each other"
         )

@@ -88,14 +88,14 @@ def _scenarios(compiled: MatrixModel, x: Floats) -> Iterator[ScenarioDispatch]:
         return
     farms = labels.scenarios.available
     for s, weight in enumerate(layout.weights.tolist()):
+        _, unserved = layout.reported["unserved"]
+        total_unserved = _frame(x[unserved[s]].sum(axis=0)[None], ["unserved"])
         yield ScenarioDispatch(
             weight,
             _frame(np.array([mw[s] for mw in farms.values()]), farms),
             _frame(x[layout.power[s]], labels.units),
             _frame(x[layout.renewable[s]], labels.renewables),
-            _frame(x[layout.reported["unserved"][1][s]].sum(axis=0)[None], ["unserved"])[
-                "unserved"
-            ],
+            total_unserved["unserved"],
             {
                 q: _frame(x[at[s]], names)
                 for q, (names, at) in layout.reported.items()

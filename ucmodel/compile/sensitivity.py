@@ -1,4 +1,4 @@
-"""Prices, as the slope of the objective in each hour's demand and reserve requirement.
+"""Prices, as the slope of the objective in each period's demand and reserve requirement.
 
 By the envelope theorem, that is the slope of the Lagrangian. So it does not matter how a row is
 written, nor how many rows, bounds and costs hold the parameter.
@@ -6,6 +6,7 @@ written, nor how many rows, bounds and costs hold the parameter.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -48,7 +49,7 @@ class PricedBus(NamedTuple):
 class Sensitivity:
     """How each term moves with a parameter. The terms lie along the first axis of each array."""
 
-    parameter: Indices  # into a table of prices by hours
+    parameter: Indices  # into a table of prices by periods
     place: Indices  # into the rows, the columns, the objective, and then the buses' injections
     side: Indices
     slope: sparse.csr_array  # its product with x, x² and 1, in the user's units
@@ -61,19 +62,19 @@ class Sensitivity:
         self, program: Program, layout: Layout, networks: LineLimits | None, solution: Solution
     ) -> Floats:
         """The table, for each MW that is held through a period."""
-        scaling, x = self.scaling, solution.x * self.scaling.columns
-        by_place = [
-            solution.duals / scaling.rows,
-            program.reduced_costs(solution) / scaling.columns,
-        ]
-        size = abs(scaling.objective)
-        congestion = networks.congestion(solution.lazy) if networks else np.empty(0)
-        duals = np.r_[size * np.concatenate(by_place), -1.0, size * congestion][self.place]
-        binding = np.where(self.side * duals > 0, duals, 0.0)
-        parts = np.where(self.side == BODY, -duals, binding) * (self.slope @ np.r_[x, x**2, 1.0])
-        shape = max([len(self.names), *(bus.row + 1 for bus in self.buses)]), layout.on.shape[1]
-        table = np.bincount(self.parameter, parts, np.prod(shape)).reshape(shape)
-        return np.sign(scaling.objective) * table
+        scaling, size = self.scaling, abs(self.scaling.objective)
+        of_rows = size * (solution.duals / scaling.rows)
+        of_columns = size * (program.reduced_costs(solution) / scaling.columns)
+        of_objective = -1.0  # so that a term there counts as it stands
+        of_injections = size * networks.congestion(solution.lazy) if networks else np.empty(0)
+        duals = np.r_[of_rows, of_columns, of_objective, of_injections][self.place]
+        on_a_bound = np.where(self.side * duals > 0, duals, 0.0)  # which counts only if it binds
+        multipliers = np.where(self.side == BODY, -duals, on_a_bound)
+        x = solution.x * scaling.columns
+        slopes = self.slope @ np.r_[x, x**2, 1.0]
+        n_prices = max([len(self.names), *(bus.row + 1 for bus in self.buses)])
+        table = np.bincount(self.parameter, multipliers * slopes, n_prices * layout.n_periods)
+        return np.sign(scaling.objective) * table.reshape(n_prices, layout.n_periods)
 
 
 def find_sensitivity(
@@ -87,7 +88,7 @@ def find_sensitivity(
     tables = _requirements(blocks)
     series = list(tables.values())
     buses = list(_priced_buses(blocks, series))
-    watched = {id(p): k for k, p in enumerate(p for table in series for p in table)}
+    watched = {id(parameter): cell for cell, parameter in enumerate(chain(*series))}
     first_place = {
         "row": 0,
         "column": program.n_rows,
@@ -130,10 +131,13 @@ def _demand(block: Model, bus: str | None = None) -> list[Any]:
 def _priced_buses(blocks: list[Model], series: list[list[Any]]) -> Iterator[PricedBus]:
     """It adds the parameters of all but the reference buses to the series."""
     for energy, block in enumerate(blocks):
-        for bus in block.buses if block.case.network else ():
-            if is_other := bus != block.case.network.reference:
+        if block.case.network is None:
+            continue
+        for bus in block.buses:
+            row = energy
+            if bus != block.case.network.reference:
+                row = len(series)
                 series.append(_demand(block, bus))
-            row = len(series) - 1 if is_other else energy
             yield PricedBus(qualified(bus, block, blocks), row, energy)
 
 
@@ -162,7 +166,8 @@ def _implicit_requirements(
     layout: Layout, scaling: Scaling, buses: list[PricedBus], explicit: set[tuple[int, int]]
 ) -> Iterator[tuple[int, int, int, float]]:
     """A balance or a reserve that was rewritten without its parameter keeps its price per MW."""
-    blocks, hours = layout.n_blocks, layout.on.shape[1]
+    blocks, hours = layout.n_blocks, layout.n_periods
+    # The table of prices begins with each block's energy, and goes on with each block's reserve.
     for kind, rows in enumerate((layout.balance, layout.reserve)):
         for (stage, t), row in np.ndenumerate(rows):
             first = kind * blocks + stage % blocks
