@@ -82,7 +82,12 @@ def narrow(model, way, width, share, rng):
             if rng.random() < share:
                 way(model, x, width, rng)
     for on in model.on.values() if rng.random() < 0.3 else ():
-        fixed_with_noise(model, on, width, rng)
+        if way in (as_two_rows, equal_when_rounded):
+            model.held.add(on == on.value + min(width, 1e-5) * rng.uniform(-1, 1))
+        else:
+            fixed_with_noise(model, on, width, rng)
+    for flow in getattr(model, "flow", {}).values() if rng.random() < 0.3 else ():
+        model.held.add(flow == round(flow(), 6))
 
 
 def hold_against_a_known_schedule(kind, seed, formulation, way, width, share):

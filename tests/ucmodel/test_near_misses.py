@@ -47,6 +47,24 @@ def test_a_commitment_that_is_fixed_with_noise_is_whole(solve, noise):
     assert_costs(model, solve(model), 600 + 1000 + 2000)
 
 
+@pytest.mark.parametrize("noise", [2e-7, 1e-5])
+def test_so_is_one_that_rows_hold_with_noise(solve, noise):
+    model = build(case([60, 150], A=CHEAP, B=DEAR))
+    model.off = pyo.Constraint(expr=model.on["B", 1] >= noise)
+    model.running = pyo.Constraint(expr=model.on["B", 2] == 1 - noise)
+    assert_costs(model, solve(model), 600 + 1000 + 2000)
+
+
+def test_rows_share_a_miss_that_is_too_large_for_one():
+    """Whatever is bought misses one of the rows by 7.5e-5 MW at least."""
+    model = build(case([60], A=CHEAP))
+    model.bought = pyo.Var()
+    model.extra_supply[1] = model.bought
+    model.least = pyo.Constraint(expr=model.bought >= 10.12315)
+    model.most = pyo.Constraint(expr=model.bought <= 10.123)
+    assert_costs(model, solve_exact(model), 498.77)
+
+
 @pytest.mark.parametrize(
     "layout",
     [

@@ -14,7 +14,7 @@ from scipy import sparse
 from ucmodel.compile.figures import UnitFigures
 from ucmodel.compile.layout import NO_OWNER, Layout
 from ucmodel.core.arrays import Floats, Indices, Mask
-from ucmodel.lp.program import Program
+from ucmodel.lp.program import TOLERANCE, Program
 
 # Costs
 _TYPICAL_COST = 32.0  # of a MWh once scaled: far above HiGHS's tolerances, with room for penalties
@@ -201,10 +201,12 @@ def _counting_steps(matrix: sparse.csr_array, lower: Floats, upper: Floats) -> F
     finest = _quantiles(matrix, 1.0) / _MOST_STEPS
     step = np.maximum(_quantiles(matrix, 0.0), finest)
 
-    def is_fractional(multiples: Floats) -> Mask:
-        return np.abs(multiples - np.round(multiples)) > _WHOLE
+    def is_fractional(multiples: Floats, noise: Floats | float = _WHOLE) -> Mask:
+        return np.abs(multiples - np.round(multiples)) > noise
 
-    at_lower, at_upper = is_fractional(np.nan_to_num(ends / step))
+    # The limit of a plain count, as in on == 0.9999998, may be a solver's whole number.
+    noise = np.where(step == 1, TOLERANCE, _WHOLE)
+    at_lower, at_upper = is_fractional(np.nan_to_num(ends / step), noise)
     is_uneven = at_lower | at_upper
     row = _row_of(matrix)
     is_uneven[row[is_fractional(matrix.data / step[row])]] = True

@@ -61,7 +61,7 @@ def least_broken(program: Program, layout: Layout) -> Floats:
     penalty = np.select(kinds, [_RESERVE_PRICE, _BUDGET_PRICE, _LINE_PRICE], _OTHER_PRICE)
     if layout.has_network:
         penalty[layout.balance[layout.balance != NO_ROW]] = _NETWORK_BALANCE_PRICE
-    x = closest(program, np.where(shared, penalty, np.inf))
+    x = _spread_if_that_is_enough(program, np.where(shared, penalty, np.inf))
     cheapest = minimise(program.widened(program.row_excess(x)), Clock())
     return x if cheapest is None else cheapest.x
 
@@ -71,6 +71,16 @@ def closest(program: Program, penalty: Floats) -> Floats:
     found = minimise(program.without_objective().elastic(penalty), Clock())
     assert found is not None, "every row that can be broken is elastic"
     return found.x[: program.n_columns]
+
+
+def _spread_if_that_is_enough(program: Program, penalty: Floats) -> Floats:
+    """`closest` may put on one row a miss that several could share within the tolerance."""
+    x = closest(program, penalty)
+    misses = np.abs(program.row_excess(x))
+    if TOLERANCE < misses.max(initial=0) <= TOLERANCE * np.isfinite(penalty).sum():
+        spread = minimise(program.without_objective().elastic(penalty, _MOST_MISSED), Clock())
+        return x if spread is None else spread.x[: program.n_columns]
+    return x
 
 
 def _near_miss(committed: Program, layout: Layout) -> Floats | None:
