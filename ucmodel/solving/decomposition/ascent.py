@@ -12,6 +12,7 @@ from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock
 
 _STEPS = np.geomspace(0.12, 0.003, 120)  # as shares of a typical price
+_MOMENTUM_RATE, _SIZE_RATE = 0.3, 0.1  # by which the two running means follow the imbalance
 
 
 def ascend(
@@ -22,12 +23,13 @@ def ascend(
     clock: Clock,
 ) -> None:
     """Ask for the imbalance of the coupling rows at one set of multipliers after another."""
-    typical = np.abs(duals).mean() * 2
-    recent, usual = np.zeros((2, len(duals)))
+    typical = np.abs(duals).mean() * 2  # since the reserves' half of them begins at zero
+    momentum, mean_square = np.zeros((2, len(duals)))
     for count, step in enumerate(_STEPS, 1):
         short = imbalance(duals)
-        recent += 0.3 * (short - recent)
-        usual += max(0.1, 1 / count) * (short**2 - usual)
-        duals = np.clip(duals + typical * step * recent / np.sqrt(usual + 1e-9), lowest, highest)
+        momentum += _MOMENTUM_RATE * (short - momentum)
+        mean_square += max(_SIZE_RATE, 1 / count) * (short**2 - mean_square)
+        move = typical * step * momentum / np.sqrt(mean_square + 1e-9)
+        duals = np.clip(duals + move, lowest, highest)
         if clock.expired:
             return

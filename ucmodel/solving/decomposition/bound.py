@@ -20,7 +20,7 @@ from ucmodel.lp.presolve import implied_bounds
 from ucmodel.lp.program import Program
 from ucmodel.solving.decomposition.subproblems import Decomposition
 
-_BATCH = 1500  # rows, of blocks that are solved as one LP
+_BATCH = 4500  # non-zeros of the blocks that are solved as one LP, which saves on setting up
 _NO_COST = 1e-7  # HiGHS's tolerance on a reduced cost
 
 
@@ -46,7 +46,8 @@ def linear_bound(decomposition: Decomposition, clock: Clock, rounds: int = 1) ->
         latest = _solved(program, np.zeros(program.n_columns, np.int64), clock)
         if latest is None or (found is not None and latest.value <= found.value):
             break
-        if not estimates.tangents.cut((found := latest).x):
+        found = latest
+        if not estimates.tangents.cut(found.x):
             break
     return found
 
@@ -86,13 +87,17 @@ def lagrangian_bound(decomposition: Decomposition, duals: Floats, clock: Clock) 
 
 def _solved(program: Program, block: Indices, clock: Clock) -> DualBound | None:
     """None if the time runs out, or if the multipliers leave a block unbounded."""
-    sizes = np.bincount(block, np.bincount(program.matrix.indices, minlength=len(block)) / 3)
-    batch = ((np.cumsum(sizes) - sizes) // _BATCH).astype(np.int64)[block]
-    duals, x = np.zeros(program.n_rows), np.where(program.cost < 0, program.upper, program.lower)
+    by_column = np.bincount(program.matrix.indices, minlength=len(block))
+    sizes = np.bincount(block, by_column).astype(np.int64)
+    entries_before = np.cumsum(sizes) - sizes
+    batch = entries_before[block] // _BATCH
+    duals = np.zeros(program.n_rows)
+    x = np.where(program.cost < 0, program.upper, program.lower)  # for columns that are in no row
     x[np.isinf(x)] = 0
     try:
         for rows, columns, part in blocks_of(program, batch):
-            if not (lp := LinearProgram(part)).solve(clock):
+            lp = LinearProgram(part)
+            if not lp.solve(clock):
                 return None
             duals[rows], x[columns] = lp.duals, lp.x
     except (OutOfTime, UnsupportedModelError):
@@ -121,12 +126,14 @@ def _links_devices(decomposition: Decomposition) -> Mask:
     links, rows = decomposition.layout.system_rows.copy(), np.flatnonzero(decomposition.side_rows)
     matrix = decomposition.guide.matrix[rows]
     owners, row = decomposition.layout.column_device[matrix.indices], matrix.nonzero()[0]
-    links[rows[row[owners != owners[matrix.indptr[row]]]]] = True
+    first_owners = owners[matrix.indptr[row]]  # of the row that each entry is in
+    links[rows[row[owners != first_owners]]] = True
     return links
 
 
 def _of_the_right_sign(program: Program, duals: Floats) -> Floats:
-    return np.where(np.isinf(np.where(duals > 0, program.row_lower, program.row_upper)), 0, duals)
+    priced_side = np.where(duals > 0, program.row_lower, program.row_upper)
+    return np.where(np.isinf(priced_side), 0, duals)
 
 
 def _paid_for_rows(program: Program, duals: Floats) -> Floats:

@@ -23,13 +23,15 @@ from ucmodel.solving.decomposition.master import RestrictedMaster
 from ucmodel.solving.decomposition.self_schedule import self_schedule
 from ucmodel.solving.decomposition.subproblems import Decomposition
 from ucmodel.solving.decomposition.unit_tables import UnitTables, by_average_cost, fuel_costs
+from ucmodel.solving.search_params import DEFAULT_ROW_PARAMS, RowSearchParams
 
-_MOST_ROUNDS = 200
-_LONG_HORIZON = 60  # periods, beyond which the master is too slow to find the multipliers alone
+_ASCENT_TIME = 0.6  # as a share, which leaves the master enough to mix the plans
 _PATIENCE = 10  # rounds without a gain, after which a long horizon's master is given up
 _KEPT_ANSWERS = 12  # from the end of the ascent, as the master's first columns
-_CLOSE_ENOUGH = 1e-5
-_FIRST_BOX = 3e-4  # how far the prices may move in a round, as a share of the penalties
+# The box is how far the prices may move in a round, as a share of the penalties. It narrows after
+# worse prices, widens after better ones that lie on its edge, and opens if it alone holds them.
+_FIRST_BOX, _WIDEST_BOX = 3e-4, 2
+_NARROWING, _WIDENING, _OPENING = 0.7, 1.4, 4
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,9 @@ class LagrangianSolution:
     shared: Floats  # the master's values of the columns that belong to no unit
 
 
-def generate_columns(decomposition: Decomposition, clock: Clock) -> LagrangianSolution | None:
+def generate_columns(
+    decomposition: Decomposition, clock: Clock, params: RowSearchParams = DEFAULT_ROW_PARAMS
+) -> LagrangianSolution | None:
     """None if some unit finds no plan, or if the time runs out at once."""
     pooled, sums = _pooled(decomposition)
     master = RestrictedMaster(pooled)
@@ -54,15 +58,20 @@ def generate_columns(decomposition: Decomposition, clock: Clock) -> LagrangianSo
     if not np.isfinite(pricing.value):
         return None
     x = None
+    is_long = decomposition.layout.n_periods > params.subgradient_periods
     # Any multipliers give a valid bound, so a master that HiGHS cannot solve is no fault.
     with contextlib.suppress(OutOfTime, UnsupportedModelError):
-        if is_long := decomposition.layout.on.shape[1] > _LONG_HORIZON:
-            ascend(pricing.best, pricing.imbalance, *master.price_range(), clock.share(0.6))
+        if is_long:
+            ascend(
+                pricing.best, pricing.imbalance, *master.price_range(), clock.share(_ASCENT_TIME)
+            )
         values = deque([-np.inf], maxlen=_PATIENCE)
-        for found in islice(_rounds(master, pricing, clock), _MOST_ROUNDS):
-            x, oldest = found, values[0]
+        rounds = _rounds(master, pricing, params.pricing_gap, clock)
+        for found in islice(rounds, params.pricing_rounds):
+            x = found
+            recent_gain = pricing.value - values[0]
             values.append(pricing.value)
-            if is_long and pricing.value - oldest < _CLOSE_ENOUGH * abs(pricing.value):
+            if is_long and recent_gain < params.pricing_gap * abs(pricing.value):
                 break
     if x is None:
         return None
@@ -90,18 +99,22 @@ class _Pricing:
         """Whether these multipliers are the best so far."""
         plans, costs = self_schedule(self._tables, self.levels, self._master.charges(duals))
         self.unused.append((plans, costs, duals))
-        promise = self._master.dual_value(duals, costs)
-        if is_better := promise > self.value:
-            self.value, self.best = promise, duals
+        value = self._master.dual_value(duals, costs)
+        is_better = value > self.value
+        if is_better:
+            self.value, self.best = value, duals
         return is_better
 
     def imbalance(self, duals: Floats) -> Floats:
         self.answer(duals)
-        return self._master.imbalance(self.unused[-1][0], duals)
+        plans, _, _ = self.unused[-1]
+        return self._master.imbalance(plans, duals)
 
 
-def _rounds(master: RestrictedMaster, pricing: _Pricing, clock: Clock) -> Iterator[Floats]:
-    """The master's solution in each round, until its cost and the multipliers' promise meet."""
+def _rounds(
+    master: RestrictedMaster, pricing: _Pricing, gap: float, clock: Clock
+) -> Iterator[Floats]:
+    """The master's solution in each round, until its cost and the Lagrangian bound meet."""
     is_better, box = True, _FIRST_BOX
     while True:
         while pricing.unused:
@@ -109,15 +122,20 @@ def _rounds(master: RestrictedMaster, pricing: _Pricing, clock: Clock) -> Iterat
         master.box(pricing.best, box)
         if not master.lp.solve(clock):
             return
-        yield (x := master.lp.x)
-        if master.lp.value - pricing.value > _CLOSE_ENOUGH * abs(pricing.value):
-            box *= 0.7 if not is_better else 1.4 if master.needs_slack(x) else 1
-        elif master.needs_slack(x) and box < 2:
-            box *= 4
-        else:
-            return
+        x = master.lp.x
+        yield x
+        is_on_the_edge = master.needs_slack(x)
+        if master.lp.value - pricing.value <= gap * abs(pricing.value):
+            if not is_on_the_edge or box >= _WIDEST_BOX:
+                return
+            box *= _OPENING
+        elif not is_better:
+            box *= _NARROWING
+        elif is_on_the_edge:
+            box *= _WIDENING
         # Halfway to the LP's duals, which swing too far (Wentges, 1997).
-        is_better = pricing.answer((pricing.best + master.lp.duals[: len(pricing.best)]) / 2)
+        duals = master.lp.duals[: len(pricing.best)]
+        is_better = pricing.answer((pricing.best + duals) / 2)
 
 
 def _pooled(decomposition: Decomposition) -> tuple[Decomposition, sparse.csr_array]:
@@ -143,15 +161,13 @@ def _pooled(decomposition: Decomposition) -> tuple[Decomposition, sparse.csr_arr
 
 def _first_prices(decomposition: Decomposition) -> Floats:
     """In each period, the average cost of the last unit that a priority list would need."""
-    program, layout, cells = decomposition.guide, decomposition.layout, decomposition.tables.cells
-    order, periods = by_average_cost(decomposition.tables), np.arange(cells.shape[1])
-    average = fuel_costs(cells, decomposition.tables.kinks, cells["high"]) / np.maximum(
-        cells["high"], 1e-3
-    )
-    supply = np.cumsum((cells["high"] * cells["can_be_on"])[order], axis=0)
+    program, layout, tables = decomposition.guide, decomposition.layout, decomposition.tables
+    cells, order = tables.cells, by_average_cost(tables)
+    average = fuel_costs(cells, tables.kinks, cells["high"]) / np.maximum(cells["high"], 1e-3)
+    supply = np.cumsum(np.where(cells["can_be_on"], cells["high"], 0)[order], axis=0)
     demand = np.append(program.row_lower, 0)[layout.balance].clip(0).sum(axis=0)
     wanted = demand - program.upper[layout.renewable].sum(axis=1).max(axis=0)
     last = np.minimum((supply < wanted).sum(axis=0), len(supply) - 1)
-    duals = np.zeros(program.n_rows + 1)
-    duals[layout.balance] = average[order[last], periods]
+    duals = np.zeros(program.n_rows + 1)  # the last one is for NO_ROW
+    duals[layout.balance] = average[order[last], np.arange(layout.n_periods)]
     return duals[:-1]

@@ -7,18 +7,22 @@ from ucmodel.core.clock import Clock
 from ucmodel.solving.decomposition.self_schedule import OFFER, ON, POWER, self_schedule
 from ucmodel.solving.decomposition.unit_tables import UnitTables, fuel_costs
 
+_LEVELS = 13  # along a parabola, which brings a plan's cost close enough for prices
+_RAMPS = 8  # in a row, from either limit, which cover the range of all but the slowest units
+
 
 def output_levels(tables: UnitTables) -> Floats:
     """The outputs at which a unit's best plan is likely to sit, padded with infinity."""
     found = []
     for unit, cells, kinks in zip(tables.units, tables.cells, tables.kinks, strict=True):
         low, high = unit["p_min"], unit["p_max"]
-        points = [np.linspace(low, high, 13 if cells["quadratic"].any() else 2), kinks["mw"]]
+        points = [np.linspace(low, high, _LEVELS if cells["quadratic"].any() else 2), kinks["mw"]]
         points.append(np.array([unit["start_limit"], unit["stop_limit"]]))
         if unit["is_limited"]:
-            up, down = np.outer([unit["ramp_up"], unit["ramp_down"]], np.arange(1, 9))
+            up, down = np.outer([unit["ramp_up"], unit["ramp_down"]], 1 + np.arange(_RAMPS))
             points += [low + up, low + down, high - up, high - down, unit["start_limit"] + up]
-            points += [unit["initial_power"] + np.r_[0, up[:2], -down]] * int(unit["was_on"])
+            if unit["was_on"]:
+                points.append(unit["initial_power"] + np.r_[0, up[:2], -down])
         found.append(np.unique(np.clip(np.concatenate(points), low, high)))
     width = max(map(len, found))
     return np.array([np.pad(row, (0, width - len(row)), constant_values=np.inf) for row in found])
@@ -46,8 +50,8 @@ def regrets(tables: UnitTables, charges: Floats, clock: Clock) -> Floats:
         cells = tables.cells.copy()
         cells["can_be_on"][:, t] &= ~on[:, t]
         cells["can_be_off"][:, t] &= on[:, t]
-        lost = self_schedule(tables._replace(cells=cells), levels, charges)[1] - least
-        regret[:, :, t] = np.where([on[:, t], ~on[:, t]], lost, 0)
+        _, flipped = self_schedule(tables._replace(cells=cells), levels, charges)
+        regret[:, :, t] = np.where([on[:, t], ~on[:, t]], flipped - least, 0)
     return regret
 
 
@@ -58,5 +62,6 @@ def near_the_margin(tables: UnitTables, charges: Floats, mw: Floats, count: int)
     for step, room in ((1, cells["high"] - mw), (-1, mw - cells["low"])):
         loss = fuel_costs(cells, tables.kinks, mw + step) - fuel + step * per_mw
         loss[(room < 1e-3) | (mw <= 0)] = np.inf
-        chosen |= np.isfinite(loss) & (loss.argsort(axis=0).argsort(axis=0) < count)
+        ranks = loss.argsort(axis=0).argsort(axis=0)
+        chosen |= np.isfinite(loss) & (ranks < count)
     return chosen

@@ -9,13 +9,16 @@ from ucmodel.compile.layout import NO_OWNER
 from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.lp.highs import LinearProgram
 from ucmodel.lp.program import Program, selector
-from ucmodel.solving.decomposition.self_schedule import ON
+from ucmodel.solving.decomposition.self_schedule import OFFER, ON
 from ucmodel.solving.decomposition.subproblems import Decomposition
 from ucmodel.solving.decomposition.unit_tables import Array, by_average_cost, fuel_costs
 
 _MOST_GROUPS = 24  # of units that share their columns, which keeps the LP small
 _PRIMAL_SIMPLEX = 4
 _FARTHEST = 1e7  # stands in for a missing bound
+_CHORDS = 48  # on each side of a parabola, each about 1.4 times as long as the last
+# A row's penalty is a multiple of what a MW costs in the short run of a dear unit, with its start.
+_PENALTY_MULTIPLE, _SHORT_RUN, _DEAR_QUANTILE = 20, 4, 0.9
 
 
 class RestrictedMaster:
@@ -43,7 +46,7 @@ class RestrictedMaster:
             shared &= (abs(coupling).sum(axis=0) > 0) | (program.lower != 0) | (program.cost < 0)
         self.on_plans = (coupling @ spread.T).tocsc()
         self.own_cost = np.zeros(self.planned.shape)
-        self.own_cost[:, -1] = program.cost[layout.offer].sum(axis=0)
+        self.own_cost[:, OFFER] = program.cost[layout.offer].sum(axis=0)
 
         self.groups = min(layout.n_units, _MOST_GROUPS)
         self.group = np.argsort(by_average_cost(decomposition.tables)) % self.groups
@@ -77,26 +80,27 @@ class RestrictedMaster:
     def price_range(self) -> tuple[Floats, Floats]:
         """A row that is open on one side has a multiplier of one sign."""
         lp = self.shared_lp
-        return np.where(np.isinf(lp.row_upper), 0, -np.inf), np.where(
-            np.isinf(lp.row_lower), 0, np.inf
-        )
+        lowest = np.where(np.isinf(lp.row_upper), 0, -np.inf)
+        highest = np.where(np.isinf(lp.row_lower), 0, np.inf)
+        return lowest, highest
 
     def dual_value(self, duals: Floats, plan_costs: Floats) -> float:
-        """The Lagrangian: what the prices promise."""
+        """The Lagrangian function, as the tables see it."""
         shared = self._shared_answer(duals)
         paid = duals @ (self._limits(duals) - self.shared_lp.matrix @ shared)
         return float(paid + self.shared_lp.cost @ shared + plan_costs.sum())
 
     def imbalance(self, plans: Floats, duals: Floats) -> Floats:
         """How far each row falls short at these prices, which is a subgradient."""
-        supplied = self.on_plans @ plans.ravel() + self.shared_lp.matrix @ self._shared_answer(
-            duals
-        )
+        shared = self._shared_answer(duals)
+        supplied = self.on_plans @ plans.ravel() + self.shared_lp.matrix @ shared
         return self._limits(duals) - supplied
 
     def _limits(self, duals: Floats) -> Floats:
+        """The side of each row that its multiplier prices."""
         lower, upper = self.shared_lp.row_lower, self.shared_lp.row_upper
-        limits = np.where(np.isinf(upper) | ((duals > 0) & np.isfinite(lower)), lower, upper)
+        is_from_below = np.isinf(upper) | ((duals > 0) & np.isfinite(lower))
+        limits = np.where(is_from_below, lower, upper)
         return np.where(np.isfinite(limits), limits, 0)
 
     def _shared_answer(self, duals: Floats) -> Floats:
@@ -122,38 +126,37 @@ def _in_pieces(program: Program, shared: Mask, rows: Indices) -> tuple[Program, 
     pieces = [(straight, lower[straight], upper[straight], program.cost[straight])]
     curved = np.flatnonzero(shared & (program.curvature > 0))
     origin = np.clip(0, lower[curved], upper[curved])
-    pieces.append((curved, origin, origin, 0 * origin))
-    for near, far in pairwise(np.append(0, np.geomspace(1, _FARTHEST, 48))):
+    pieces.append((curved, origin, origin, np.zeros_like(origin)))
+    for near, far in pairwise(np.append(0, np.geomspace(1, _FARTHEST, _CHORDS))):
         for side in (1, -1):
-            a, b = np.clip(
-                [origin + side * near, origin + side * far], lower[curved], upper[curved]
-            )
-            slope = program.cost[curved] + program.curvature[curved] * (a + b)
-            step, used = (b - a)[a != b], a != b
+            begin = np.clip(origin + side * near, lower[curved], upper[curved])
+            end = np.clip(origin + side * far, lower[curved], upper[curved])
+            slope = program.cost[curved] + program.curvature[curved] * (begin + end)
+            used = begin != end
+            step = (end - begin)[used]
             pieces.append((curved[used], np.minimum(step, 0), np.maximum(step, 0), slope[used]))
     columns, low, high, cost = (np.concatenate(part) for part in zip(*pieces, strict=True))
     bounds = program.row_lower[rows], program.row_upper[rows], low, high
-    none = np.zeros(len(cost))
-    return Program(program.matrix[rows][:, columns], *bounds, none > 0, cost, none), columns
+    integer, curvature = np.zeros(len(cost), bool), np.zeros(len(cost))
+    return Program(program.matrix[rows][:, columns], *bounds, integer, cost, curvature), columns
 
 
 def row_penalties(decomposition: Decomposition) -> Floats:
     """A price for breaking each coupling row, far above any that it would get."""
     program, tables = decomposition.guide, decomposition.tables
     cells = tables.cells
-    period_costs = np.abs(fuel_costs(cells, tables.kinks, cells["high"]))
+    full_load = np.abs(fuel_costs(cells, tables.kinks, cells["high"]))
     starting = np.abs(cells["start"]) + np.abs(tables.tiers["cost"]).max(axis=1)[:, None]
-    run = period_costs * np.minimum(tables.units["min_up"], 4)[:, None] + starting
-    per_mw = 20 * max(np.quantile(run / np.maximum(cells["high"], 1e-3), 0.9), 1.0)
+    run = full_load * np.minimum(tables.units["min_up"], _SHORT_RUN)[:, None] + starting
+    dear_mw = np.quantile(run / np.maximum(cells["high"], 1e-3), _DEAR_QUANTILE)
+    per_mw = _PENALTY_MULTIPLE * max(dear_mw, 1.0)
     worth = np.ones(program.n_columns)  # of each column, in MW
     worth[decomposition.layout.status] = np.maximum(tables.units["p_max"], 1)[:, None]
     worth[decomposition.other_integers] = np.inf  # a big M says nothing of a row's own scale
     coupling = np.flatnonzero(decomposition.coupling_rows)
-    per_unit_of_row = (
-        abs(program.matrix[coupling]).multiply(1 / worth).max(axis=1).toarray().ravel()
-    )
+    by_mw = abs(program.matrix[coupling]).multiply(1 / worth)
+    most_by_mw = by_mw.max(axis=1).toarray().ravel()  # by which one MW can move each row
+    most_by_mw[most_by_mw == 0] = 1 / worth[decomposition.layout.on].max()
     penalty = np.full(program.n_rows, np.inf)
-    penalty[coupling] = per_mw / np.where(
-        per_unit_of_row > 0, per_unit_of_row, 1 / worth[decomposition.layout.on].max()
-    )
+    penalty[coupling] = per_mw / most_by_mw
     return penalty

@@ -106,11 +106,10 @@ def _read_limits(
     lower, upper = program.lower, program.upper
     least, most = lower[layout.power].max(axis=0), upper[layout.power].min(axis=0)
     is_ruled = [[(MIN_OUTPUT, g) not in layout.suspended] for g in range(len(units))]
-    p_min = figures.limit("p_min") * is_ruled
+    p_min = np.where(is_ruled, figures.limit("p_min"), 0.0)
     # The least output of a unit that ramps down from its initial one at full speed.
-    descent = units["initial_power"][:, None] - np.outer(
-        units["ramp_down"], 1 + np.arange(cells.shape[1])
-    )
+    most_fall = np.outer(units["ramp_down"], 1 + np.arange(layout.n_periods))
+    descent = units["initial_power"][:, None] - most_fall
     cells["capacity"] = figures.limit("p_max")
     for g, periods in figures.by_period.items():
         cells["is_out"][g] = [period.is_out for period in periods]

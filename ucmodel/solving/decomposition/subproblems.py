@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +40,17 @@ _UNDERSTOOD = DROPPABLE | {
     *(nonconvex.STRETCH_SUM, nonconvex.STRETCH_OPEN, nonconvex.STRETCH_FULL),
     nonconvex.PROHIBITED_ZONE,
 }
+
+# The weights by which a dive rounds, as shares of the smallest unit's. A zone or a count of pieces
+# moves an output further than one piece does.
+_PIECE_WEIGHT, _ZONE_WEIGHT = 1 / 100, 1 / 2
+
+
+class Pieces(NamedTuple):
+    """The integers that pick a piece of a unit's curve."""
+
+    columns: Indices
+    cells: Indices  # the unit and period of each, as a flat index
 
 
 @dataclass(frozen=True)
@@ -83,18 +94,20 @@ class Decomposition:
             assert found.lazy is not None
             duals = np.append(duals[:known], duals[found.lazy.places[np.argsort(keys)]])
         side_rows = np.pad(self.side_rows, (0, len(keys)), constant_values=True)
-        programs: dict[str, Any] = {"program": program, "tightened": tightened, "guide": guide}
+        extended = replace(self, program=program, tightened=tightened, guide=guide)
         layout = self.layout.fitted(program)
-        return replace(self, **programs, layout=layout, side_rows=side_rows, first_duals=duals)
+        return replace(extended, layout=layout, side_rows=side_rows, first_duals=duals)
 
     @cached_property
     def decided(self) -> Mask:
         """The cells of the status that a commitment decides. An LP finds the relaxed ones."""
-        whole = self.program.integer[self.layout.status].any(axis=0)
-        changes_whole = self.program.integer[self.layout.status[1:]].any(axis=0)
-        on = whole | np.pad(changes_whole, ((0, 0), (0, 1)))[:, 1:]
-        changes = on & np.pad(on, ((0, 0), (1, 0)), constant_values=True)[:, :-1]
-        return np.stack([on, changes, changes])
+        whole_on, whole_start, whole_stop = self.program.integer[self.layout.status]
+        whole_switch = whole_start | whole_stop
+        on = whole_on | whole_switch
+        on[:, :-1] |= whole_switch[:, 1:]  # a whole switch needs a whole state before it
+        switch = on.copy()
+        switch[:, 1:] &= on[:, :-1]
+        return np.stack([on, switch, switch])
 
     @cached_property
     def other_integers(self) -> Indices:
@@ -108,8 +121,8 @@ class Decomposition:
         return np.setdiff1d(self.other_integers, self.sides.columns)
 
     @cached_property
-    def pieces(self) -> tuple[Indices, Indices]:
-        """The integers of `linear` that pick a piece of a unit's curve, and the cell of each."""
+    def pieces(self) -> Pieces:
+        """Those of `linear`."""
         layout, cell = self.layout, np.full(self.linear.n_columns, -1)
         cell[layout.power] = np.arange(layout.on.size).reshape(layout.on.shape)
         cell[self.sides.columns] = cell[self.sides.power]
@@ -117,22 +130,25 @@ class Decomposition:
         cell[len(cell) - len(owners) :] = cell[owners]
         cell[layout.power] = -1
         columns = np.flatnonzero(self.linear.integer & (cell >= 0))
-        return columns, cell[columns]
+        return Pieces(columns, cell[columns])
 
     @cached_property
     def coarse_weights(self) -> Floats:
         """The `rounding_weights` of a dive that leaves each ripple on its convex hull."""
-        return self.rounding_weights * (np.arange(self.linear.n_columns) < self.program.n_columns)
+        weights = self.rounding_weights.copy()
+        weights[self.program.n_columns :] = 0
+        return weights
 
     @cached_property
     def rounding_weights(self) -> Floats:
         """A dive rounds large units first, the user's integers among them, and pieces last."""
-        weights, sizes = np.zeros(self.linear.n_columns), np.maximum(self.tables.units["p_max"], 1)
-        weights[self.linear.integer] = sizes.min() / 100
-        weights[self.linear.integer & (self.linear.upper > 1)] = sizes.min() / 2
-        weights[self.sides.columns] = sizes.min() / 2
+        sizes = np.maximum(self.tables.units["p_max"], 1)
+        weights = np.zeros(self.linear.n_columns)
+        weights[self.linear.integer] = _PIECE_WEIGHT * sizes.min()
+        weights[self.linear.integer & (self.linear.upper > 1)] = _ZONE_WEIGHT * sizes.min()
+        weights[self.sides.columns] = _ZONE_WEIGHT * sizes.min()
         weights[self.layout.status] = 0
-        weights[self.layout.on] = sizes[:, None] * self.decided[0]
+        weights[self.layout.on] = np.where(self.decided[0], sizes[:, None], 0)
         weights[self.users_integers] = np.median(sizes)
         return weights
 
@@ -148,7 +164,9 @@ class Decomposition:
     def estimates(self) -> Estimates:
         """New ones, which the caller may refine."""
         guide, layout = self.guide, self.layout
-        switching = switching_rows(guide, layout) if guide.is_curved else 0 * layout.power
+        switching = (
+            switching_rows(guide, layout) if guide.is_curved else np.zeros_like(layout.power)
+        )
         return Estimates(unaggregated(guide), layout, switching)
 
 
@@ -163,7 +181,8 @@ def decompose(compiled: Compiled, clock: Clock) -> Decomposition | None:
     weights = [cost_weights(compiled, name) for name in ("fuel_cost", "start_cost")]
     side_rows = np.zeros(program.n_rows, bool)
     side_rows[reduction.rows] = True
-    side_rows &= ~(layout.system_rows | (layout.rows_of(_UNDERSTOOD) & layout.standard_rows))
+    is_understood = layout.rows_of(_UNDERSTOOD) & layout.standard_rows
+    side_rows &= ~(layout.system_rows | is_understood)
     tables = read_unit_tables(tightened, layout, compiled.figures, *weights)
     marks = side_rows, compiled.sensitivity.priced_rows, find_sides(compiled)
     return Decomposition(

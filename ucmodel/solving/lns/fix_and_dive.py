@@ -25,7 +25,13 @@ from ucmodel.solving.decomposition.subproblems import Decomposition
 from ucmodel.solving.decomposition.unit_tables import Array
 from ucmodel.solving.reformulation.estimates import Estimates
 
-_MOST_PENALTY = 1e9
+_PENALTY_GROWTH, _MOST_PENALTY = 4, 1e9  # beyond which HiGHS no longer sees the real costs
+_LEAST_LINES_PENALTY = 1e4  # far above an ordinary MWh, which costs about 32 in the program
+_LEAST_GAIN = 1e-8  # relative. Anything less is rounding
+_HIGHEST_THRESHOLD = 0.5  # of a fraction that is rounded up, since a unit more is seldom infeasible
+# In nominal seconds, once and for each non-zero: to set up a dive, and for a true dispatch.
+_DIVE_WORK, _DIVE_WORK_PER_ENTRY = 0.005, 6e-8
+_DISPATCH_WORK, _DISPATCH_WORK_PER_ENTRY = 0.03, 2e-5
 
 
 class Candidate(NamedTuple):
@@ -42,13 +48,15 @@ class Candidate(NamedTuple):
         return unpriced(program, self.x)
 
     def beats(self, other: "Candidate | None") -> bool:
-        if other is None or self.is_feasible != other.is_feasible:
-            return other is None or self.is_feasible
+        if other is None:
+            return True
+        if self.is_feasible != other.is_feasible:
+            return self.is_feasible
         return self.value < other.cutoff
 
     @property
     def cutoff(self) -> float:
-        return self.value - 1e-8 * max(1, abs(self.value))
+        return self.value - _LEAST_GAIN * max(1, abs(self.value))
 
 
 class Neighbourhood(NamedTuple):
@@ -59,6 +67,10 @@ class Neighbourhood(NamedTuple):
     paths: int = 4  # of the dive
     is_fine: bool = False  # whether it picks the pieces of ripples too, or leaves them to a descent
 
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.free.all()) and not len(self.kept)
+
 
 class FixAndDive:
     """Holds the best candidate, and tries to beat it."""
@@ -67,7 +79,8 @@ class FixAndDive:
         self._decomposition, self._clock, self._rng = decomposition, clock, rng
         self._penalty = _above_any_supply(decomposition, row_penalties(decomposition))
         # For the limits of lines that are added later.
-        self._lines_penalty = self._penalty[decomposition.layout.system_rows].max(initial=1e4)
+        of_the_system = self._penalty[decomposition.layout.system_rows]
+        self._lines_penalty = of_the_system.max(initial=_LEAST_LINES_PENALTY)
         self._hold_to(decomposition.linear)
         self._work, self._least_dispatched = 0.0, np.inf
         self.best: Candidate | None = None
@@ -92,9 +105,10 @@ class FixAndDive:
         return work
 
     def raise_penalties(self) -> None:
-        self._penalty = np.where(self._penalty < _MOST_PENALTY, 4 * self._penalty, self._penalty)
-        self._lines_penalty = min(4 * self._lines_penalty, _MOST_PENALTY)
-        self._elastic = self._strict.elastic(penalties := self._all_penalties())
+        self._penalty[self._penalty < _MOST_PENALTY] *= _PENALTY_GROWTH
+        self._lines_penalty = min(_PENALTY_GROWTH * self._lines_penalty, _MOST_PENALTY)
+        penalties = self._all_penalties()
+        self._elastic = self._strict.elastic(penalties)
         if self.best is not None and not self.best.is_feasible:
             x, is_soft = self.best.x[: self._strict.n_columns], np.isfinite(penalties)
             paid = np.sum(penalties[is_soft] * np.abs(self._strict.row_excess(x))[is_soft])
@@ -102,8 +116,9 @@ class FixAndDive:
 
     def adopt(self, on: Array) -> bool:
         """Make a whole commitment the best candidate, if it is feasible and better."""
-        layout, program, lp = self._decomposition.layout, self._strict, self._screen
-        decided = self._decomposition.decided
+        decomposition = self._decomposition
+        layout, program, lp = decomposition.layout, self._strict, self._whole_lp
+        decided = decomposition.decided
         columns, values = layout.status[decided], layout.status_values(on)[decided]
         if np.any((values < program.lower[columns]) | (values > program.upper[columns])):
             return False
@@ -111,21 +126,23 @@ class FixAndDive:
         lp.work = 0.0
         is_better = lp.optimum(self.to_beat) < np.inf
         self._work += lp.work
-        if is_better and (
-            len(self._decomposition.other_integers) or len(self._decomposition.pieces[0])
-        ):
+        if not is_better:
+            return False
+        if len(decomposition.other_integers) or len(decomposition.pieces.columns):
             return self.reoptimise(on, Neighbourhood(np.zeros_like(on)))
-        is_kept = is_better and self.keep(program, np.clip(lp.x, program.lower, program.upper))
-        return is_kept or (self._strict.lazy is not program.lazy and self.adopt(on))
+        if self.keep(program, np.clip(lp.x, program.lower, program.upper)):
+            return True
+        return self._has_more_limits_than(program) and self.adopt(on)
 
     def reoptimise(self, on: Array, around: Neighbourhood) -> bool:
         """Decide the neighbourhood anew. Say whether that gave a better candidate."""
         program, decomposition = self.holding(on, around), self._decomposition
-        self._work += 0.005 + 6e-8 * program.matrix.nnz
+        self._work += _DIVE_WORK + _DIVE_WORK_PER_ENTRY * program.matrix.nnz
         self._clock.check()
         cutoff = np.inf if self.best is None else self.best.cutoff
-        # Until a candidate is feasible, round up: a unit more never harms the reserve.
-        threshold = self._rng.uniform(0, 0.5) * self.is_feasible
+        threshold = self._rng.uniform(0, _HIGHEST_THRESHOLD)
+        if not self.is_feasible:
+            threshold = 0.0  # always round up, since a unit more never harms the reserve
         weights = decomposition.rounding_weights if around.is_fine else decomposition.coarse_weights
         rounding = Rounding(weights, threshold, around.paths)
         try:
@@ -144,25 +161,29 @@ class FixAndDive:
         if strays[decomposition.decided].any():
             # Without minimum times, a start and a stop can both be half.
             return bool(around.free.any()) and self.reoptimise(on, Neighbourhood(np.zeros_like(on)))
-        is_kept = self.keep(program, x)
-        return is_kept or (self._strict.lazy is not program.lazy and self.reoptimise(on, around))
+        if self.keep(program, x):
+            return True
+        return self._has_more_limits_than(program) and self.reoptimise(on, around)
 
     def holding(self, on: Array, around: Neighbourhood) -> Program:
+        """The program with all but the neighbourhood held as it is."""
         layout, free = self._decomposition.layout, around.free
-        may_change = free | np.pad(free, ((0, 0), (1, 0)))[:, :-1]
+        follows_a_free_cell = np.pad(free, ((0, 0), (1, 0)))[:, :-1]
+        may_change = free | follows_a_free_cell  # for a start or a stop
         held = self._decomposition.decided & ~np.stack([free, may_change, may_change])
         program = self._strict if self.is_feasible else self._elastic
         program = program.fixing(layout.status[held], layout.status_values(on)[held])
-        return (
-            program if self.best is None else program.fixing(around.kept, self.best.x[around.kept])
-        )
+        if self.best is None:
+            return program
+        return program.fixing(around.kept, self.best.x[around.kept])
 
     def keep(self, program: Program, x: Floats) -> bool:
         """If it breaks limits of lines that were not yet held, those are added instead."""
         layout, whole = self._decomposition.layout, self._decomposition.program
         on, decided = x[layout.on] > 0.5, self._decomposition.decided
         x[layout.status[decided]] = layout.status_values(on)[decided]
-        x[self._decomposition.other_integers] = x[self._decomposition.other_integers].round()
+        integers = self._decomposition.other_integers
+        x[integers] = x[integers].round()
         is_feasible = replace(whole, stand_ins=NO_STAND_INS).accepts(x[: whole.n_columns])
         if not is_feasible and len(broken := self._strict.broken_lazy_rows(x)):
             self._hold_to(self._linear.enforcing(broken))
@@ -175,25 +196,31 @@ class FixAndDive:
         self.best = candidate
         return True
 
+    def _has_more_limits_than(self, program: Program) -> bool:
+        return self._strict.lazy is not program.lazy
+
     def _on_the_curves(self, on: Array, x: Floats) -> Candidate | None:
         """A true dispatch is slow, so only a candidate that may be the best of all gets one."""
-        decomposition, whole, dispatched = self._decomposition, self._decomposition.program, None
-        own, pieces = x[: whole.n_columns], decomposition.pieces[0]
+        decomposition = self._decomposition
+        whole, pieces = decomposition.program, decomposition.pieces.columns
+        own = x[: whole.n_columns]
         is_coarse = np.any(np.abs(x[pieces] - x[pieces].round()) > WHOLE)
         if is_coarse:
             x = decomposition.first_estimates.point(whole.stand_ins.settled(own))
         x[pieces] = x[pieces].round()
         candidate = Candidate(on, x, self._strict.value(x), True)
-        if candidate.beats(self.best) and candidate.value < self._least_dispatched:
-            self._work += 0.03 + 2e-5 * whole.matrix.nnz
-            held = whole.fixing(whole.integer, own[whole.integer])
-            if (
-                dispatched := dispatch(held, self._clock, decomposition.priced_rows, near=own)
-            ) is None:
-                self._refine(x)
-                return None
-            self._least_dispatched = min(self._least_dispatched, dispatched.value)
-            x = decomposition.first_estimates.point(dispatched.x) if is_coarse else x
+        if not (candidate.beats(self.best) and candidate.value < self._least_dispatched):
+            return candidate
+
+        self._work += _DISPATCH_WORK + _DISPATCH_WORK_PER_ENTRY * whole.matrix.nnz
+        held = whole.fixing(whole.integer, own[whole.integer])
+        dispatched = dispatch(held, self._clock, decomposition.priced_rows, near=own)
+        if dispatched is None:
+            self._refine(x)
+            return None
+        self._least_dispatched = min(self._least_dispatched, dispatched.value)
+        if is_coarse:
+            x = decomposition.first_estimates.point(dispatched.x)
         return Candidate(on, x, self._strict.value(x), True, dispatched)
 
     def _refine(self, x: Floats) -> None:
@@ -207,7 +234,7 @@ class FixAndDive:
             is_used = np.bincount(linear.matrix.indices, minlength=linear.n_columns) > 0
             idle = ~is_used & (linear.cost > 0) & (linear.lower == 0)
             self._strict = linear.fixing(idle, 0)
-            vars(self).pop("_screen", None)
+            vars(self).pop("_whole_lp", None)
         self._elastic = self._strict.elastic(self._all_penalties())
 
     def _all_penalties(self) -> Floats:
@@ -222,14 +249,13 @@ class FixAndDive:
         return self._decomposition.estimates()
 
     @cached_property
-    def _screen(self) -> MeteredLP:
+    def _whole_lp(self) -> MeteredLP:
         return MeteredLP(self._strict, self._clock)
 
 
 def _above_any_supply(decomposition: Decomposition, penalty: Floats) -> Floats:
     """Breaking a row must cost more than meeting it by shedding, however dear that is."""
-    program, shared = decomposition.guide, decomposition.layout.column_unit == NO_OWNER
-    dearest = program.cost[shared].max(initial=0)
-    return np.maximum(
-        penalty, 4 * dearest * (decomposition.layout.system_rows | decomposition.layout.line_rows)
-    )
+    layout = decomposition.layout
+    dearest = decomposition.guide.cost[layout.column_unit == NO_OWNER].max(initial=0)
+    least = np.where(layout.system_rows | layout.line_rows, _PENALTY_GROWTH * dearest, 0)
+    return np.maximum(penalty, least)
