@@ -1,6 +1,7 @@
 """What a user can choose about a search."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 
@@ -16,12 +17,18 @@ from heuristics.methods import (
     users_optimiser,
     wants_estimate,
 )
+from heuristics.params import DEFAULT_PARAMS, SearchParams
 from ucmodel.core.clock import DEFAULT_TIME_LIMIT, Clock
 from ucmodel.core.errors import CaseError, need_whole
 from ucmodel.core.seeds import chosen_seed
 from ucmodel.core.shares import read_gap
 from ucmodel.lp.program import SMALLEST_GAP
 from ucmodel.result import relative_gap
+
+# The swarm's usual iterations: the most, and the cells that one agent may visit in all of them.
+_MOST_ITERATIONS, _CELL_VISITS = 120, 120_000
+_SLOWER_UNITS = 100  # each so many units add one more cell's time to that of a cell
+_SHORT_SWARM = 5  # times fewer iterations before an improvement, which needs only a start
 
 
 @dataclass(frozen=True)
@@ -38,11 +45,13 @@ class Settings:
     bound: float | None = None  # on the optimum; the search stops once it is met
     gap: float | None = None  # to its own bound; the search goes on until it is proven
     true_costs: bool | None = None  # even where they take an LP; by default, as the optimiser asks
+    params: SearchParams = DEFAULT_PARAMS
 
     def __post_init__(self) -> None:
         asks_for_them = self.is_users and not wants_estimate(users_optimiser(self.optimiser))
         if self.true_costs is None:
             object.__setattr__(self, "true_costs", asks_for_them)
+        object.__setattr__(self, "params", _read_params(self.params))
         object.__setattr__(self, "seed", chosen_seed(self.seed))
         need_whole("the number of agents", self.agents)
         if self.iterations is not None:
@@ -98,6 +107,18 @@ class Settings:
             return int(self.evaluations)
         iterations = self.iterations
         if iterations is None:
-            iterations = min(120, math.ceil(120_000 / (units * periods * (1 + units / 100))))
-            iterations //= 5 if self.improves else 1
+            visits = units * periods * (1 + units / _SLOWER_UNITS)
+            iterations = min(_MOST_ITERATIONS, math.ceil(_CELL_VISITS / visits))
+            if self.improves:
+                iterations //= _SHORT_SWARM
         return int(self.agents * (1 + 2 * iterations))  # as a hawk and as a wolf
+
+
+def _read_params(given: object) -> SearchParams:
+    if given is None:
+        return DEFAULT_PARAMS
+    if isinstance(given, Mapping):  # as a result holds them
+        return SearchParams.from_dict(given)
+    if not isinstance(given, SearchParams):
+        raise CaseError(f"params must be a heuristics.SearchParams, not {given!r}")
+    return given

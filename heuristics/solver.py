@@ -10,6 +10,7 @@ import numpy as np
 
 from heuristics.instance.instance import Instance, read_instance
 from heuristics.methods import DEFAULT_METHOD, Method
+from heuristics.params import SearchParams
 from heuristics.search.loading import load_kernels
 from heuristics.search.run import Outcome, search
 from heuristics.search.stages import Start
@@ -45,6 +46,7 @@ def solve(
     gap: float | str | None = None,
     warm_start: Result | Schedule | None = None,
     callback: Callback | None = None,
+    params: SearchParams | None = None,
 ) -> Result:
     """Search the model's commitments, and load the best schedule into it.
 
@@ -81,12 +83,14 @@ def solve(
     callback : callable, optional
         It is given a `SearchEvent` when a stage begins and whenever the cost or the bound
         improves. If it returns True, the search stops.
+    params : SearchParams, optional
+        The finer choices of the search. A mapping will do, such as an earlier result's `params`.
 
     Returns
     -------
     Result
-        The best schedule, with a report on each of the `stages`. A method with the improvement
-        also gives a proven `bound`.
+        The best schedule, with its `path` and a report on each of the `stages`. A method with the
+        improvement also gives a proven `bound`.
 
     Raises
     ------
@@ -106,7 +110,9 @@ def solve(
     (563938, True)
     """
     budget = agents, iterations, evaluations, effort
-    settings = Settings(method, chosen_seed(seed), *budget, weighted_leaders, bound, gap)  # type: ignore[arg-type]
+    settings = Settings(
+        method, chosen_seed(seed), *budget, weighted_leaders, bound, gap, params=params
+    )  # type: ignore[arg-type]
     start = schedule_of(warm_start)
     return solve_within(settings.clock(time_limit), model, settings, callback, start)
 
@@ -143,9 +149,9 @@ def answer(
     try:
         set_up = Clock() if warm else clock  # a warm start is never lost for lack of time
         compiled = compile_model(model, set_up)
-        instance = read_instance(compiled, set_up)
+        instance = read_instance(compiled, set_up, settings.params)
     except OutOfTime:
-        return Answer(Result(settings.name, "no_solution", clock.elapsed, seed=int(settings.seed)))
+        return Answer(_blank(settings, clock.elapsed))
 
     def searched(instance: Instance | None) -> Outcome:
         with clock.paused():
@@ -158,7 +164,7 @@ def answer(
     outcome = searched(instance)
     with contextlib.suppress(OutOfTime):
         if outcome.was_refuted and not relaxation_is_infeasible(compiled.as_marginal, clock):
-            outcome = searched(read_instance(compiled.as_marginal, clock))
+            outcome = searched(read_instance(compiled.as_marginal, clock, settings.params))
     result = conclusion(compiled, settings, outcome)
     if outcome.solution is None:
         return Answer(replace(explained(result, compiled, clock), seconds=clock.elapsed))
@@ -184,10 +190,20 @@ def _start(compiled: Compiled, warm: Schedule | bool) -> Start | None:
     return Start(on, [held.round(), outputs, unknown])
 
 
+def _blank(settings: Settings, seconds: float) -> Result:
+    seed, params = int(settings.seed), settings.params.to_dict()
+    return Result(settings.name, "no_solution", seconds, seed=seed, params=params)
+
+
 def conclusion(compiled: Compiled, settings: Settings, outcome: Outcome) -> Result:
-    result = Result(settings.name, "no_solution", outcome.seconds, seed=int(settings.seed))
-    result = replace(result, evaluations=outcome.evaluations, stages=outcome.stages)
-    result = replace(result, costs_told=outcome.costs_told)
+    result = replace(
+        _blank(settings, outcome.seconds),
+        path=outcome.path,
+        evaluations=outcome.evaluations,
+        stages=outcome.stages,
+        operators=outcome.operators,
+        costs_told=outcome.costs_told,
+    )
     bound, history = outcome.bound, outcome.history
     if math.isfinite(bound) and (notes := compiled.beyond_highs):
         bound, history = -math.inf, [step._replace(bound=-math.inf) for step in history]

@@ -27,7 +27,8 @@ def run_trials(
     """
     clock = Clock(time_limit)
     compiled = compile_model(model)
-    instance = read_instance(compiled, Clock())
+    [params] = {chosen.params for chosen in settings}  # they share one instance, and so one path
+    instance = read_instance(compiled, Clock(), params)
     trial = partial(_trial, instance, time_limit, clock.elapsed)
     for chosen in settings:
         load_kernels(instance, chosen)  # here first, or else every worker would compile them

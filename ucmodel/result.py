@@ -81,6 +81,26 @@ class StageReport(NamedTuple):
     cost: float | None
 
 
+class OperatorReport(NamedTuple):
+    """What one operator of a search on the rows achieved.
+
+    Attributes
+    ----------
+    name : str
+        The operator, such as ``"short window"``.
+    steps, gains : int
+        How often it was applied, and how often that improved the schedule that it was given.
+    saving : float
+        What those gains were worth, by the search's own LPs. After a restart the same money can be
+        saved again, so the savings may add up to more than the best cost fell.
+    """
+
+    name: str
+    steps: int
+    gains: int
+    saving: float
+
+
 class SolverPath(NamedTuple):
     """The way that a solver took through a model. ``Result.path`` is one of these.
 
@@ -275,6 +295,8 @@ class Result:
     variables : dict
         The values of each variable that you added, by its name. A scalar is a float, one indexed by
         the periods a Series, one by a name and the periods a frame, and any other a Series.
+    operators : tuple of OperatorReport
+        What each operator achieved, if a heuristic searched the rows.
 
     Examples
     --------
@@ -310,6 +332,7 @@ class Result:
     path: SolverPath | None = field(default=None, repr=False)
     params: dict[str, Any] | None = field(default=None, repr=False)
     variables: Mapping[str, Values] = field(default_factory=dict, repr=False)
+    operators: tuple[OperatorReport, ...] = field(default=(), repr=False)
 
     @property
     def gap(self) -> float | None:

@@ -9,6 +9,8 @@ from ucmodel.lp.conditioning import DEAREST
 from ucmodel.lp.program import Program
 from ucmodel.solving.decomposition.unit_tables import Array, UnitTables
 
+_PLENTY = 1e9  # MW of demand and of free supply, which stand for a balance that is switched off
+
 
 def read_fleet(program: Program, layout: Layout, tables: UnitTables) -> Fleet:
     units, cells, kinks, tiers = tables
@@ -43,5 +45,5 @@ def _periods(program: Program, layout: Layout) -> tuple[Array, Array]:
         price = np.minimum(program.cost[layout.unserved].sum(axis=0), DEAREST)
         periods["lost_load_price"][may_lose] = price[may_lose]
     unbalanced = np.all(layout.balance == NO_ROW, axis=0)
-    periods["demand"][unbalanced] = periods["free_high"][unbalanced] = 1e9
+    periods["demand"][unbalanced] = periods["free_high"][unbalanced] = _PLENTY
     return periods, np.sort(deficits, order="mw")

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.random import default_rng
 
 from heuristics.instance.curves import read_curves
 from heuristics.instance.fleet import read_fleet
-from heuristics.instance.separable import is_separable
+from heuristics.instance.path import ANCHORS, KERNELS, choose_path
 from heuristics.kernels.fleet import Fleet
 from heuristics.kernels.outputs import Curves
+from heuristics.params import DEFAULT_PARAMS, SearchParams
 from ucmodel.compile.compiler import Compiled, MatrixModel
 from ucmodel.compile.tolerated import restated
 from ucmodel.core.arrays import Floats, Indices
@@ -20,10 +20,11 @@ from ucmodel.lp.conditioning import unpriced
 from ucmodel.lp.dispatch import dispatch
 from ucmodel.lp.dive import Rounding, dive
 from ucmodel.lp.program import Program, Solution, selector
+from ucmodel.result import SolverPath
 from ucmodel.solving.decomposition.subproblems import Decomposition, decompose
 from ucmodel.solving.decomposition.unit_tables import Array
 
-_PATHS = 8  # of a dive for the other integers
+_PATHS = 8  # of a dive for the other integers, which has no second chance
 _PULL = 1e3  # for each MW, in a program whose ordinary MWh costs about 32
 
 
@@ -34,8 +35,13 @@ class Instance(MatrixModel):
     decomposition: Decomposition
     fleet: Fleet
     offset: float  # the cost that the fleet leaves out, since no schedule changes it
-    is_separable: bool  # by period, so that the kernels' dispatch is the whole truth
+    path: SolverPath
     curves: Curves | None  # if any is not convex. The outputs are then part of the search
+
+    @property
+    def is_separable(self) -> bool:
+        """Whether the kernels' dispatch, period by period, is taken for the whole truth."""
+        return self.path.name in (KERNELS, ANCHORS)
 
     def dispatch(self, on: Array, clock: Clock, hints: Sequence[Floats] = ()) -> Solution | None:
         """The commitment's cheapest dispatch, if the model accepts it.
@@ -88,12 +94,10 @@ class Instance(MatrixModel):
         return x
 
     def _after_a_dive(self, linear: Program, on: Array, clock: Clock) -> Solution | None:
-        rounding, integers = (
-            Rounding(self.decomposition.coarse_weights, 0.5, _PATHS),
-            self.decomposition.other_integers,
-        )
+        rounding = Rounding(self.decomposition.coarse_weights, threshold=0.5, paths=_PATHS)
         if (x := dive(linear, rounding, np.inf, clock, default_rng(0)).x) is None:
             return None
+        integers = self.decomposition.other_integers
         fixed = self._committed(self.program, on).fixing(integers, x[integers].round())
         found = dispatch(fixed, clock, self.sensitivity.priced_rows, near=x[: fixed.n_columns])
         return restated(self, found)
@@ -106,20 +110,21 @@ def _pulled(program: Program, power: Indices, mw: Floats) -> Program:
     return pulled.elastic(np.where(np.arange(pulled.n_rows) < program.n_rows, np.inf, _PULL))
 
 
-def read_instance(compiled: Compiled, clock: Clock) -> Instance | None:
+def read_instance(
+    compiled: Compiled, clock: Clock, params: SearchParams = DEFAULT_PARAMS
+) -> Instance | None:
     """The instance, or None if the bounds alone prove the model infeasible."""
     clock.check()
     if (decomposition := decompose(compiled, clock)) is None:
-        return None if compiled.is_marginal else read_instance(compiled.as_marginal, clock)
-    model, guide = compiled.for_solving, decomposition.guide
-    fleet = read_fleet(decomposition.tightened, decomposition.layout, decomposition.tables)
-    settled = np.where(
-        decomposition.layout.users_columns & (guide.lower == guide.upper), guide.lower, 0
+        return None if compiled.is_marginal else read_instance(compiled.as_marginal, clock, params)
+    guide, layout = decomposition.guide, decomposition.layout
+    fleet = read_fleet(decomposition.tightened, layout, decomposition.tables)
+    is_settled = layout.users_columns & (guide.lower == guide.upper)
+    return Instance(
+        **vars(compiled.for_solving),
+        decomposition=decomposition,
+        fleet=fleet,
+        offset=guide.value(np.where(is_settled, guide.lower, 0)),
+        path=choose_path(compiled, decomposition, fleet, params),
+        curves=read_curves(decomposition),
     )
-    separable = is_separable(decomposition, fleet)
-    guides: dict[str, Any] = {
-        "decomposition": decomposition,
-        "fleet": fleet,
-        "curves": read_curves(decomposition),
-    }
-    return Instance(**vars(model), **guides, offset=guide.value(settled), is_separable=separable)

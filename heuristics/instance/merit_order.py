@@ -6,6 +6,7 @@ from heuristics.kernels.fleet import EVENT, RENEWABLES, Fleet
 from ucmodel.solving.decomposition.unit_tables import Array, UnitTables, by_average_cost, fuel_costs
 
 _STEPS = 8  # in place of a parabola whose upper end moves with the unit's limits
+_PENALTY_MULTIPLE = 4  # of all costs together, so that half a penalty still lies above any schedule
 
 
 def with_merit_order(fleet: Fleet) -> Fleet:
@@ -18,12 +19,8 @@ def with_merit_order(fleet: Fleet) -> Fleet:
         np.abs(cells["start"]) + np.abs(cells["stop"]) + np.abs(tiers["cost"]).max(axis=1)[:, None]
     )
     lost = periods["demand"] * np.nan_to_num(periods["lost_load_price"], posinf=0)
-    # Above the cost of any schedule, so that every feasible one ranks first.
-    periods["penalty"] = (
-        1
-        + 4 * np.sum(np.abs(cells["cost_at_low"]) + np.abs(at_full_load) + switching)
-        + 4 * lost.sum()
-    )
+    all_costs = np.sum(np.abs(cells["cost_at_low"]) + np.abs(at_full_load) + switching)
+    periods["penalty"] = 1 + _PENALTY_MULTIPLE * all_costs + _PENALTY_MULTIPLE * lost.sum()
 
     free = np.zeros((len(periods), 1), EVENT)
     free["unit"], free["jump"][:, 0] = RENEWABLES, periods["free_high"] - periods["free_low"]

@@ -19,7 +19,8 @@ def steered_fleet(instance: Instance, multipliers: LagrangianSolution | None) ->
         cells[name] += multipliers.side_charges[:, layer]
     is_other = np.ones(len(multipliers.shared), bool)
     is_other[layout.renewable] = is_other[layout.unserved] = False
-    supplied = np.append(instance.program.matrix @ (multipliers.shared * is_other), 0)
+    others = np.where(is_other, multipliers.shared, 0)
+    supplied = np.append(instance.program.matrix @ others, 0)  # the last one is for NO_ROW
     periods["demand"] -= layout.total(supplied[layout.balance])
     periods["reserve"] -= layout.total(supplied[layout.reserve])
     return with_merit_order(fleet._replace(cells=cells, periods=periods))

@@ -21,7 +21,8 @@ def proposals(instance: Instance, vector: Floats) -> Iterator[Leader]:
     may need them, so the second schedule keeps on whatever the vector has on.
     """
     fleet = instance.fleet
-    yield (repaired := priced(fleet, instance.curves, vector))
+    repaired = priced(fleet, instance.curves, vector)
+    yield repaired
     wanted = (vector[: fleet.cells.size] > 0.5).reshape(fleet.cells.shape)
     wanted &= fleet.cells["can_be_on"]
     if not instance.is_separable and np.any(wanted & ~repaired.on):

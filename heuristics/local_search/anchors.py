@@ -17,10 +17,14 @@ from ucmodel.case.curves import lower_hull
 from ucmodel.core.arrays import Floats, Mask
 from ucmodel.solving.decomposition.unit_tables import Array
 
-_NARROW, WIDE = 60, 2000  # beams
+_NARROW = 60  # the beam for the many commitments that are only tried
+_CANDIDATES = 4  # for each place in the beam, since many have the same total
+_UNIT_WORK, _WIDTH_WORK = 1.2e-4, 6e-7  # in nominal seconds, for a unit and each place in its beam
 _LEVELS = 9  # where a curve is convex, since any output may be best there
-_SAME_MW = 0.02
-_FAR = 1e7  # MW
+_SAME_MW = 0.02  # of two totals so near, the beam keeps only the cheaper
+_FAR = 1e7  # MW, in place of no limit
+# A MW off an anchor costs a third of the gentlest ripple's slope, and at least this share of a MW.
+_RIPPLE_DIVISOR, _LEAST_PREMIUM = 3, 0.05
 
 
 class _Anchors(NamedTuple):
@@ -50,7 +54,7 @@ class AnchorDispatcher:
         self._known: dict[int, tuple[int, float, Floats]] = {}
 
     def fingerprint(self, on: Mask, t: int) -> int:
-        return int(self.period_keys[t] + self.cell_keys[:, t] @ on)
+        return int(self.period_keys[t] + self.cell_keys[on, t].sum())
 
     def schedule(self, on: Array, width: int = _NARROW) -> Leader:
         costs, mw = zip(
@@ -67,8 +71,10 @@ class AnchorDispatcher:
         key, mw = self.fingerprint(on, t), np.zeros(len(on))
         tried, cost, levels = self._known.get(key, (0, np.inf, mw[running]))
         if tried < width:
-            self.work += (len(running) + 1) * (1.2e-4 + 6e-7 * width)
-            cost, levels = min((cost, levels), self._beam(running, t, width), key=lambda f: f[0])
+            self.work += (len(running) + 1) * (_UNIT_WORK + _WIDTH_WORK * width)
+            new_cost, new_levels = self._beam(running, t, width)
+            if new_cost < cost:
+                cost, levels = new_cost, new_levels
             self._known[key] = width, cost, levels
         mw[running] = levels
         return min(cost, self.fleet.periods["penalty"][t]), mw
@@ -81,22 +87,18 @@ class AnchorDispatcher:
         is_short = most < least - 1e-7 or capacity < period["least_capacity"] - 1e-7
         if is_short or not all(len(unit.mw) for unit in units):
             return np.inf, np.zeros(len(running))
-        rest = _Rest(units, most - least, most, self._reluctance(running))
+        rest = _Rest(units, most - least, most, self._premium(running))
         mw, total, cost = np.zeros((1, 0)), np.zeros(1), np.zeros(1)
         for k, unit in enumerate(units):
-            total, cost = (
-                np.add.outer(total, unit.mw).ravel(),
-                np.add.outer(cost, unit.cost).ravel(),
-            )
-            order = np.argsort(cost + rest.cost(k + 1, most - total), kind="stable")[: 4 * width]
+            total = np.add.outer(total, unit.mw).ravel()
+            cost = np.add.outer(cost, unit.cost).ravel()
+            rank = cost + rest.cost(k + 1, most - total)
+            order = np.argsort(rank, kind="stable")[: _CANDIDATES * width]
             firsts = np.unique(np.round(total[order] / _SAME_MW), return_index=True)[1]
             kept = order[np.sort(firsts)[:width]]
             parent, anchor = np.divmod(kept, len(unit.mw))
-            mw, total, cost = (
-                np.column_stack([mw[parent], unit.mw[anchor]]),
-                total[kept],
-                cost[kept],
-            )
+            mw = np.column_stack([mw[parent], unit.mw[anchor]])
+            total, cost = total[kept], cost[kept]
         return self._balanced(running, t, mw, np.clip(total, least, most) - total, cost)
 
     def _balanced(
@@ -110,12 +112,14 @@ class AnchorDispatcher:
             both = true_costs(self.fleet, self._curves, g, t, np.append(mw[:, k] + short, mw[:, k]))
             costs[:, k] = cost + both[: len(short)] - both[len(short) :]
         best, taker = np.unravel_index(np.argmin(costs), costs.shape)
-        return costs[best, taker], mw[best] + short[best] * (np.arange(len(running)) == taker)
+        outputs = mw[best].copy()
+        outputs[taker] += short[best]
+        return costs[best, taker], outputs
 
-    def _reluctance(self, running: Array) -> float:
+    def _premium(self, running: Array) -> float:
         """About the least that it costs to move a unit one MW off its valve point."""
         ripples = self._curves.ripples[running]
-        return float(min(ripples["amplitude"] * ripples["frequency"], default=0)) / 3
+        return float(min(ripples["amplitude"] * ripples["frequency"], default=0)) / _RIPPLE_DIVISOR
 
     def _anchors_of(self, g: int, t: int) -> _Anchors:
         if (key := int(self.cell_keys[g, t])) not in self._anchors:
@@ -125,7 +129,10 @@ class AnchorDispatcher:
             found = [[low, high], fleet.kinks[g]["mw"], curves.kinks[g]["mw"], *zones.tolist()]
             if ripple["amplitude"]:
                 found.append(np.arange(ripple["origin"], high, np.pi / ripple["frequency"]))
-            if 4 * cell["quadratic"] > ripple["amplitude"] * ripple["frequency"] ** 2:
+            is_partly_convex = (
+                4 * cell["quadratic"] > ripple["amplitude"] * ripple["frequency"] ** 2
+            )
+            if is_partly_convex:
                 found.append(np.linspace(low, high, _LEVELS))
             mw = np.unique(np.clip(np.concatenate(found), low, high))
             cost = true_costs(fleet, curves, g, t, mw)
@@ -142,9 +149,7 @@ class _Rest:
     Free output may fill up to `free` MW. Any other difference is taken up a little off the price.
     """
 
-    def __init__(
-        self, units: list[_Anchors], free: float, wanted: float, reluctance: float
-    ) -> None:
+    def __init__(self, units: list[_Anchors], free: float, wanted: float, premium: float) -> None:
         owner = np.repeat(np.arange(len(units) + 1), [*(len(unit.slope) for unit in units), 1])
         slope = np.concatenate([*(unit.slope for unit in units), [0.0]])
         length = np.concatenate([*(unit.length for unit in units), [max(free, 0)]])
@@ -152,7 +157,7 @@ class _Rest:
         order = np.argsort(slope)
         marginal = np.searchsorted(np.cumsum(length[order]), wanted - self._lowest[:, 0].sum())
         price = slope[order[min(marginal, len(order) - 1)]]
-        spread = max(reluctance, 0.05 * np.abs(slope).mean())
+        spread = max(premium, _LEAST_PREMIUM * np.abs(slope).mean())
         slope = np.append(slope, [price - spread, price + spread])
         order = np.argsort(slope, kind="stable")
         self._slope, self._length = slope[order], np.append(length, [_FAR, _FAR])[order]
@@ -160,7 +165,7 @@ class _Rest:
 
     def cost(self, first: int, mw: Floats) -> Floats:
         """Up to a constant, for the units from the first on."""
-        length = self._length * (self._owner >= first)
+        length = np.where(self._owner >= first, self._length, 0)
         supplied = self._lowest[first:, 0].sum() - _FAR + np.cumsum(length)
         return np.interp(mw, supplied, np.cumsum(length * self._slope))
 

@@ -8,29 +8,30 @@ from heuristics.kernels.kinds import Kinds
 from ucmodel.core.arrays import Floats
 from ucmodel.solving.decomposition.unit_tables import Array
 
-_GROUP_SIZES = 16, 44
+_GROUP_SIZES = 16, 44  # of kinds: as many as the prices let a beam search through
 _HALF_WINDOWS = 6, 24  # the periods on each side of the focus
 _NEAR = 3  # the periods on each side of the focus that choose the group
 _MOST_REACH = 3  # by which a count may change
-_KICK_CHANCE = 0.4
+_KICK_CHANCE = 0.4  # that a switch is forced to move, or else the beam finds the same way again
+_SWITCH_WEIGHT = 0.5  # of a kind that switches there, beside 1 for one that is just at the margin
 
 
-def around(kinds: Kinds, counts: Array, doubt: Floats, rng: Generator) -> Corridor:
-    """A window, for kinds that switch near its middle or that the prices `doubt` there."""
+def around(kinds: Kinds, counts: Array, marginality: Floats, rng: Generator) -> Corridor:
+    """A window, for kinds that switch near its middle or are at the margin there."""
     focus, half = int(rng.integers(counts.shape[1])), int(rng.integers(*_HALF_WINDOWS))
     near = slice(max(0, focus - _NEAR), focus + _NEAR + 1)
-    weight = doubt[:, near].max(axis=1) + 0.5 * (np.ptp(counts[:, near], axis=1) > 0)
+    weight = marginality[:, near].max(axis=1)
+    weight[np.ptp(counts[:, near], axis=1) > 0] += _SWITCH_WEIGHT
     drawn = np.argsort(rng.exponential(size=len(weight)) / weight)  # without replacement
     group = np.sort(drawn[: rng.integers(*_GROUP_SIZES)])
 
     # The corridor goes on past the window, with fixed counts, while a switch in it still matters.
     begin, end = max(0, focus - half), focus + half + 1
     own = counts[group, begin : end + kinds.table["memory"][group].max()]
-    reach = rng.integers(1, _MOST_REACH + 1) * (np.arange(own.shape[1]) < end - begin)
-    low, high = (
-        np.maximum(own - reach, 0),
-        np.minimum(own + reach, kinds.table["size"][group, None]),
-    )
+    reach = np.zeros(own.shape[1], np.int64)
+    reach[: end - begin] = rng.integers(1, _MOST_REACH + 1)
+    low = np.maximum(own - reach, 0)
+    high = np.minimum(own + reach, kinds.table["size"][group, None])
     if rng.random() < _KICK_CHANCE:
         _kick(own[:, : end - begin], low, high, rng)
     return Corridor(group, begin, low, high)

@@ -15,8 +15,9 @@ from ucmodel.core.arrays import Floats
 from ucmodel.solving.decomposition.unit_tables import Array
 
 _WIDTHS = 6, 12, 24, 48  # a narrow beam is quick, and a wide one sees further
-_CROSSING_WIDTH = 32
 _SMALL_REGRET = 0.1  # as a share of the cost of a typical unit's period on
+_THRESHOLDS = 0.01, 0.99  # for rounding, so that what the mix has decided stays
+_PRICING_WORK, _CELL_WORK = 1e-4, 2e-7  # in nominal seconds, for a whole schedule
 
 
 def cost_of(schedule: PricedCommitment) -> float:
@@ -42,7 +43,8 @@ class Improver:
         self.work = 0.0  # in nominal seconds
         self._dispatcher = new_dispatcher(self.kinds)
         small = _SMALL_REGRET * np.median(np.abs(fleet.cells["cost_at_low"])) + 1e-9
-        self._doubt = 1e-9 + 1 / (1 + regrets(fleet, self.kinds, prices.net_cost) / small) ** 2
+        relative_regret = regrets(fleet, self.kinds, prices.net_cost) / small
+        self._marginality = 1e-9 + 1 / (1 + relative_regret) ** 2  # from 0 to 1
         self.best = self._priced(on)
 
     def adopt(self, on: Array) -> PricedCommitment:
@@ -50,24 +52,22 @@ class Improver:
 
     def rounded(self, mix: Floats) -> PricedCommitment:
         """A new schedule, from the Lagrangian mix with a random threshold for each unit."""
-        on = mix > self.rng.uniform(0.01, 0.99, (len(mix), 1))
+        on = mix > self.rng.uniform(*_THRESHOLDS, (len(mix), 1))
         repair(self.fleet, on)
         return self.adopt(on)
 
     def step(self, schedule: PricedCommitment) -> PricedCommitment:
         """Re-commit a random group over a random window, unless that costs more."""
-        corridor = corridors.around(self.kinds, schedule.counts, self._doubt, self.rng)
+        corridor = corridors.around(self.kinds, schedule.counts, self._marginality, self.rng)
         width = _WIDTHS[self.rng.integers(len(_WIDTHS))]
         return min(self.recommit(schedule, corridor, width), schedule, key=cost_of)
 
-    def cross(self, one: PricedCommitment, other: PricedCommitment) -> PricedCommitment:
+    def cross(self, one: PricedCommitment, other: PricedCommitment, width: int) -> PricedCommitment:
         """The best mix of two schedules that the beam finds."""
         better, worse = sorted((one, other), key=cost_of)
         if np.array_equal(one.counts, other.counts):
             return better
-        return self.recommit(
-            better, corridors.between(better.counts, worse.counts), _CROSSING_WIDTH
-        )
+        return self.recommit(better, corridors.between(better.counts, worse.counts), width)
 
     def recommit(
         self, schedule: PricedCommitment, corridor: Corridor, width: int
@@ -91,7 +91,7 @@ class Improver:
         kinds, periods = counts.shape
         schedule = PricedCommitment(counts, on.copy(), np.empty(periods), np.empty(kinds))
         self._reprice(schedule, np.arange(kinds), np.arange(periods))
-        self.work += 1e-4 + 2e-7 * on.size
+        self.work += _PRICING_WORK + _CELL_WORK * on.size
         return schedule
 
     def _reprice(self, schedule: PricedCommitment, changed: Array, periods: Array) -> None:

@@ -8,41 +8,46 @@ import numpy as np
 
 from heuristics.kernels.schedule import PricedCommitment
 from heuristics.local_search.improver import Improver, cost_of
+from heuristics.params import SearchParams
 from ucmodel.core.arrays import Floats
 from ucmodel.solving.decomposition.unit_tables import Array
 
 Elite: TypeAlias = Callable[[], Array | None]  # the best commitment that other searches have
 Steps: TypeAlias = Generator[None, None, PricedCommitment]  # yields after each beam search
 
-_FIRST_SIZE, _LARGEST_SIZE = 8, 64
-_CHILDREN = 5  # for each member of a population
-_FOUNDER_STEPS, _CHILD_STEPS = 4, 2  # for each day, and each hundred kinds
+DAY = 24  # periods, by which the work is scaled
+_KINDS = 100  # likewise
+_FOUNDER_STEPS, _CHILD_STEPS = 4, 2  # for a day of so many kinds: few, since crossing does the most
 
 
-def evolve(improver: Improver, mix: Floats, elite: Elite | None) -> Iterator[None]:
+def evolve(
+    improver: Improver, mix: Floats, elite: Elite | None, params: SearchParams
+) -> Iterator[None]:
     """Breed one population after another, for ever.
 
     Each starts afresh, since the best schedule so far would draw it into the same valley. Only
     its winner meets that schedule.
     """
     yield from _descend(improver, improver.best, _FOUNDER_STEPS)
-    size = _FIRST_SIZE
+    size = params.first_population
     while True:
-        winner = yield from _breed(improver, mix, size)
+        winner = yield from _breed(improver, mix, size, params)
         if elite is not None and (on := elite()) is not None:
             improver.adopt(on)
-        yield from _descend(improver, improver.cross(improver.best, winner), size)
-        size = min(2 * size, _LARGEST_SIZE)
+        child = improver.cross(improver.best, winner, params.crossing_width)
+        yield from _descend(improver, child, size)
+        size = min(2 * size, params.largest_population)
 
 
-def _breed(improver: Improver, mix: Floats, size: int) -> Steps:
+def _breed(improver: Improver, mix: Floats, size: int, params: SearchParams) -> Steps:
     members = []
     for _ in range(size):
-        members.append((yield from _descend(improver, improver.rounded(mix), _FOUNDER_STEPS)))
+        founder = yield from _descend(improver, improver.rounded(mix), _FOUNDER_STEPS)
+        members.append(founder)
     spread = np.mean([_distance(members[0], member) for member in members[1:]])
-    for radius in np.linspace(spread / 2, 0, _CHILDREN * size):
+    for radius in np.linspace(spread / 2, 0, params.children * size):
         one, other = improver.rng.choice(size, 2, replace=False)
-        child = improver.cross(members[one], members[other])
+        child = improver.cross(members[one], members[other], params.crossing_width)
         yield
         child = yield from _descend(improver, child, _CHILD_STEPS)
         _admit(members, child, radius)
@@ -63,7 +68,7 @@ def _admit(members: list[PricedCommitment], child: PricedCommitment, radius: flo
 
 def _descend(improver: Improver, schedule: PricedCommitment, steps: int) -> Steps:
     kinds, periods = schedule.counts.shape
-    for _ in range(math.ceil(steps * max(1, periods / 24) * max(1, kinds / 100))):
+    for _ in range(math.ceil(steps * max(1, periods / DAY) * max(1, kinds / _KINDS))):
         schedule = improver.step(schedule)
         yield
     return schedule

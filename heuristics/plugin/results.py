@@ -26,7 +26,9 @@ def solver_results(name: str, model: Model, result: Result, clock: Clock) -> Sol
     solver.message = solver.termination_message = str(result)
     solver.status = SolverStatus.warning if result.cost is None else SolverStatus.ok
     if result.cost is not None:
-        ends = (result.bound, result.cost)[:: 1 if objective.is_minimizing() else -1]
+        ends = [result.bound, result.cost]
+        if not objective.is_minimizing():
+            ends.reverse()
         for side, figure in zip(("lower_bound", "upper_bound"), ends, strict=True):
             if figure is not None:
                 setattr(problem, side, figure)

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.random import Generator
 
 from heuristics.instance.encoding import Leader, decode
-from heuristics.instance.instance import Instance
+from heuristics.instance.path import ANNEALING
 from heuristics.kernels.corridor import Prices
 from heuristics.kernels.period_dispatch import total_cost
 from heuristics.local_search.anchors import AnchorDispatcher
-from heuristics.local_search.annealing import annealed, suits_annealing
+from heuristics.local_search.annealing import annealed
 from heuristics.local_search.group_search import search_groups
 from heuristics.local_search.true_annealing import anneal_commitments
 from heuristics.search.stages import Stage, Steps
@@ -22,11 +22,11 @@ from heuristics.search.threads import side_by_side
 from ucmodel.compile.tolerated import restated
 from ucmodel.core.arrays import Floats
 from ucmodel.solving.lns.fix_and_dive import Candidate
+from ucmodel.solving.lns.operators import Operator
 from ucmodel.solving.lns.search import Elite, LargeNeighbourhoodSearch
 
-_SMALL = 300  # cells
-_WEAK, _WEAK_ON_A_GRID = 0.02, 0.003  # as proven gaps
-_MORE_WORK = 3.5
+_MENDING_EFFORT = 2  # whatever the user's: a low effort may give a dear schedule, but not none
+_MOST_ANNEALING = 10  # times the usual work, so that an endless search gets past it
 
 
 class GroupSearch(Stage):
@@ -38,7 +38,8 @@ class GroupSearch(Stage):
         return state.multipliers is not None
 
     def steps(self, state: SearchState) -> Steps:
-        fleet, (mix, prices) = state.instance.fleet, _mix_and_prices(state)
+        fleet, params = state.instance.fleet, state.settings.params
+        mix, prices = _mix_and_prices(state)
         state.consider(Leader(*decode(fleet, mix.ravel())))
 
         def leader() -> Leader:
@@ -48,7 +49,7 @@ class GroupSearch(Stage):
         def search(rng: Generator) -> Iterator[Leader | None]:
             for effort in _efforts(state):
                 for on, cost in search_groups(
-                    fleet, leader().on, mix, prices, effort, rng, lambda: leader().on
+                    fleet, leader().on, mix, prices, effort, rng, lambda: leader().on, params
                 ):
                     yield Leader(on, cost) if cost < leader().estimate else None
 
@@ -68,23 +69,26 @@ class AnchorSearch(Stage):
         return state.multipliers is not None
 
     def steps(self, state: SearchState) -> Steps:
-        instance, (mix, prices) = state.instance, _mix_and_prices(state)
+        instance, effort, params = state.instance, state.settings.effort, state.settings.params
         assert instance.curves is not None
-        fleet, effort, dispatcher = (
-            instance.fleet,
-            state.settings.effort,
-            AnchorDispatcher(instance.fleet, instance.curves),
-        )
+        fleet, dispatcher = instance.fleet, AnchorDispatcher(instance.fleet, instance.curves)
+        mix, prices = _mix_and_prices(state)
         on, _ = decode(fleet, mix.ravel())
         state.consider(dispatcher.schedule(on))
-        for on_the_hulls, _ in search_groups(fleet, on, mix, prices, effort, state.rng):
+        for on_the_hulls, _ in search_groups(
+            fleet, on, mix, prices, effort, state.rng, None, params
+        ):
             on = on_the_hulls
             yield
-        starts = [on, *(held.on for held in [state.leader] if held)]
+        starts = [on]
+        if state.leader is not None:
+            starts.append(state.leader.on)
         if (best := state.incumbent.solution) is not None:
             starts.append(best.x[instance.layout.on] > 0.5)
         for effort in _efforts(state):
-            for found in anneal_commitments(dispatcher, starts, effort, state.rng):
+            for found in anneal_commitments(
+                dispatcher, starts, effort, state.rng, params.anchor_width
+            ):
                 if found is not None:
                     state.consider(found)
                 yield
@@ -99,18 +103,19 @@ class FirstSchedule(Stage):
         return state.leader is not None
 
     def steps(self, state: SearchState) -> Steps:
-        leader, improves = state.leader, state.settings.improves
+        instance, leader, improves = state.instance, state.leader, state.settings.improves
         assert leader is not None
         # A dive for the user's integers alone is far surer than one for the commitment too.
-        is_tried = not improves or len(state.instance.decomposition.other_integers) > 0
-        is_tried |= leader.mw is not None
-        if is_tried and state.submit_leader() and not improves:
-            return
+        has_other_integers = len(instance.decomposition.other_integers) > 0
+        if not improves or has_other_integers or leader.mw is not None:
+            is_accepted = state.submit_leader() is not None
+            if is_accepted and not improves:
+                return
         multipliers = state.multipliers if improves else None
-        instance = state.instance
         search = LargeNeighbourhoodSearch(
-            instance.decomposition, multipliers, state.clock, state.rng
+            instance.decomposition, multipliers, state.clock, state.rng, state.settings.params
         )
+        state.operators += search.operators.all
         state.on_the_rows = search if improves else None
         estimate = total_cost(instance.fleet, leader.on) + instance.offset
         for candidate in chain(
@@ -118,8 +123,9 @@ class FirstSchedule(Stage):
         ):
             _accept(state, candidate)
             yield
-        # A low effort may give a dear schedule, but not none.
-        for candidate in () if state.incumbent.solution else _improved(instance, search, 2):
+        if state.incumbent.solution is not None:
+            return
+        for candidate in _improved(state, search, _MENDING_EFFORT):
             _accept(state, candidate)
             if state.incumbent.solution is not None:
                 return
@@ -142,12 +148,15 @@ class NeighbourhoodSearch(Stage):
 
         def search(own: LargeNeighbourhoodSearch) -> Iterator[Candidate | None]:
             for effort in _efforts(state):
-                yield from _improved(state.instance, own, effort, lambda: elite)
-                if _has_a_weak_relaxation(state):
-                    yield from own.improved(_MORE_WORK * effort * own.usual_work, lambda: elite)
+                yield from _improved(state, own, effort, lambda: elite)
+                if _deserves_longer(state):
+                    work = state.settings.params.extra_effort * effort * own.usual_work
+                    yield from own.improved(work, lambda: elite)
 
-        searches = first, *map(first.sibling, _generators(state)[1:])
-        with closing(side_by_side([search(own) for own in searches])) as finds:
+        siblings = [first.sibling(rng) for rng in _generators(state)[1:]]
+        for sibling in siblings:
+            state.operators += sibling.operators.all
+        with closing(side_by_side([search(own) for own in (first, *siblings)])) as finds:
             for candidate in finds:
                 if candidate is not None and candidate.beats(elite):
                     elite = candidate
@@ -164,28 +173,38 @@ def _mix_and_prices(state: SearchState) -> tuple[Floats, Prices]:
 
 
 def _improved(
-    instance: Instance, search: LargeNeighbourhoodSearch, effort: float, elite: Elite = lambda: None
+    state: SearchState, search: LargeNeighbourhoodSearch, effort: float, elite: Elite = lambda: None
 ) -> Iterator[Candidate | None]:
-    work = effort * search.usual_work
-    if suits_annealing(instance.fleet) and (
-        instance.curves is None or not search.diver.is_feasible
-    ):
-        work /= 2
-        yield from annealed(instance, search.diver, min(work, 10 * search.usual_work), search.rng)
+    instance, work = state.instance, effort * search.usual_work
+    # The annealing knows only convex curves. On others it can mend a schedule, but not rank one.
+    is_of_use = instance.curves is None or not search.diver.is_feasible
+    if instance.path.name == ANNEALING and is_of_use:
+        work /= 2  # for each of the two
+        annealing = Operator("annealing")
+        state.operators.append(annealing)
+        most = min(work, _MOST_ANNEALING * search.usual_work)
+        yield from annealed(instance, search.diver, most, search.rng, annealing)
     yield from search.improved(work, elite)
 
 
-def _has_a_weak_relaxation(state: SearchState) -> bool:
-    """Dives then need more tries. A small model can afford them, and congestion repays them."""
-    instance, value = state.instance, state.incumbent.value
-    is_small = instance.fleet.cells.size <= _SMALL
-    if instance.curves is not None or not (is_small or instance.layout.line_rows.any()):
+def _deserves_longer(state: SearchState) -> bool:
+    """A weak LP's dives need more tries, which a small model affords and full lines repay."""
+    instance, params, best = state.instance, state.settings.params, state.incumbent
+    if instance.curves is not None or not params.extra_effort:
         return False
-    return value - state.incumbent.bound > (_WEAK if is_small else _WEAK_ON_A_GRID) * abs(value)
+    if instance.fleet.cells.size <= params.longer_search_cells:
+        weak_gap = params.weak_gap
+    elif instance.layout.line_rows.any():
+        weak_gap = params.congested_gap
+    else:
+        return False
+    return best.value - best.bound > weak_gap * abs(best.value)
 
 
 def _efforts(state: SearchState) -> list[float]:
-    return [state.settings.effort] + [math.inf] * (state.settings.gap is not None)
+    """With a gap to prove, the usual search is followed by an endless one."""
+    effort = state.settings.effort
+    return [effort] if state.settings.gap is None else [effort, math.inf]
 
 
 def _generators(state: SearchState) -> list[Generator]:

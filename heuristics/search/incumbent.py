@@ -43,5 +43,7 @@ class Incumbent:
         if not math.isfinite(self.bound):
             return steps
         before = [step for step in steps if step.seconds <= self.proven.seconds]
-        proof = [before[-1]._replace(seconds=self.proven.seconds)] if before else []
-        return before + [step._replace(bound=self.bound) for step in proof + steps[len(before) :]]
+        after = steps[len(before) :]
+        if before:  # the proof is a step of its own
+            after.insert(0, before[-1]._replace(seconds=self.proven.seconds))
+        return before + [step._replace(bound=self.bound) for step in after]

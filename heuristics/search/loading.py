@@ -7,6 +7,7 @@ import numpy as np
 
 from heuristics.instance.encoding import box, priced
 from heuristics.instance.instance import Instance
+from heuristics.instance.path import ANNEALING
 from heuristics.kernels.period_dispatch import total_cost
 from heuristics.local_search import annealing, improver, true_annealing
 from heuristics.optimisers import wolves
@@ -30,7 +31,7 @@ def load_kernels(instance: Instance | None, settings: Settings) -> None:
         improver.load_kernels(fleet)
         if instance.curves is not None:
             true_annealing.load_kernels(fleet)
-    if annealing.suits_annealing(fleet):  # any method may need it for a first schedule
+    if instance.path.name == ANNEALING:  # any method may need it for a first schedule
         annealing.load_kernel(fleet)
 
 

@@ -5,6 +5,7 @@ from contextlib import closing, suppress
 from typing import NamedTuple
 
 from heuristics.instance.instance import Instance
+from heuristics.instance.path import ANCHORS
 from heuristics.search import stages as s
 from heuristics.search.improvement import (
     AnchorSearch,
@@ -19,7 +20,12 @@ from ucmodel.core.interrupts import LAST_DISPATCH, Interrupted, never_swallowed
 from ucmodel.lp.dispatch import minimise
 from ucmodel.lp.highs import Unbounded
 from ucmodel.lp.program import Solution, Step
-from ucmodel.result import CostsTold, StageReport
+from ucmodel.result import CostsTold, OperatorReport, SolverPath, StageReport
+
+# Shares of the time that is left, which leave most of it for the improvement.
+_PRICING_FOR_KERNELS, _PRICING_FOR_ROWS = 0.3, 0.4
+_SWARM_BEFORE_IMPROVING = 0.25
+_SWARM_BEFORE_MENDING = 0.5  # since LPs must still make its commitment feasible
 
 
 class Outcome(NamedTuple):
@@ -33,24 +39,34 @@ class Outcome(NamedTuple):
     bound: float = -math.inf
     costs_told: CostsTold | None = None
     was_refuted: bool = False  # whether an LP found no room even for fractional commitments
+    path: SolverPath | None = None
+    operators: tuple[OperatorReport, ...] = ()
 
 
 def stages_for(instance: Instance, settings: Settings, start: s.Start | None) -> list[s.Stage]:
     """The stages of a method. Each may still find that it has nothing to do."""
     opening: list[s.Stage] = [s.WarmStart(start), s.RelaxationCheck(only_if_quick=True)]
-    if instance.is_separable:
-        local_search = GroupSearch() if instance.curves is None else AnchorSearch()
-        improvement = [s.ColumnGeneration(0.3), s.Bound(), local_search] * settings.improves
-        swarm = s.SwarmSearch(0.25 if settings.improves else 1.0)
-        check = s.RelaxationCheck(only_if_quick=False)
-        middle = [swarm, check, *improvement, s.Dispatch(), FirstSchedule()]
-    else:
-        # The multipliers of the user's rows steer the swarm, so they come first.
-        is_priced = settings.improves or instance.decomposition.is_more_than_its_tables
-        pricing = [s.Screening(), s.ColumnGeneration(0.4)] * is_priced
-        swarm = s.SwarmSearch(0.25 if settings.improves else 0.5)
-        middle = [*pricing, swarm, FirstSchedule(), s.Bound()]
-    return [*opening, *middle, NeighbourhoodSearch(), s.Dispatch()]
+    middle = _in_the_kernels if instance.is_separable else _on_the_rows
+    return [*opening, *middle(instance, settings), NeighbourhoodSearch(), s.Dispatch()]
+
+
+def _in_the_kernels(instance: Instance, settings: Settings) -> list[s.Stage]:
+    """The rows take over only if the model does not bear out the kernels' cost."""
+    swarm = s.SwarmSearch(_SWARM_BEFORE_IMPROVING if settings.improves else 1.0)
+    stages = [swarm, s.RelaxationCheck(only_if_quick=False)]
+    if settings.improves:
+        local_search = AnchorSearch() if instance.path.name == ANCHORS else GroupSearch()
+        stages += [s.ColumnGeneration(_PRICING_FOR_KERNELS), s.Bound(), local_search]
+    return [*stages, s.Dispatch(), FirstSchedule()]
+
+
+def _on_the_rows(instance: Instance, settings: Settings) -> list[s.Stage]:
+    """The multipliers of the user's rows steer the swarm, so they come first."""
+    stages: list[s.Stage] = []
+    if settings.improves or instance.decomposition.is_more_than_its_tables:
+        stages += [s.Screening(), s.ColumnGeneration(_PRICING_FOR_ROWS)]
+    swarm = s.SwarmSearch(_SWARM_BEFORE_IMPROVING if settings.improves else _SWARM_BEFORE_MENDING)
+    return [*stages, swarm, FirstSchedule(), s.Bound()]
 
 
 def search(
@@ -67,10 +83,17 @@ def search(
     told: CostsTold = "true" if settings.true_costs or instance.is_separable else "estimate"
 
     def outcome() -> Outcome:
-        best = state.incumbent
-        work = clock.elapsed, state.evaluations, state.reports()
         return Outcome(
-            best.solution, best.true_history(), *work, best.bound, told, state.was_refuted
+            solution=state.incumbent.solution,
+            history=state.incumbent.true_history(),
+            seconds=clock.elapsed,
+            evaluations=state.evaluations,
+            stages=state.reports(),
+            bound=state.incumbent.bound,
+            costs_told=told,
+            was_refuted=state.was_refuted,
+            path=state.instance.path,
+            operators=state.operator_reports(),
         )
 
     try:

@@ -15,14 +15,16 @@ from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock
 from ucmodel.lp.highs import LinearProgram
 from ucmodel.solving.decomposition.bound import lagrangian_bound, linear_bound, with_spread
-from ucmodel.solving.decomposition.column_generation import generate_columns
+from ucmodel.solving.decomposition.column_generation import LagrangianSolution, generate_columns
 from ucmodel.solving.decomposition.unit_tables import Array
 
 Steps: TypeAlias = Generator[None, None, None]
 
-_QUICK_LP = 20_000  # non-zeros
-_TANGENT_ROUNDS = 8
-_OVERTIME = 0.25  # seconds
+_TANGENT_ROUNDS = 8  # for a gap to prove. Later ones hardly raise the bound
+_OVERTIME = 0.25  # seconds past the limit, since half a bound is worth nothing
+# Shares of the time that is left: for the only bound, for a dispatch that may sharpen one, and for
+# whatever else the search could do without.
+_ONLY_BOUND_TIME, _SPREAD_TIME, _OPTIONAL_TIME = 0.7, 0.5, 0.3
 
 
 class Start(NamedTuple):
@@ -72,8 +74,7 @@ class RelaxationCheck(Stage):
     only_if_quick: bool
 
     def applies(self, state: SearchState) -> bool:
-        is_quick = state.instance.program.matrix.nnz < _QUICK_LP
-        return not state.incumbent.history and is_quick == self.only_if_quick
+        return not state.incumbent.history and _is_quick(state) == self.only_if_quick
 
     def steps(self, state: SearchState) -> Steps:
         program = state.instance.program
@@ -93,7 +94,7 @@ class Screening(Stage):
         return state.instance.program.lazy is not None
 
     def steps(self, state: SearchState) -> Steps:
-        state.instance = state.instance.screened(state.clock.share(0.3))
+        state.instance = state.instance.screened(state.clock.share(_OPTIONAL_TIME))
         yield
 
 
@@ -105,9 +106,7 @@ class ColumnGeneration(Stage):
     share: float
 
     def steps(self, state: SearchState) -> Steps:
-        state.multipliers = generate_columns(
-            state.instance.decomposition, state.clock.share(self.share)
-        )
+        state.multipliers = _generate_columns(state, self.share)
         yield
 
 
@@ -134,8 +133,8 @@ class Bound(Stage):
 
     def steps(self, state: SearchState) -> Steps:
         instance, has_a_goal = state.instance, state.settings.gap is not None
-        clock = state.clock.shifted(_OVERTIME)  # half a bound is worth nothing
-        if instance.program.matrix.nnz >= _QUICK_LP:
+        clock = state.clock.shifted(_OVERTIME)
+        if not _is_quick(state):
             for duals in self._multipliers(state):
                 state.prove(lagrangian_bound(instance.decomposition, duals, clock))
         # The multipliers know least about scenarios and about the user's own parts.
@@ -143,25 +142,23 @@ class Bound(Stage):
         has_squares = len(instance.program.stand_ins.squares.column) > 0  # in rows that get none
         rounds = _TANGENT_ROUNDS if has_a_goal else 1
         if state.incumbent.bound == -math.inf:
-            state.prove(linear_bound(instance.decomposition, clock.share(0.7), rounds))
+            state.prove(linear_bound(instance.decomposition, clock.share(_ONLY_BOUND_TIME), rounds))
         elif (has_squares or (has_a_goal and is_unusual)) and not state.should_stop:
-            state.prove(linear_bound(instance.decomposition, clock.share(0.3), rounds))
+            state.prove(linear_bound(instance.decomposition, clock.share(_OPTIONAL_TIME), rounds))
         yield
 
     def _multipliers(self, state: SearchState) -> Iterator[Floats]:
         instance, best = state.instance, state.incumbent.solution
-        found = state.multipliers or generate_columns(
-            instance.decomposition, state.clock.share(0.3)
-        )
+        found = state.multipliers or _generate_columns(state, _OPTIONAL_TIME)
         duals = np.zeros(instance.program.n_rows) if found is None else found.duals
         yield duals
         if instance.decomposition.first_duals is not None:
             yield instance.decomposition.first_duals
         if state.incumbent.bound == -math.inf:  # perhaps an edit has left the offers unlimited
-            yield duals * instance.layout.rows_mask(instance.layout.balance)
+            yield np.where(instance.layout.rows_mask(instance.layout.balance), duals, 0)
         if len(instance.layout.weights) > 1 and state.leader is not None:
             on = state.leader.on if best is None else best.x[instance.layout.on]
-            if dispatched := instance.dispatch(on, state.clock.share(0.5)):
+            if dispatched := instance.dispatch(on, state.clock.share(_SPREAD_TIME)):
                 yield with_spread(instance.decomposition, duals, dispatched.duals)
 
 
@@ -195,3 +192,13 @@ class Dispatch(Stage):
 
     def _awaits_verdict(self, state: SearchState) -> bool:
         return state.instance.is_separable and state.leader is not state.judged
+
+
+def _is_quick(state: SearchState) -> bool:
+    """Whether the whole LP relaxation is."""
+    return state.instance.program.matrix.nnz < state.settings.params.quick_lp_nonzeros
+
+
+def _generate_columns(state: SearchState, share: float) -> LagrangianSolution | None:
+    clock = state.clock.share(share)
+    return generate_columns(state.instance.decomposition, clock, state.settings.params)

@@ -14,13 +14,18 @@ from heuristics.settings import Settings
 from ucmodel.core.arrays import Floats
 from ucmodel.core.clock import Clock
 from ucmodel.lp.program import Solution, Step, trusted_bound
-from ucmodel.result import StageReport
+from ucmodel.result import OperatorReport, StageReport
 from ucmodel.solving.decomposition.bound import DualBound
 from ucmodel.solving.decomposition.column_generation import LagrangianSolution
 from ucmodel.solving.decomposition.unit_tables import Array
+from ucmodel.solving.lns.operators import Operator
 from ucmodel.solving.lns.search import LargeNeighbourhoodSearch
 
 _MEETS_BOUND = 1e-8  # relative: a cent in a million
+# A dispatch may pass the time limit by so many seconds or this share of it, to save a schedule.
+_GRACE_SECONDS, _GRACE_SHARE = 0.5, 0.04
+# The search ends early enough for the last dispatch: by seconds for each non-zero, up to a share.
+_LINEAR_DISPATCH, _CURVED_DISPATCH, _MOST_FOR_DISPATCH = 4e-6, 6e-6, 0.2
 
 
 class SearchEvent(NamedTuple):
@@ -66,16 +71,19 @@ class SearchState:
         self.judged: Leader | None = None  # the last leader that the model was asked about
         self.multipliers: LagrangianSolution | None = None
         self.on_the_rows: LargeNeighbourhoodSearch | None = None
+        self.operators: list[Operator] = []  # of every search on the rows
         self.evaluations = 0
         self.is_over = False  # since nothing is left to gain
         self.was_refuted = False  # by the LP relaxation
         self.was_called_off = False  # by the callback
         self.callbacks_error: Exception | None = None
         self._goal = -math.inf if settings.bound is None else settings.bound / instance.scale
-        self._grace = clock.shifted(max(0.5, 0.04 * clock.limit))
-        # The search ends early enough for the last dispatch.
-        seconds = instance.program.matrix.nnz * (6e-6 if instance.program.is_curved else 4e-6)
-        self.clock = clock.shifted(-min(0.2 * clock.limit, seconds))
+        self._grace = clock.shifted(max(_GRACE_SECONDS, _GRACE_SHARE * clock.limit))
+        per_entry = _CURVED_DISPATCH if instance.program.is_curved else _LINEAR_DISPATCH
+        for_dispatch = min(
+            _MOST_FOR_DISPATCH * clock.limit, instance.program.matrix.nnz * per_entry
+        )
+        self.clock = clock.shifted(-for_dispatch)
         self._stage = ""
         self._finished: list[tuple[str, float, float]] = []
 
@@ -133,6 +141,16 @@ class SearchState:
             StageReport(name, seconds, self._as_cost(max(value, least)))
             for name, seconds, value in self._finished
         )
+
+    def operator_reports(self) -> tuple[OperatorReport, ...]:
+        """Summed over the threads, for each operator that was used."""
+        reports = []
+        for name in dict.fromkeys(each.name for each in self.operators if each.steps):
+            alike = [each for each in self.operators if each.name == name]
+            steps, gains = sum(each.steps for each in alike), sum(each.gains for each in alike)
+            saving = abs(self.instance.scale) * sum(each.saving for each in alike)
+            reports.append(OperatorReport(name, steps, gains, float(saving)))
+        return tuple(reports)
 
     def _record(self, value: float, evaluation: int | None = None) -> None:
         if value < self.incumbent.value - 1e-9 * abs(value):

@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from heuristics.instance.instance import read_instance
+from heuristics.params import DEFAULT_PARAMS
+from heuristics.settings import Settings
 from ucmodel.compile.compiler import compile_model
 from ucmodel.core.clock import Clock
 from validation.campaigns.jobs import Entry, Job
@@ -33,14 +35,15 @@ def told_alike(
             continue
         true_costs[case] = any(search.true_costs for search in searches)
         others = {path for path, trial in held.items() if trial.true_costs != true_costs[case]}
-        if others and _is_estimated(entry):
+        if others and _is_estimated(entry, searches):
             unlike |= others
     return [_told(job, true_costs[job.blank.case]) for job in jobs], unlike
 
 
-def _is_estimated(entry: Entry) -> bool:
+def _is_estimated(entry: Entry, searches: Sequence[Settings]) -> bool:
     """Whether the two kinds differ on this case."""
-    instance = read_instance(compile_model(entry.build()), Clock())
+    params = next((search.params for search in searches), DEFAULT_PARAMS)
+    instance = read_instance(compile_model(entry.build()), Clock(), params)
     return instance is not None and not instance.is_separable
 
 

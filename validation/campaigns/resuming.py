@@ -1,8 +1,9 @@
 """Which of a folder's trials a campaign may go on from."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+from heuristics.params import listed_changes
 from ucmodel.core.errors import raise_all
 from validation.campaigns.costs_told import told_alike
 from validation.campaigns.fingerprint import INTERPRETER
@@ -32,7 +33,7 @@ def is_missing(job: Job, stored: StoredTrial | None, retry_failed: bool) -> bool
     """Whether the job must run: it never has, or its error is to be retried or out of date."""
     if stored is None or stored.error is None:
         return stored is None
-    asked = ("case_hash", "options", "code_hash", "parts_hash")
+    asked = ("case_hash", "options", "params", "code_hash", "parts_hash")
     return retry_failed or any(getattr(stored, name) != getattr(job.blank, name) for name in asked)
 
 
@@ -43,6 +44,7 @@ class _Asked:
         self._cases = {job.blank.case: job.blank for job in jobs}
         self._methods = {job.blank.method: job.blank for job in jobs}
         self._options = {name: value for job in jobs for name, value in job.blank.options.items()}
+        self._params = next((job.blank.params for job in jobs if job.settings), None)
         users = {job.settings.name: job.settings for job in jobs if job.settings}
         self._files = {
             n: file_hash(users[n].optimiser) for n in users if self._methods[n].code_hash
@@ -73,6 +75,8 @@ class _Asked:
         for name, value in trial.options.items():
             if value != (wanted := self._options.get(name, value)):
                 yield f"made with {name} {_shown(value)}, not {_shown(wanted)}"
+        if trial.seed is not None and self._params not in (None, trial.params):
+            yield f"made with {_parameters(trial.params)}, not {_parameters(self._params)}"
 
 
 def _other_code(stored: StoredTrial, asked: StoredTrial) -> str:
@@ -82,6 +86,10 @@ def _other_code(stored: StoredTrial, asked: StoredTrial) -> str:
     if were == are:
         return f"other code or figures in the rules ({are})"
     return f"other rules (then {were}; now {are})"
+
+
+def _parameters(changes: Mapping[str, object] | None) -> str:
+    return listed_changes(changes or {}) or "the default parameters"
 
 
 def _shown(option: object) -> str:

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from heuristics.params import SearchParams, changes
 from heuristics.settings import Settings
 from heuristics.solver import compile_kernels
 from heuristics.workers import in_processes
@@ -66,6 +67,7 @@ def run_campaign(
     outside: Mapping[str, Any] | None = None,
     tolerance: float = TOLERANCE,
     rows: Rows | None = None,
+    params: SearchParams | None = None,
 ) -> Campaign:
     """Solve each case exactly and run each method's trials, but only those not yet in the folder.
 
@@ -107,6 +109,8 @@ def run_campaign(
         The MW by which an outside trial may miss a constraint.
     rows : {"hours", "units"}, optional
         What the rows of an outside matrix are, where its shape does not tell.
+    params : SearchParams, optional
+        The finer choices of every heuristic's search, as in `heuristics.solve`.
 
     Returns
     -------
@@ -117,7 +121,7 @@ def run_campaign(
     ------
     CaseError
         If an argument is wrong, the folder cannot be written, or it holds trials that were made
-        with other options, other data or other code of yours.
+        with other options or parameters, other data or other code of yours.
 
     Examples
     --------
@@ -130,7 +134,8 @@ def run_campaign(
     """
     drawn_seed = _drawn_seed(Path(folder)) if seed is None else None
     budget = {"agents": agents, "iterations": iterations, "evaluations": evaluations}
-    searches = first_searches(methods, seed=drawn_seed if seed is None else seed, **budget)
+    first_seed = drawn_seed if seed is None else seed
+    searches = first_searches(methods, first_seed, params=params, **budget)
     others = Outside({} if outside is None else outside, tolerance, rows)
     experiment = Experiment(searches, trials, time_limit, workers, read_gap(gap), target, others)
     sources = [cases] if isinstance(cases, str | os.PathLike | Case | Mapping) else cases
@@ -263,6 +268,7 @@ def _jobs(
                 interpreter=INTERPRETER,
                 drawn_seed=drawn_seed,
                 true_costs=bool(settings and settings.true_costs),
+                params=changes(settings.params.to_dict()) if settings else {},
             )
             yield Job(blank, entry, settings)
 

@@ -48,6 +48,8 @@ class StoredTrial(BaseModel):
         The campaign's first seed, if it was given none.
     true_costs : bool
         Whether its optimiser was to be told true costs even where each takes an LP.
+    params : dict
+        The parameters of its search that differ from their defaults. The result holds them all.
     versions : dict
         The versions of the software that ran it.
     result : dict or None
@@ -73,6 +75,7 @@ class StoredTrial(BaseModel):
     interpreter: str | None = None  # that these hashes hold for; release 0.1.0 stored none
     drawn_seed: int | None = None  # the campaign's first seed, if it was given none
     true_costs: bool = False
+    params: dict[str, Any] = {}
     versions: dict[str, str] = {}
     result: dict[str, Any] | None = None
     history: list[Progress] = []

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 from heuristics.methods import METHODS, OWN_METHODS, Method, name_of
+from heuristics.params import SearchParams
 from heuristics.settings import Settings
 from heuristics.trials import run_trials
 from ucmodel.check.reading.given import Rows
@@ -44,6 +45,7 @@ def compare(
     outside: Mapping[str, Any] | None = None,
     tolerance: float = TOLERANCE,
     rows: Rows | None = None,
+    params: SearchParams | None = None,
 ) -> Comparison:
     """Solve the model exactly, then run each heuristic with the seeds seed, seed + 1, ...
 
@@ -78,6 +80,8 @@ def compare(
         The MW by which an outside trial may miss a constraint.
     rows : {"hours", "units"}, optional
         What the rows of an outside matrix are, where its shape does not tell.
+    params : SearchParams, optional
+        The finer choices of every heuristic's search, as in `heuristics.solve`.
 
     Returns
     -------
@@ -101,7 +105,7 @@ def compare(
     ('priority-list', 0)
     """
     budget = {"agents": agents, "iterations": iterations, "evaluations": evaluations}
-    searches = first_searches(methods, seed=seed, **budget)
+    searches = first_searches(methods, seed=seed, params=params, **budget)
     others = Outside({} if outside is None else outside, tolerance, rows)
     experiment = Experiment(searches, trials, time_limit, workers, read_gap(gap), target, others)
     return experiment.run(model, stop_at_bound)

@@ -88,7 +88,10 @@ class Solve:
 def _joined(found: Result, proved: Result) -> Result:
     """The warm start's schedule stands if time ran out before the exact solve took it up."""
     if proved.status == "no_solution" and found.schedule is not None:
-        kept = {name: getattr(proved, name) for name in ("method", "seconds", "history")}
+        kept = {
+            name: getattr(proved, name)
+            for name in ("method", "seconds", "history", "path", "params", "operators")
+        }
         proved = replace(found, **kept, bound=proved.bound, stages=(), convergence=())
     if proved.cost is not None:  # the nearer of the two bounds is the better, in either sense
         cost, bounds = proved.cost, [b for b in (proved.bound, found.bound) if b is not None]

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from heuristics.methods import METHODS, PRIORITY_LIST, split
+from heuristics.params import listed_changes
 from ucmodel import __version__
 from ucmodel.result import Result
 from ucmodel.wind.fit import WindFit
@@ -174,6 +175,8 @@ def _work(method: str, trials: Sequence[Result], options: list[Any]) -> Iterator
         yield f"{_span(agents)} agent{'s' * (max(agents) > 1)}"
     if counts := [trial.evaluations for trial in trials if trial.evaluations is not None]:
         yield f"{_span(counts)} evaluation{'s' * (max(counts) != 1)}"
+    if changed := listed_changes(trials[0].params or {}):
+        yield f"with {changed}"
     if improves:
         yield "then a local improvement that is not counted in evaluations"
 
