@@ -6,7 +6,6 @@ import pyomo.environ as pyo
 import pytest
 
 import heuristics
-from heuristics.search import stages
 from heuristics.search.threads import side_by_side
 from tests.support import edits, oracle, tiny
 from tests.support.models import (
@@ -24,13 +23,14 @@ HARDLY = {"agents": 1, "iterations": 0, "effort": 1e-9}
 
 
 @pytest.fixture(params=["the whole LP", "the multipliers"])
-def either_bound(request, monkeypatch):
-    if request.param == "the multipliers":
-        monkeypatch.setattr(stages, "_QUICK_LP", 0)
+def either_bound(request):
+    """The options of a short search."""
+    nonzeros = 0 if request.param == "the multipliers" else 10**9
+    return QUICK | {"params": heuristics.SearchParams(quick_lp_nonzeros=nonzeros)}
 
 
 def test_the_bound_is_near_the_known_optimum(either_bound):
-    result = heuristics.solve(build("kazarlis10"), **QUICK)
+    result = heuristics.solve(build("kazarlis10"), **either_bound)
     assert result.status == "feasible"
     assert 0.99 * KAZARLIS10 < result.bound < KAZARLIS10
     assert result.history[-1][1:] == close_to((result.cost, result.bound))
@@ -45,22 +45,22 @@ def test_a_maximum_is_bounded_from_above(either_bound):
     model = build("kazarlis10")
     model.total_cost.deactivate()
     model.profit = pyo.Objective(expr=-model.total_cost.expr, sense=pyo.maximize)
-    assert -KAZARLIS10 < heuristics.solve(model, **QUICK).bound < -0.99 * KAZARLIS10
+    assert -KAZARLIS10 < heuristics.solve(model, **either_bound).bound < -0.99 * KAZARLIS10
 
 
 def test_scenarios_have_a_bound(either_bound):
     model = build("kazarlis10-wind", scenarios=4)
     optimum = solve_exact(model, gap=1e-4)
-    assert 0.985 * optimum.bound < heuristics.solve(model, **QUICK).bound <= optimum.cost
+    assert 0.985 * optimum.bound < heuristics.solve(model, **either_bound).bound <= optimum.cost
 
 
-def test_a_long_horizon_has_a_bound_as_good_as_its_lps(monkeypatch):
+def test_a_long_horizon_has_a_bound_as_good_as_its_lps():
     case = build("kazarlis10").case.model_dump()
     case |= {"time_periods": 72, "demand": 3 * case["demand"], "reserves": 3 * case["reserves"]}
     bounds = []
     for quick in (0, 10**9):
-        monkeypatch.setattr(stages, "_QUICK_LP", quick)
-        bounds.append(heuristics.solve(build(case), **HARDLY).bound)
+        params = heuristics.SearchParams(quick_lp_nonzeros=quick)
+        bounds.append(heuristics.solve(build(case), params=params, **HARDLY).bound)
     assert bounds[0] == pytest.approx(bounds[1], rel=5e-4)
 
 
@@ -224,7 +224,7 @@ def test_a_fixed_charge_is_no_obstacle(big_m):
 def test_unlimited_offers_leave_a_bound(either_bound):
     model = build("kazarlis10")
     model.max_output.deactivate()
-    assert 0 < heuristics.solve(model, **QUICK).bound <= solve_exact(model).cost
+    assert 0 < heuristics.solve(model, **either_bound).bound <= solve_exact(model).cost
 
 
 def test_a_result_without_a_bound_says_so():

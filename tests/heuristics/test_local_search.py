@@ -77,7 +77,7 @@ def test_crossing_takes_the_better_part_of_each_parent():
     early = np.array([[1, 1, 0, 0], [0, 0, 1, 1]], bool)
     prices = Prices(np.zeros(early.shape), np.zeros(4))
     improver = Improver(fleet, prices, early, np.random.default_rng(0))
-    child = improver.cross(improver.best, improver.adopt(~early))
+    child = improver.cross(improver.best, improver.adopt(~early), width=32)
     assert child.on.tolist() == [[True] * 4, [False] * 4]
 
 

@@ -5,6 +5,7 @@ import pyomo.environ as pyo
 import pytest
 
 import heuristics
+import ucmodel
 import validation
 from tests.support import edits
 from tests.support.models import assert_pyomo_agrees, assert_reaches, build, instance_of
@@ -135,7 +136,11 @@ def test_a_relaxed_commitment_is_solved_costed_and_checked(solve):
     assert (audit.feasible, audit.breakdown) == (True, pytest.approx(result.breakdown))
 
 
-def test_the_kernels_step_aside_for_a_rule_that_they_do_not_list(monkeypatch):
+def test_the_kernels_step_aside_for_a_rule_that_they_do_not_list():
+    budget = ucmodel.Family("budget", meaning="Energy is limited", owner="unit", by_period=False)
+
+    def rule(model):
+        budget.declare(model, lambda m, g: sum(m.power[g, :]) <= 200)
+
     assert instance_of(build(edits.CASE)).is_separable
-    monkeypatch.setattr("ucmodel.solving.decomposition.subproblems._UNDERSTOOD", ())
-    assert not instance_of(build(edits.CASE)).is_separable
+    assert "the constraint budget[A]" in instance_of(build(edits.CASE, rules=[rule])).path.reason
