@@ -4,7 +4,7 @@ import contextlib
 import math
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -110,9 +110,8 @@ def solve(
     (563938, True)
     """
     budget = agents, iterations, evaluations, effort
-    settings = Settings(
-        method, chosen_seed(seed), *budget, weighted_leaders, bound, gap, params=params
-    )  # type: ignore[arg-type]
+    unchecked: dict[str, Any] = {"gap": gap, "params": params}  # in any form that `Settings` reads
+    settings = Settings(method, chosen_seed(seed), *budget, weighted_leaders, bound, **unchecked)
     start = schedule_of(warm_start)
     return solve_within(settings.clock(time_limit), model, settings, callback, start)
 

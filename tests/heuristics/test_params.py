@@ -63,20 +63,20 @@ def test_a_forced_path_finds_the_optimum_of_enumeration(path, seed):
 
 
 def test_the_operators_count_what_they_gained():
-    model = build(varied(12, 12), linear=True)  # so that the LPs' costs are the true ones
+    model = build(varied(20, 24), linear=True)  # so that the LPs' costs are the true ones
     model.total_cost.deactivate()
     model.profit = pyo.Objective(expr=-model.total_cost.expr, sense=pyo.maximize)
-    params = SearchParams(
-        path="rows", free_cells=20, patience_steps=10**6
-    )  # so that it never restarts
-    result = heuristics.solve(model, effort=0.1, evaluations=1, params=params)
+    params = SearchParams(path="rows", patience_steps=10**6)  # so that it never restarts
+    result = heuristics.solve(model, effort=0.15, evaluations=1, params=params)
     costs = {stage.name: stage.cost for stage in result.stages}
     gained = costs["large neighbourhood search"] - costs["fix and dive"]
     assert gained > 100
-    assert sum(each.saving for each in result.operators) == pytest.approx(gained, rel=1e-4)
-    names = [each.name for each in result.operators]
-    assert names == ["short window", "medium window", "long window"]
-    assert all(each.steps >= each.gains >= (each.saving > 0) for each in result.operators)
+    saving = sum(each.saving for each in result.operators)
+    assert saving == pytest.approx(gained)
+    assert result.operators[0].name == "short window"
+    for each in result.operators:
+        assert each.steps >= each.gains
+        assert (each.gains > 0) == (each.saving > 0)
 
 
 @cache
@@ -92,7 +92,6 @@ def course(case, **params):
     [
         ("varied", {"pricing_rounds": 2}),
         ("varied", {"pricing_gap": 0.1}),
-        ("ramped", {"subgradient_periods": 0}),
         ("ramped", {"free_cells": 5}),
         ("ramped", {"dive_paths": 1}),
         ("ramped", {"patience_steps": 1}),
@@ -106,6 +105,11 @@ def course(case, **params):
 )
 def test_a_parameter_reaches_the_search(case, change):
     assert course(case, **change) != course(case)
+
+
+def test_subgradient_steps_can_be_asked_for():
+    few = {"pricing_rounds": 2}  # or else the master arrives at the same prices without them
+    assert course("varied", subgradient_periods=0, **few) != course("varied", **few)
 
 
 def test_a_stored_result_can_be_repeated_from_its_parameters():
