@@ -41,7 +41,7 @@ _LOADING = LinearSegmentedColormap.from_list("loading", ["#a6cae6", "#08306b"])
 # In grey these are dark, light and middling, so no two bands share both a shade and a hatching.
 _SHADES = [("#3b6ea5", "#a8553a"), ("#fbe7b2", "#dfe8f5"), ("#e39a62", "#b0a1d1")]
 _HATCHES = ["", "/////", "\\\\\\\\\\", "xxxxx", "|||||", "-----"]
-_OF_DEVICES = ("#7b3294", "....."), ("#d5dae0", "ooo"), ("#7fcdcd", "**"), ("#f4b6d2", "OO")
+_OF_DEVICES = ("#7b3294", "....."), ("#d5dae0", "ooo"), ("#7fcdcd", "xxx"), ("#f4b6d2", "OO")
 _MOST_BANDS = len(_SHADES) * len(_HATCHES)  # beyond this many, units are drawn in groups
 
 
