@@ -131,67 +131,72 @@ def compile_model(model: Model, clock: Clock | None = None) -> Compiled:
     whole = model.model()
     refuse_unknown_components(whole)
     objective = active_objective(whole)
-    reader, clock = Reader(), clock or Clock()
     with PauseGC():
-        for block in blocks:
-            refuse_replaced_components(block)
-            for component in declared_variables(block):
-                clock.check()
-                for variable in component.values():
-                    reader.column(variable)
-        constraints = stated_rows(whole)
-        wirings, injected = _read_wirings(blocks, reader)
-        program, parametric = extract(reader, constraints, objective, clock)
-        figures = read_figures(blocks)
-        layout = find_layout(
-            blocks, constraints, reader.column_by_id, program.integer, figures.outline()
-        )
-        layout = with_stand_ins(layout, program.stand_ins)
-        clock.check()
-        program = with_whole_bounds(program, layout)
-        program, scaling = scaled(program, layout, figures, maximise=not objective.is_minimizing())
-        columns = np.array(reader.columns, int)  # still those of the objective
-        costs = np.array(reader.coefficients) * scaling.columns[columns] / abs(scaling.objective)
-        program, floors = lift_penalties(program, layout, columns, costs, clock)
-        if added := program.n_rows - len(constraints):  # a row and a column for each penalty
-            layout = layout.extended(PENALTY, added, added)
-            scaling = scaling.extended(added, added)
-        networks = None
-        if wirings:
-            networks = LineLimits([wiring.scaled(scaling.columns) for wiring in wirings])
-            program = with_backstops(replace(program, lazy=networks.as_lazy_rows()), clock)
-            if more := program.n_rows - len(scaling.rows):
-                layout, scaling = layout.extended(BACKSTOP, more, 0), scaling.extended(more, 0)
-                floors.proofs.resize(len(floors.columns), program.n_rows)
-        parametric += injected
-        sensitivity = find_sensitivity(blocks, layout, program, scaling, reader, parametric)
-    if added or import_suffixes(whole, "dual") or import_suffixes(whole, "rc"):
-        sensitivity = replace(sensitivity, priced_rows=np.ones(program.n_rows, bool))
-    components = blocks, constraints, list(reader.variables)
-    with PauseGC():
-        side_costs = read_side_costs(blocks, reader.column_by_id, scaling.columns)
-        supplies = read_supplies(blocks, reader.column_by_id, scaling.columns)
-    costing = Costing(layout, figures, side_costs=side_costs)
-    compiled = Compiled(
-        program,
-        scaling,
-        layout,
-        sensitivity,
-        floors,
-        networks,
-        costing,
-        read_labels(blocks, layout),
-        supplies,
-        read_users_variables(blocks, reader.column_by_id),
-        *components,
-        reader,
-    )
+        compiled = _compiled(blocks, objective, clock or Clock())
     _refuse_foreign_variables(compiled, whole, objective)
     _refuse_extreme_rows(compiled)
-    if layout.relaxed.any():
-        costs = {part: compiled.declared_cost(f"{part}_cost") for part in ("fuel", "start")}
-        costing = replace(costing, relaxed_costs=costs)
-    return replace(compiled, costing=costing)
+    if not compiled.layout.relaxed.any():
+        return compiled
+    costs = {part: compiled.declared_cost(f"{part}_cost") for part in ("fuel", "start")}
+    return replace(compiled, costing=replace(compiled.costing, relaxed_costs=costs))
+
+
+def _compiled(blocks: list[Model], objective: Any, clock: Clock) -> Compiled:
+    whole, reader = blocks[0].model(), _with_declared_columns(blocks, clock)
+    constraints, column_by_id = stated_rows(whole), reader.column_by_id
+    wirings, in_injections = _read_wirings(blocks, reader)
+    program, parametric = extract(reader, constraints, objective, clock)
+
+    figures = read_figures(blocks)
+    layout = find_layout(blocks, constraints, column_by_id, program.integer, figures.outline())
+    layout = with_stand_ins(layout, program.stand_ins)
+    clock.check()
+
+    program = with_whole_bounds(program, layout)
+    program, scaling = scaled(program, layout, figures, maximise=not objective.is_minimizing())
+    columns = np.array(reader.columns, int)  # still those of the objective
+    costs = np.array(reader.coefficients) * scaling.columns[columns] / abs(scaling.objective)
+    program, floors = lift_penalties(program, layout, columns, costs, clock)
+    if penalties := program.n_rows - len(constraints):  # each has a row and a column
+        layout = layout.extended(PENALTY, penalties, penalties)
+        scaling = scaling.extended(penalties, penalties)
+
+    networks = None
+    if wirings:
+        networks = LineLimits([wiring.scaled(scaling.columns) for wiring in wirings])
+        program = with_backstops(replace(program, lazy=networks.as_lazy_rows()), clock)
+    if backstops := program.n_rows - len(scaling.rows):
+        layout, scaling = layout.extended(BACKSTOP, backstops, 0), scaling.extended(backstops, 0)
+        floors.proofs.resize(len(floors.columns), program.n_rows)
+
+    terms = parametric + in_injections
+    sensitivity = find_sensitivity(blocks, layout, program, scaling, reader, terms)
+    if penalties or import_suffixes(whole, "dual") or import_suffixes(whole, "rc"):
+        sensitivity = replace(sensitivity, priced_rows=np.ones(program.n_rows, bool))
+    side_costs = read_side_costs(blocks, column_by_id, scaling.columns)
+    return Compiled(
+        *(program, scaling, layout, sensitivity, floors, networks),
+        costing=Costing(layout, figures, side_costs=side_costs),
+        labels=read_labels(blocks, layout),
+        supplies=read_supplies(blocks, column_by_id, scaling.columns),
+        users_variables=read_users_variables(blocks, column_by_id),
+        blocks=blocks,
+        constraints=constraints,
+        variables=list(reader.variables),
+        reader=reader,
+    )
+
+
+def _with_declared_columns(blocks: list[Model], clock: Clock) -> Reader:
+    """Each declared variable gets a column, even one that no row uses."""
+    reader = Reader()
+    for block in blocks:
+        refuse_replaced_components(block)
+        for component in declared_variables(block):
+            clock.check()
+            for variable in component.values():
+                reader.column(variable)
+    return reader
 
 
 def _read_wirings(blocks: list[Model], reader: Reader) -> tuple[list[Wiring], list[PlacedTerm]]:
