@@ -50,7 +50,8 @@ class Conditioner:
         """The program with its objective over the scale, and nowhere higher than that."""
         program = self._program
         cost, offset = program.cost / scale, program.offset / scale
-        if (dear := self._dear(scale)).any():
+        dear = self._dear(scale)
+        if dear.any():
             dear &= np.isfinite(self._cheapest)
             capped = np.clip(cost[dear], -DEAREST, DEAREST)
             at = self._cheapest[dear]
@@ -61,7 +62,8 @@ class Conditioner:
 
     def cleaned(self, x: Floats) -> Floats:
         """Without the traces that rounding leaves in dear columns."""
-        if not (dear := self._dear(1.0)).any():
+        dear = self._dear(1.0)
+        if not dear.any():
             return x
         return np.where(dear & (np.abs(x - self._cheapest) <= _HIGHS_TOLERANCE), self._cheapest, x)
 

@@ -85,7 +85,8 @@ def _as_stated(
         if (relaxed := _convex(without_ripples(simpler), clock, None)) is None:
             return None
         near = relaxed.x
-    if (best := settled(_convex(above_ripples(simpler, near), clock, None))) is None:
+    best = settled(_convex(above_ripples(simpler, near), clock, None))
+    if best is None:
         return None
     with contextlib.suppress(OutOfTime):
         for _ in range(_MOST_DESCENTS):

@@ -55,7 +55,8 @@ def reports_from_child(
         talker.start()
     try:
         while not clock.expired:
-            if inbox.empty() and (message := next(steps, _IDLE)) is not _IDLE:
+            message = next(steps, _IDLE) if inbox.empty() else _IDLE
+            if message is not _IDLE:
                 if message is not None:
                     outbox.put(message)
                     yield None

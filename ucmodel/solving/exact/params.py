@@ -39,7 +39,7 @@ class ExactParams(Params):
         The gap of the first MILP under curved costs, whose estimates are too coarse for less.
     screening_share : float
         The share of the time in which LPs may look for the lines' limits that bind. A row costs an
-        LP a few pivots, and a MILP a new search.
+        LP a few pivots, and a MILP a new search. Without a time limit, they look to the end.
     restart_on_broken_limit : bool
         Whether HiGHS starts again once it holds a schedule that breaks a line's limit, and that is
         so cheap that its bound could never close the gap.

@@ -58,7 +58,8 @@ class RoundSolver:
         outcome = self._outcome(relaxation, milp, self._job(relaxation, milp.as_stated(), gap))
         self.nodes += outcome.nodes
         x = None if outcome.status == Status.kUnbounded else outcome.x
-        if x is not None and len(broken := milp.broken_lazy_rows(x)):
+        broken = NO_KEYS if x is None else milp.broken_lazy_rows(x)
+        if x is not None and len(broken):
             if self._is_misled and outcome.status is None:
                 self._proof.note_stage("restart on a broken limit")
             return Round(gap, self._keep(relaxation, x), [], broken)

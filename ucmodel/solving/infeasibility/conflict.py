@@ -18,7 +18,7 @@ from ucmodel.core.arrays import Floats, Indices, Mask
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.lp.highs import LinearProgram
 from ucmodel.lp.presolve import reduce
-from ucmodel.lp.program import TOLERANCE, Program
+from ucmodel.lp.program import BOUND_MARGIN, TOLERANCE, ZERO_DUAL, Program
 from ucmodel.result import Conflict
 from ucmodel.solving.infeasibility.curved_rows import ESTIMATE
 from ucmodel.solving.infeasibility.line_rows import blamed_limits, stated
@@ -27,6 +27,8 @@ from ucmodel.solving.infeasibility.violations import describe_bounds, violations
 
 _LONGEST = 30.0  # seconds for the filter
 _FEW_UNITS = 12  # so few that each is tried apart
+# The prices of a miss. Each kind is so much dearer than the last that it gives way only if it must.
+_RESERVE_PRICE, _LINE_PRICE, _BALANCE_PRICE, _EDIT_PRICE, _RULE_PRICE = 1.0, 30.0, 1e3, 1e5, 1e6
 _UNFINISHED = "The time ran out, so some of these may play no part."
 
 # Whether the violation is as large with only these held: a mask over the rows, then the columns.
@@ -46,13 +48,13 @@ def elastic_copies(compiled: Compiled) -> Iterator[Program]:
     layout, program = compiled.layout, compiled.program.without_objective()
     penalty, is_real = np.full(program.n_rows, np.inf), ~layout.rows_of([ESTIMATE])
     for rows, price in (
-        (layout.rows_for("budget"), 1.0),
-        (layout.reserve_rows, 1.0),
-        (layout.line_rows, 30.0),
-        (layout.rows_for("balance"), 1e3),
-        ((layout.row_device == NO_OWNER) & ~layout.system_rows & is_real, 1e5),
-        (is_real & ~layout.rows_for("definition"), 1e6),
-        (is_real, 1e6),
+        (layout.rows_for("budget"), _RESERVE_PRICE),
+        (layout.reserve_rows, _RESERVE_PRICE),
+        (layout.line_rows, _LINE_PRICE),
+        (layout.rows_for("balance"), _BALANCE_PRICE),
+        ((layout.row_device == NO_OWNER) & ~layout.system_rows & is_real, _EDIT_PRICE),
+        (is_real & ~layout.rows_for("definition"), _RULE_PRICE),
+        (is_real, _RULE_PRICE),
     ):
         if np.isinf(penalty[rows]).any():
             penalty[rows] = np.minimum(penalty[rows], price)
@@ -80,14 +82,16 @@ def relaxation_is_infeasible(compiled: Compiled, clock: Clock) -> bool:
 
 def _as_linear(compiled: Compiled, clock: Clock) -> Compiled:
     def closest(linear: Compiled) -> Floats | None:
-        return None if (found := _first_solved(linear, clock)) is None else found[1].x
+        found = _first_solved(linear, clock)
+        return None if found is None else found[1].x
 
     return stated(compiled, closest)
 
 
 def _first_solved(compiled: Compiled, clock: Clock) -> tuple[Program, LinearProgram] | None:
     for elastic in elastic_copies(compiled):
-        if (lp := LinearProgram(elastic)).solve(clock):
+        lp = LinearProgram(elastic)
+        if lp.solve(clock):
             return elastic, lp
         if not lp.is_infeasible:
             break
@@ -95,7 +99,7 @@ def _first_solved(compiled: Compiled, clock: Clock) -> tuple[Program, LinearProg
 
 
 def _without_consequences(compiled: Compiled, elastic: Program, x: Floats) -> Program:
-    """In an hour with too much supply, no unit may run, so the reserve fails as well."""
+    """In a period with too much supply, no unit may run, so the reserve fails as well."""
     layout, excess = compiled.layout, np.append(compiled.program.row_excess(x), 0)
     is_over = excess[layout.balance] > TOLERANCE
     reserves = layout.reserve[is_over], layout.wind_reserve[is_over]
@@ -113,10 +117,11 @@ def crossed_bounds(compiled: Compiled) -> tuple[str, ...]:
 
 def _closest(compiled: Compiled, elastic: Program, lp: LinearProgram) -> LeastViolation:
     x, n_columns = lp.x[: compiled.program.n_columns], compiled.program.n_columns
-    lp.set_all_bounds(elastic := _without_consequences(compiled, elastic, x))
+    elastic = _without_consequences(compiled, elastic, x)
+    lp.set_all_bounds(elastic)
     lp.solve(Clock())
-    least = lp.value * (1 - 1e-7) - TOLERANCE / 2
-    priced = np.abs(np.append(lp.duals, lp.reduced_costs[:n_columns])) > 1e-9
+    least = lp.value * (1 - BOUND_MARGIN) - TOLERANCE / 2
+    priced = np.abs(np.append(lp.duals, lp.reduced_costs[:n_columns])) > ZERO_DUAL
     declared = Suspects(compiled).free_bounds
 
     def persists(held: Mask, clock: Clock) -> bool:
@@ -128,7 +133,8 @@ def _closest(compiled: Compiled, elastic: Program, lp: LinearProgram) -> LeastVi
 
 def conflict_at(compiled: Compiled, closest: LeastViolation, clock: Clock) -> Conflict | None:
     """What the closest point breaks, set against the edits and rules that leave it no choice."""
-    if not (broken := violations(compiled, closest.x, TOLERANCE)):
+    broken = violations(compiled, closest.x, TOLERANCE)
+    if not broken:
         return None
     suspects = Suspects(compiled)
     innocent = np.flatnonzero(np.abs(compiled.program.row_excess(closest.x)) > TOLERANCE)
@@ -146,7 +152,8 @@ def conflict_at(compiled: Compiled, closest: LeastViolation, clock: Clock) -> Co
     users_names = {name for block in compiled.blocks for name in block.description.users_names}
     notes += [f"{f.name}: {f.meaning}." for f in families if f.name in users_names]
     notes += blamed_limits(compiled, deletion_filter.blamed)
-    notes += [] if is_finished else [_UNFINISHED]
+    if not is_finished:
+        notes.append(_UNFINISHED)
     return Conflict(broken, edits, tuple(f.name for f in families), names, tuple(notes))
 
 
@@ -170,9 +177,8 @@ class _DeletionFilter:
 
     def narrow(self) -> None:
         suspects = self._suspects
-        self._drop(
-            [self._held_of(edit) for edit in suspects.edits[self._held[suspects.edits], None]]
-        )
+        edits = suspects.edits[self._held[suspects.edits]]
+        self._drop([self._held_of(edit) for edit in edits[:, None]])
         self._drop([self._held_of(columns) for columns in suspects.must_take])
         self._drop([self._held_of(rows) for rows in suspects.rules])
         for rows in map(self._held_of, suspects.rules):
@@ -186,10 +192,8 @@ class _DeletionFilter:
 
     def _spare_the_unpriced(self, priced: Mask) -> None:
         """By duality, a unit or an edit without any price cannot matter."""
-        owner, edits = (
-            self._suspects.owner,
-            np.append(self._suspects.edits, self._suspects.line_rows),
-        )
+        owner = self._suspects.owner
+        edits = np.append(self._suspects.edits, self._suspects.line_rows)
         self._held = (owner == NO_OWNER) | np.isin(owner, owner[priced])
         self._held[edits] = priced[edits]
         self._held[self._broken] = True
@@ -201,11 +205,13 @@ class _DeletionFilter:
         """Drop each group that can be spared, preferring to drop the earlier ones."""
         waiting = [[group for group in groups if len(group)]]
         while waiting:
-            if not (batch := waiting.pop()):
+            batch = waiting.pop()
+            if not batch:
                 continue
             trial = self._held.copy()
             trial[np.concatenate(batch)] = False
             if self._closest.persists(trial, self._clock):
                 self._held = trial
-            elif half := len(batch) // 2:
+            elif len(batch) > 1:
+                half = len(batch) // 2
                 waiting += [batch[half:], batch[:half]]

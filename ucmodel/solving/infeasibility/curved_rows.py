@@ -17,8 +17,9 @@ ESTIMATE = Family(
     "estimate", "A curve lies above its estimate", owner="system", purpose="definition"
 )
 
-_MOST_ROUNDS = 25
+_MOST_ROUNDS = 25  # an explanation need not be exact, and the relaxation is valid after any round
 _CLOSE = 1e-4  # the share of a violation that the estimates may hide
+_NOISE = 1e-7  # HiGHS's tolerance on a row
 
 
 def linearised(compiled: Compiled, closest: Callable[[Compiled], Floats | None]) -> Compiled:
@@ -29,13 +30,14 @@ def linearised(compiled: Compiled, closest: Callable[[Compiled], Floats | None])
     estimates = Estimates(unaggregated(program), layout, switching_rows(program, layout))
     for _ in range(_MOST_ROUNDS):
         milp = estimates.milp()
-        if (x := closest(linear := _with(compiled, milp))) is None:
+        linear = _with(compiled, milp)
+        x = closest(linear)
+        if x is None:
             break
         own = x[: program.n_columns]
-        seen, true = (
-            np.abs(program.row_excess(at)).sum() for at in (own, program.stand_ins.settled(own))
-        )
-        if true <= seen * (1 + _CLOSE) + 1e-7 or not estimates.cut(x[: milp.n_columns]):
+        seen = np.abs(program.row_excess(own)).sum()
+        true = np.abs(program.row_excess(program.stand_ins.settled(own))).sum()
+        if true <= seen * (1 + _CLOSE) + _NOISE or not estimates.cut(x[: milp.n_columns]):
             break
     return linear
 

@@ -58,7 +58,7 @@ class Suspects:
 
     @cached_property
     def definitions(self) -> Indices:
-        """The rows that only say what a start and a stop are, as minimum times of an hour do."""
+        """The rows that only say what a start and a stop are, as minimum times of a period do."""
         layout = self._layout
         return np.flatnonzero(self._routine & ~layout.rows_for("limit"))
 
@@ -74,11 +74,10 @@ class Suspects:
         """The rows that say nothing which sets their unit apart."""
         layout = self._layout
         routine = layout.rows_for("definition")
+        all_units = self._compiled.figures.units.values()
         for family in layout.families:
-            if test := family.is_routine_for:
-                units = np.flatnonzero(
-                    [test(unit) for unit in self._compiled.figures.units.values()]
-                )
+            if family.is_routine_for:
+                units = np.flatnonzero([family.is_routine_for(unit) for unit in all_units])
                 routine |= layout.rows_of([family]) & np.isin(layout.row_device, units)
         return routine
 

@@ -15,9 +15,12 @@ from ucmodel.lp.program import TOLERANCE, Program
 from ucmodel.model.reserve_products import PRODUCT_RESERVE
 from ucmodel.result import Violation
 
+_ROUNDING = 1e-9  # a miss of just the tolerance is allowed, however its last digits fall
+_OFF = 1e-6  # a relaxed commitment below this is off
+
 
 def row_tolerances(program: Program, layout: Layout, tolerance: float) -> Floats:
-    """A tolerance in MW does not excuse a row that only counts hours on, starts or stops."""
+    """A tolerance in MW does not excuse a row that only counts periods on, starts or stops."""
     return np.where(layout.counting_rows(program), TOLERANCE, tolerance)
 
 
@@ -27,7 +30,7 @@ def violations(
     """What x breaks, apart from the `spared` rows."""
     program, layout = compiled.program, compiled.layout
     excess = program.row_excess(x)
-    broken = np.abs(excess) > row_tolerances(program, layout, tolerance) + 1e-9
+    broken = np.abs(excess) > row_tolerances(program, layout, tolerance) + _ROUNDING
     if spared is not None:
         broken &= ~spared
     implied = layout.rows_for("cut")
@@ -37,13 +40,12 @@ def violations(
     found += _of_the_lines(compiled, x, tolerance)
     excess = np.maximum(program.lower - x, x - program.upper)
     allowed = np.where(layout.counting_columns(program), TOLERANCE, tolerance)
-    for column in np.flatnonzero(excess > allowed + 1e-9):
+    for column in np.flatnonzero(excess > allowed + _ROUNDING):
         variable = compiled.variables[column]
         amount = float(excess[column] * compiled.scaling.columns[column])
         message = f"{describe_bounds(variable)} is missed by {amount:,.6g}"
-        place = _place(
-            compiled, variable, (*layout.quantities, None)[layout.column_quantity[column]]
-        )
+        quantity = (*layout.quantities, None)[layout.column_quantity[column]]  # a user's has -1
+        place = _place(compiled, variable, quantity)
         found.append(Violation(*place, amount, message))
     return tuple(found)
 
@@ -51,35 +53,35 @@ def violations(
 def _of_row(compiled: Compiled, x: Floats, row: int, excess: float) -> Violation:
     layout, constraint = compiled.layout, compiled.constraints[row]
     family = (*layout.families, None)[layout.row_family[row]]
-    name, unit, hour = _place(compiled, constraint, family)
+    name, unit, period = _place(compiled, constraint, family)
     if layout.system_rows[row]:  # in MW, however it was written
         way = "short" if excess < 0 else "over"
-        message = f"{name} in {compiled.labels.period_word} {hour} is {abs(excess):,.6g} MW {way}"
-        return Violation(name, unit, hour, abs(excess), message)
+        message = f"{name} in {compiled.labels.period_word} {period} is {abs(excess):,.6g} MW {way}"
+        return Violation(name, unit, period, abs(excess), message)
     amount = abs(excess * float(compiled.scaling.rows[row]))
     if family and family.violation:
-        deed, g = family.violation, layout.row_device[row]
-        if family.purpose == "limit" and hour and x[layout.on[g, hour - 1]] < 1e-6:
-            deed = "has {} of output or reserve while it is off"
-        deed = deed.replace("{}", f"{amount:,.6g} {family.measure}".strip())
-        when = f" in {compiled.labels.period_word} {hour}" if hour else ""
+        wording, g = family.violation, layout.row_device[row]
+        if family.purpose == "limit" and period and x[layout.on[g, period - 1]] < _OFF:
+            wording = "has {} of output or reserve while it is off"
+        wording = wording.replace("{}", f"{amount:,.6g} {family.measure}".strip())
+        when = f" in {compiled.labels.period_word} {period}" if period else ""
         which = constraint.name if family is PRODUCT_RESERVE else name
-        message = f"{unit or 'the system'}{when} {deed} ({which})"
+        message = f"{unit or 'the system'}{when} {wording} ({which})"
     else:
         message = f"{constraint.name} is broken by {amount:,.6g}"
-    return Violation(name, unit, hour, amount, message)
+    return Violation(name, unit, period, amount, message)
 
 
 def _of_the_lines(compiled: Compiled, x: Floats, tolerance: float) -> Iterator[Violation]:
     """For each line and period, the limit that it passes by most."""
     if (lines := line_limits_of(compiled.program)) is None:
         return
-    keys, amounts = lines.passed(x, tolerance + 1e-9)
+    keys, amounts = lines.passed(x, tolerance + _ROUNDING)
     for limit, amount in zip(lines.named(keys), amounts.tolist(), strict=True):
         family, name = limit.family, lines.wirings[limit.stage].prefix + limit.line
-        deed = family.violation.replace("{}", f"{amount:,.6g} MW")
+        wording = family.violation.replace("{}", f"{amount:,.6g} MW")
         message = (
-            f"line {name} in {compiled.labels.period_word} {limit.period} {deed} of "
+            f"line {name} in {compiled.labels.period_word} {limit.period} {wording} of "
             f"{limit.mw:,.6g} MW{limit.occasion} ({family.name})"
         )
         yield Violation(family.name, name, limit.period, amount, message)
@@ -94,7 +96,7 @@ def describe_bounds(variable: Any) -> str:
 
 
 def _place(compiled: Compiled, member: Any, tag: Tag | None) -> tuple[str, str | None, int | None]:
-    """The component's name, the device and the hour. An untagged index may mean anything."""
+    """The component's name, the device and the period. An untagged index may mean anything."""
     if tag is None:
         return member.name, None, None
     device, block = tag.device_of(member.index()), member.parent_block()

@@ -14,6 +14,7 @@ from ucmodel.core.arrays import Floats, Mask
 # The first corners within each arch, as shares of its width. An arch bends most at its top.
 FIRST_CORNERS = 0.2, 0.36, 0.64, 0.8
 _NEAREST = 1e-6  # MW between two corners
+_LEAST_SAG = 1e-10  # of an arch's height. Less is rounding, and not worth a link
 
 
 class Links(NamedTuple):
@@ -67,17 +68,12 @@ class Arches(NamedTuple):
         sags, none = sag > 0, np.zeros(len(width))
         first = np.where(sags, 0.5, 1.0)
         # For each chord: its gate, and then one link, or two if it sags in the middle.
-        table = np.array(
-            [
-                [none, first * width, width / 2],
-                [none, first * rise - sag, rise / 2 + sag],
-                [none + 1, none, none],
-                [left, left, left + width / 2],
-            ]
-        )
-        is_used = np.array([left > self.low, width > 0, sags]).T
-        length, rise, is_gate, begins = table.transpose(0, 2, 1)[:, is_used]
-        return Links(length, rise, is_gate > 0, begins)
+        length = np.column_stack([none, first * width, width / 2])
+        rises = np.column_stack([none, first * rise - sag, rise / 2 + sag])
+        is_gate = np.tile([True, False, False], (len(width), 1))
+        begins = np.column_stack([left, left, left + width / 2])
+        is_used = np.column_stack([left > self.low, width > 0, sags])
+        return Links(length[is_used], rises[is_used], is_gate[is_used], begins[is_used])
 
     def _sag(self, left: Floats, width: Floats) -> Floats:
         """How far a chord's middle must come down, where the parabola outweighs the arch.
@@ -90,4 +86,4 @@ class Arches(NamedTuple):
         chord = np.cos(middle) * np.sinc(half / math.pi)
         turn = np.minimum(np.cos(middle - half) - chord, chord - np.cos(middle + half))
         sag = (self.bend * width - self.height * self.rate * np.maximum(turn, 0)) * width / 2
-        return np.where(sag > 1e-10 * self.height, sag, 0.0)
+        return np.where(sag > _LEAST_SAG * self.height, sag, 0.0)

@@ -16,7 +16,7 @@ from ucmodel.lp.substitution import Substitution
 
 
 def with_balance_in_reserve(program: Program, layout: Layout) -> Program:
-    """Each reserve row with its hour's balance added, so that output and offer come as a sum."""
+    """Each reserve row with its period's balance added, so that output and offer come as a sum."""
     balance, reserve = layout.balance.ravel(), layout.reserve.ravel()
     fits = (balance != NO_ROW) & (reserve != NO_ROW)
     fits[fits] = program.row_lower[balance[fits]] == program.row_upper[balance[fits]]

@@ -1,6 +1,6 @@
 """What the rows say of each ripple, and which ripples can be counted together.
 
-Units with one curve that may trade their outputs in an hour need only one broken line, whose links
+Units with one curve that may trade their outputs in a period need only one broken line, whose links
 count units. That takes their symmetry out of the search. It is a relaxation whatever the groups.
 """
 
@@ -44,8 +44,10 @@ def ripple_groups(program: Program, layout: Layout, switching: Indices, merge: b
     stand_in, x, z = ripples.stand_in, ripples.column, ripples.switch
     switch_of = np.full(program.n_columns, -1)
     switch_of[layout.power] = np.where(switching != NO_ROW, layout.on, -1)
-    z = np.where((z == x) & (switch_of[x] >= 0), switch_of[x], z)  # as for a minimum of 0 MW
-    is_switched = (switch_of[x] == z) & (ripples.phase == 0) & (program.upper[z] > program.lower[z])
+    # A ripple that names no switch, as for a minimum of 0 MW, takes its output's.
+    z = np.where((z == x) & (switch_of[x] >= 0), switch_of[x], z)
+    has_own_switch = switch_of[x] == z
+    is_switched = has_own_switch & (ripples.phase == 0) & (program.upper[z] > program.lower[z])
     is_fixed = program.lower[z] == program.upper[z]
     is_level = is_switched | is_fixed | (ripples.shift == 0)
     at_switch = np.where(is_fixed, program.lower[z], is_switched)
@@ -58,30 +60,37 @@ def ripple_groups(program: Program, layout: Layout, switching: Indices, merge: b
     is_alone = np.bincount(program.stand_ins.arguments, minlength=program.n_columns)[x] == 1
     is_a_cost = is_level & is_alone & ~in_rows & (program.cost[stand_in] > 0)
     traits = _traits(program, layout)[x]
-    is_folded = np.isnan(traits).any(axis=1) & ((high - low) * ripples.rate > 2 * np.pi)
+    cannot_trade = np.isnan(traits).any(axis=1)
+    spans_several_arches = (high - low) * ripples.rate > 2 * np.pi
+    is_folded = cannot_trade & spans_several_arches
     is_a_cost &= ~is_folded
-    bend = np.divide(program.curvature[x], program.cost[stand_in], 0 * low, where=is_a_cost)
+    bend = np.zeros(len(x))
+    bend[is_a_cost] = program.curvature[x[is_a_cost]] / program.cost[stand_in[is_a_cost]]
     phase = ripples.phase + ripples.shift * at_switch
     curves = np.array([low, np.maximum(low, high), ripples.rate, phase, ripples.height, bend]).T
 
     may_merge = merge and layout.n_blocks == 1
-    traits[~(may_merge & is_a_cost & (switch_of[x] == z))] = np.nan
+    traits[~(may_merge & is_a_cost & has_own_switch)] = np.nan
     keys = np.column_stack([curves, is_switched, program.cost[stand_in], traits])
     members: dict[object, list[int]] = {}
     for k, key in enumerate(keys):
         members.setdefault(k if np.isnan(key).any() else key.tobytes(), []).append(k)
-    alike = lean, is_switched, is_folded
-    return [
-        Group(_checked(curves[k[0]]), stand_in[k], x[k], z[k], *(each[k[0]] for each in alike))
-        for k in members.values()
-    ]
+
+    def group(all_of: list[int]) -> Group:
+        first = all_of[0]
+        columns = stand_in[all_of], x[all_of], z[all_of]
+        curve = _checked(curves[first])
+        return Group(curve, *columns, lean[first], is_switched[first], is_folded[first])
+
+    return [group(each) for each in members.values()]
 
 
 def without_parabolas(program: Program, groups: list[Group]) -> Program:
     """Without the ripples, and the parabolas that their curves have taken in."""
     curvature = program.curvature.copy()
     for group in groups:
-        curvature[group.column] *= not group.curve.bend
+        if group.curve.bend:
+            curvature[group.column] = 0
     return replace(without_ripples(program), curvature=curvature)
 
 
@@ -102,22 +111,19 @@ def _traits(program: Program, layout: Layout) -> Floats:
     is_tied = is_other @ abs(program.matrix) > 0
     power, offer = layout.power, layout.offer
     has_limits = layout.outline.has_switch_limits[:, None]
-    hour = np.where(is_tied[power] | is_tied[offer] | has_limits, np.nan, _hours(layout))
-    own = [
-        program.cost[power],
-        layout.outline.p_max[:, None],
-        program.curvature[offer],
-    ]
-    own += [program.cost[offer], program.lower[offer], program.upper[offer]]
+    period = np.where(is_tied[power] | is_tied[offer] | has_limits, np.nan, _periods(layout))
+    of_the_output = program.cost[power], layout.outline.p_max[:, None]
+    of_the_offer = (program.curvature, program.cost, program.lower, program.upper)
+    own = [*of_the_output, *(figures[offer] for figures in of_the_offer)]
     traits = np.full((program.n_columns, 1 + len(own)), np.nan)
-    traits[power] = np.stack(np.broadcast_arrays(hour, *own), axis=-1)
+    traits[power] = np.stack(np.broadcast_arrays(period, *own), axis=-1)
     return traits
 
 
-def _hours(layout: Layout) -> Indices:
-    """A number for each hour of each scenario, in the shape of the outputs."""
-    stages, _, hours = layout.power.shape
-    return np.arange(stages * hours).reshape(stages, 1, hours)
+def _periods(layout: Layout) -> Indices:
+    """A number for each period of each scenario, in the shape of the outputs."""
+    stages, _, periods = layout.power.shape
+    return np.arange(stages * periods).reshape(stages, 1, periods)
 
 
 def _padded(rows: Mask, program: Program) -> Mask:

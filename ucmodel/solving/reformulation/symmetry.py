@@ -59,8 +59,8 @@ def aggregate_identical_units(program: Program, layout: Layout) -> Aggregation:
     kinds = _kinds_of_unit(layout)
     if len(set(kinds)) == len(kinds) or program.stand_ins.exist or program.lazy is not None:
         return unaggregated(program)
-    # Rows that look alike may stand for different hours or scenarios, whose outputs have different
-    # commitments. So only the same variable of two twins may be merged.
+    # Rows that look alike may stand for different periods or scenarios, whose outputs have
+    # different commitments. So only the same variable of two twins may be merged.
     role = np.zeros(program.n_columns)
     by_unit = np.moveaxis(np.vstack([layout.status, layout.power, layout.offer]), 1, 0)
     role[by_unit] = 1 + np.arange(by_unit[0].size).reshape(by_unit[0].shape)
@@ -70,15 +70,14 @@ def aggregate_identical_units(program: Program, layout: Layout) -> Aggregation:
         kind, role, program.lower, program.upper, program.integer, program.cost, program.curvature
     )
     # A sum of the user's rows would say less than the rows themselves.
-    apart = np.ones(program.n_rows)
-    apart[: len(layout.standard_rows)] = ~layout.standard_rows
-    rows = _classes(apart * (1 + np.arange(program.n_rows)), program.row_lower, program.row_upper)
+    is_apart = np.ones(program.n_rows, bool)
+    is_apart[: len(layout.standard_rows)] = ~layout.standard_rows
+    identity = np.where(is_apart, 1 + np.arange(program.n_rows), 0)
+    rows = _classes(identity, program.row_lower, program.row_upper)
     rows, columns = _refine(program.matrix, rows, columns)
-    return (
-        _quotient(program, rows, columns)
-        if columns.max() + 1 < program.n_columns
-        else unaggregated(program)
-    )
+    if columns.max() + 1 == program.n_columns:
+        return unaggregated(program)
+    return _quotient(program, rows, columns)
 
 
 def _kinds_of_unit(layout: Layout) -> list[int]:

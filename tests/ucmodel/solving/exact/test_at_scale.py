@@ -11,6 +11,7 @@ from ucmodel.core.clock import Clock
 from ucmodel.solving.decomposition.bound import lagrangian_bound
 from ucmodel.solving.decomposition.column_generation import generate_columns
 from ucmodel.solving.decomposition.subproblems import decompose
+from ucmodel.solving.exact.plan import choose_path
 from ucmodel.solving.exact.unit_by_unit import UnitByUnit
 
 KAZARLIS10 = 563_937.69
@@ -45,7 +46,8 @@ def test_plain_highs_has_no_head_start():
     result = solve_exact(build(case), gap=1e-8, plain=True, params=ExactParams(head_start_size=0))
     assert_reaches(result, best.cost)
     assert (result.path.name, result.stages) == ("plain", ())
-    assert not result.params["capacity_rows"]
+    plan = choose_path(compile_model(build(case)), ExactParams(), merge=True, plain=True)
+    assert not any([plan.merge, plan.params.capacity_rows, plan.params.available_power])
 
 
 @pytest.mark.parametrize("seed", [0, 2, 3, 4])

@@ -11,7 +11,7 @@ from ucmodel.solving.reformulation.arches import Arches
 from ucmodel.solving.reformulation.ripple_groups import Group
 
 
-class Row(NamedTuple):
+class LinearRow(NamedTuple):
     """Columns with their coefficients, whose sum is `least`, or no less if the row `is_open`."""
 
     terms: list[tuple[Indices, Floats | float]]
@@ -19,7 +19,7 @@ class Row(NamedTuple):
     is_open: bool = False
 
 
-class Chain:
+class BrokenLine:
     """Its first column counts the members that run. One for each link of the line follows."""
 
     def __init__(self, group: Group, shares: tuple[float, ...]) -> None:
@@ -33,17 +33,17 @@ class Chain:
         is_whole = np.append(False, self._links.is_gate)
         return np.full(len(is_whole), float(len(self.group.column))), is_whole
 
-    def rows(self, own: Indices) -> Iterator[Row]:
+    def rows(self, own: Indices) -> Iterator[LinearRow]:
         """The order of the links is not among them."""
         group, links, low = self.group, self._links, self._curve.low
         chain = own[: 1 + len(links.rise)]
         if group.is_switched:
-            yield Row([(chain[:1], 1.0), (group.switch, -1.0)])
+            yield LinearRow([(chain[:1], 1.0), (group.switch, -1.0)])
         else:
-            yield Row([(chain[:1], 1.0)], len(group.column))
-        yield Row([*self._level(own), (chain, -np.append(low, links.length))])
+            yield LinearRow([(chain[:1], 1.0)], len(group.column))
+        yield LinearRow([*self._level(own), (chain, -np.append(low, links.length))])
         rises = np.append(self._curve.at(low), links.rise)
-        yield Row([(group.stand_in, 1.0), (chain, -rises)], is_open=True)
+        yield LinearRow([(group.stand_in, 1.0), (chain, -rises)], is_open=True)
 
     def in_order(self, own: Indices) -> Indices:
         """The columns that may not exceed the one before them."""
@@ -68,9 +68,10 @@ class Chain:
 
     def add_corners(self, x: Floats) -> bool:
         corners = self._curve.with_corners(self._corners, self._levels(x))
-        if is_new := len(corners) > len(self._corners):
-            self._corners, self._links = corners, self._curve.links(corners)
-        return is_new
+        if len(corners) == len(self._corners):
+            return False
+        self._corners, self._links = corners, self._curve.links(corners)
+        return True
 
     def _curve_of(self, group: Group) -> Arches:
         return group.curve
@@ -82,7 +83,7 @@ class Chain:
         return [(self.group.column, 1.0), (self.group.switch, self.group.lean)]
 
 
-class FoldedChain(Chain):
+class FoldedLine(BrokenLine):
     """For one ripple, whose arches are all alike: its level is the distance from a valve point.
 
     So one short line serves every arch. Three more columns follow the links: the number of that
@@ -91,7 +92,8 @@ class FoldedChain(Chain):
 
     @property
     def columns(self) -> tuple[Floats, np.ndarray]:
-        (upper, is_whole), half = super().columns, self._curve.high
+        upper, is_whole = super().columns
+        half = self._curve.high
         more = [len(self.valve_points) - 1, half, half]
         return np.append(upper, more), np.append(is_whole, [True, False, False])
 
@@ -103,15 +105,17 @@ class FoldedChain(Chain):
         turns = np.arange(math.floor(ends[0] + 1e-9), math.ceil(ends[1] - 1e-9) + 1)
         return (math.pi * turns - curve.phase) / curve.rate
 
-    def rows(self, own: Indices) -> Iterator[Row]:
+    def rows(self, own: Indices) -> Iterator[LinearRow]:
         yield from super().rows(own)
-        group, (first, *_, last, _), count = self.group, self.valve_points, own[:1]
-        level = super()._level(own)
-        yield Row([*level, (count, -first), (own[-3:], np.array([-2 * self._curve.high, -1, 1]))])
+        group, count, level = self.group, own[:1], super()._level(own)
+        first, last = self.valve_points[0], self.valve_points[-2]  # the feet of the outer arches
+        # The level is a valve point, plus the distance above it, less the distance below it.
+        arch_width = 2 * self._curve.high
+        yield LinearRow([*level, (count, -first), (own[-3:], np.array([-arch_width, -1, 1]))])
         # The chord to the top of the range, without which the LP would not know its ripple.
         slope = float(group.curve.at(group.curve.high)) / (group.curve.high - last)
         scaled = [(columns, -slope * weight) for columns, weight in level]
-        yield Row([(group.stand_in, 1.0), *scaled, (count, slope * last)], is_open=True)
+        yield LinearRow([(group.stand_in, 1.0), *scaled, (count, slope * last)], is_open=True)
 
     def point(self, x: Floats) -> Floats:
         number, distance = (part.sum() for part in self._from_the_nearest(x))
