@@ -57,8 +57,6 @@ class SearchParams(RowSearchParams):
         many more, a dive seldom ends well.
     whole_dive_cells : int
         Up to so many cells, the search opens with two dives over all of them, which cost little.
-    few_units_cells : int
-        Up to so many cells, most steps free two or three units, since a window would free all.
     annealing_cells : int
         Up to so many cells, a model with ramps is annealed, since its LP guides a dive poorly.
     longer_search_cells : int

@@ -82,7 +82,9 @@ def test_the_operators_count_what_they_gained():
 @cache
 def course(case, **params):
     """All that shows of a search, but for its times."""
-    source = {"ramped": ramped(205), "varied": varied(12, 24)}.get(case, case)
+    source = {"ramped": ramped(205), "varied": varied(12, 24), "larger": varied(60, 24)}.get(
+        case, case
+    )
     result = heuristics.solve(build(source), effort=0.1, evaluations=1, params=params)
     return [step[1:] for step in result.history], result.operators
 
@@ -92,12 +94,15 @@ def course(case, **params):
     [
         ("varied", {"pricing_rounds": 2}),
         ("varied", {"pricing_gap": 0.1}),
+        ("larger", {"first_population": 2}),
+        ("larger", {"children": 0}),
+        ("larger", {"crossing_width": 1}),
+        ("sinha13-1800", {"anchor_width": 1}),
         ("ramped", {"free_cells": 5}),
-        ("ramped", {"dive_paths": 1}),
+        ("grid6", {"dive_paths": 1}),
         ("ramped", {"patience_steps": 1}),
         ("ramped", {"whole_dive_cells": 0}),
-        ("ramped", {"few_units_cells": 0}),
-        ("ramped", {"whole_dispatch_cells": 0}),
+        ("grid6", {"whole_dispatch_cells": 0}),
         ("ramped", {"longer_search_cells": 0}),
         ("ramped", {"weak_gap": 1}),
         ("ramped", {"extra_effort": 0}),

@@ -19,7 +19,6 @@ class RowSearchParams(Params):
     free_integers: Count = 100
 
     whole_dive_cells: Count = 100
-    few_units_cells: Count = 200
     whole_dispatch_cells: Count = 1000
 
 

@@ -1,19 +1,14 @@
 """The operators of the search, each of which says what to decide anew, and whose turn it is."""
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.random import Generator
 
 from ucmodel.compile.layout import widened
-from ucmodel.core.arrays import Mask
 from ucmodel.solving.decomposition.unit_tables import Array
 from ucmodel.solving.lns.fix_and_dive import Candidate, Neighbourhood
 from ucmodel.solving.lns.neighbourhoods import Neighbourhoods, cheapest, with_ramping_room
 
 # Each range includes its first number and not its second.
 _WINDOW_LENGTHS = {"short window": (3, 9), "medium window": (9, 20), "long window": (48, 49)}
-_IDLE_CHANCE = 0.3  # that a unit which stays off is drawn, beside one that runs
 
 
 class Operator:
@@ -23,7 +18,7 @@ class Operator:
         self.name = name
         self.steps = self.gains = 0
         self.saving = 0.0  # in the program's own costs
-        self.work = 0.0  # of its turns, in nominal seconds
+        self.work = 0.0  # in nominal seconds
 
     def count(self, before: Candidate, found: Candidate | None) -> None:
         """Book one step. What it saves on penalties is no money."""
@@ -51,45 +46,21 @@ class Window(Operator):
         self._fewest = self._cells = float(neighbourhoods.params.free_cells)
         self._most = self._MOST_CELLS * neighbourhoods.decomposition.layout.on.size
 
-    def draw(self, best: Candidate, partner: Array | None) -> tuple[Mask, Mask]:
-        """The free cells and the window."""
+    def draw(self, best: Candidate, partner: Array | None) -> Neighbourhood:
+        """With a partner, the cells in which the two differ come first."""
         neighbourhoods, rng = self._neighbourhoods, self._neighbourhoods.rng
         window = neighbourhoods.window(best, int(rng.integers(*_WINDOW_LENGTHS[self.name])))
         costs = neighbourhoods.flip_costs(best.on)
         if partner is not None:
             costs[widened(partner != best.on, 1)] *= self._IN_DISPUTE
         costs[:, ~window] = np.inf
-        return cheapest(costs, int(self._cells * rng.uniform(*self._SPREAD))), window
+        count = int(self._cells * rng.uniform(*self._SPREAD))
+        return neighbourhoods.freeing(best, cheapest(costs, count), window)
 
     def adapt(self, was_promising: bool) -> None:
         """Free fewer cells after a dive that failed, and more after a step that had no hope."""
         cells = self._cells * (self._SHRINKAGE if was_promising else self._GROWTH)
         self._cells = min(max(cells, self._fewest), self._most)
-
-
-class FewUnits(Operator):
-    """Frees two or three units over a few periods, in the turn of a window.
-
-    On a tiny model a window frees all cells, and a weak LP leads each dive astray.
-    """
-
-    _UNITS, _LENGTHS = (2, 4), (2, 9)
-    _CHANCE = 0.6  # which leaves the windows enough steps to move all units at once
-
-    def __init__(self, neighbourhoods: Neighbourhoods) -> None:
-        super().__init__("few units")
-        self._neighbourhoods = neighbourhoods
-
-    def takes_the_turn(self, best: Candidate) -> bool:
-        if not best.is_feasible or best.on.size > self._neighbourhoods.params.few_units_cells:
-            return False
-        return self._neighbourhoods.rng.random() < self._CHANCE
-
-    def draw(self, best: Candidate) -> Mask:
-        rng = self._neighbourhoods.rng
-        units = _random_units(best.on, int(rng.integers(*self._UNITS)), rng)
-        window = self._neighbourhoods.window(best, int(rng.integers(*self._LENGTHS)))
-        return np.outer(units, window)
 
 
 class Block(Operator):
@@ -99,6 +70,7 @@ class Block(Operator):
     """
 
     _CELLS = 4, 16
+    _IDLE_CHANCE = 0.3  # that a unit which stays off is drawn, beside one that runs
     _PATHS = 12  # since its LP is small, and a piece is often rounded the wrong way
     _WHOLE_DISPATCH_CELLS = 50  # with pieces, only so small a model can be dispatched whole
 
@@ -107,15 +79,18 @@ class Block(Operator):
         self._neighbourhoods, self._decomposition = neighbourhoods, neighbourhoods.decomposition
         self.steps_to_cover = len(np.unique(self._decomposition.pieces.cells)) / self._CELLS[0]
 
-    def draw(self, best: Candidate) -> Neighbourhood:
+    def draw(self, best: Candidate, partner: Array | None) -> Neighbourhood:
         neighbourhoods, rng = self._neighbourhoods, self._neighbourhoods.rng
         layout, pieces = self._decomposition.layout, self._decomposition.pieces
         size = int(rng.integers(*self._CELLS))
         length = 1 + int(rng.random() ** 2 * size / 2)  # squared, so that most blocks are short
         length = min(length, layout.n_periods)
         window = neighbourhoods.window(best, length)
-        units = _random_units(best.on[:, window], max(2, size // length), rng)
-        free = np.outer(units, window)
+        chances = np.where(best.on[:, window].any(axis=1), 1.0, self._IDLE_CHANCE)
+        count = min(max(2, size // length), layout.n_units)
+        units = rng.choice(layout.n_units, count, replace=False, p=chances / chances.sum())
+        free = np.zeros(best.on.shape, bool)
+        free[units] = window
 
         other_pieces = pieces.columns[~free.ravel()[pieces.cells]]
         kept = np.append(other_pieces, neighbourhoods.far_integers(free))
@@ -124,37 +99,20 @@ class Block(Operator):
         return Neighbourhood(free, kept, self._PATHS, is_fine=True)
 
 
-class Move(NamedTuple):
-    neighbourhood: Neighbourhood
-    operator: Operator  # which made it, and is credited with its gain
-    turn: Operator  # which is charged its work, and adapts to a failure
-
-
 class Operators:
     """Gives each window an equal share of the work, and blocks theirs if curves have pieces."""
 
     _BLOCKS_WORK = 3  # times that of all windows, since only blocks find the valve points
 
     def __init__(self, neighbourhoods: Neighbourhoods) -> None:
-        self._neighbourhoods = neighbourhoods
         self._windows = [Window(name, neighbourhoods) for name in _WINDOW_LENGTHS]
-        self._few_units, self.block = FewUnits(neighbourhoods), Block(neighbourhoods)
-        self.all: list[Operator] = [*self._windows, self._few_units, self.block]
+        self.block = Block(neighbourhoods)
+        self.all: list[Operator] = [*self._windows, self.block]
 
-    def select(self, best: Candidate, partner: Array | None) -> Move:
-        """The next move. With a partner, the cells in which the two differ come first."""
-        is_behind = self.block.work < self._BLOCKS_WORK * sum(w.work for w in self._windows)
+    def select(self, best: Candidate) -> Window | Block:
+        """The one that is furthest behind its share."""
+        of_windows = sum(window.work for window in self._windows)
+        is_behind = self.block.work < self._BLOCKS_WORK * of_windows
         if self.block.steps_to_cover and best.is_feasible and is_behind:
-            return Move(self.block.draw(best), self.block, self.block)
-        turn = min(self._windows, key=lambda window: window.work)
-        free, periods = turn.draw(best, partner)
-        operator: Operator = turn
-        if self._few_units.takes_the_turn(best):
-            operator, free = self._few_units, self._few_units.draw(best)
-        return Move(self._neighbourhoods.freeing(best, free, periods), operator, turn)
-
-
-def _random_units(on: Array, count: int, rng: Generator) -> Mask:
-    chances = np.where(on.any(axis=1), 1.0, _IDLE_CHANCE)
-    chosen = rng.choice(len(on), min(count, len(on)), replace=False, p=chances / chances.sum())
-    return np.isin(np.arange(len(on)), chosen)
+            return self.block
+        return min(self._windows, key=lambda window: window.work)

@@ -133,24 +133,25 @@ class LargeNeighbourhoodSearch:
         patience = self._params.patience_steps * steps_to_cover
         while budget.remains and steps - _REPRIEVE * last_gain < patience and diver.best:
             before = diver.best
-            move = self.operators.select(before, partner)
-            found = self._step(before.on, move.neighbourhood)
+            operator = self.operators.select(before)
+            neighbourhood = operator.draw(before, partner)
+            found = self._step(before.on, neighbourhood)
             steps += 1
-            move.operator.count(before, found)
+            operator.count(before, found)
             yield found
 
             is_record = False
             if found is not None and self._is_worthwhile(before, found):
                 last_gain, is_record = steps, found.beats(champion)
             work = diver.take_work()
-            move.turn.work += work
+            operator.work += work
             budget.spend(work, is_record)
             if found is not None:
                 continue
-            if move.neighbourhood.is_whole and diver.is_feasible and not diver.was_promising:
+            if neighbourhood.is_whole and diver.is_feasible and not diver.was_promising:
                 self._is_optimal = True  # not even the whole relaxation lies below the candidate
                 return
-            move.turn.adapt(diver.was_promising)
+            operator.adapt(diver.was_promising)
             if not diver.is_feasible and (steps - last_gain) % _STEPS_AT_A_PENALTY == 0:
                 diver.raise_penalties()
 
