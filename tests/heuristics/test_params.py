@@ -96,7 +96,6 @@ def course(case, **params):
         ("varied", {"pricing_gap": 0.1}),
         ("larger", {"first_population": 2}),
         ("larger", {"children": 0}),
-        ("larger", {"crossing_width": 1}),
         ("sinha13-1800", {"anchor_width": 1}),
         ("ramped", {"free_cells": 5}),
         ("grid6", {"dive_paths": 1}),
@@ -112,9 +111,15 @@ def test_a_parameter_reaches_the_search(case, change):
     assert course(case, **change) != course(case)
 
 
-def test_subgradient_steps_can_be_asked_for():
-    few = {"pricing_rounds": 2}  # or else the master arrives at the same prices without them
-    assert course("varied", subgradient_periods=0, **few) != course("varied", **few)
+@pytest.mark.parametrize(
+    ("case", "beside", "change"),
+    [
+        ("varied", {"pricing_rounds": 2}, {"subgradient_periods": 0}),
+        ("larger", {"first_population": 2}, {"crossing_width": 1}),
+    ],
+)
+def test_a_parameter_shows_where_another_cuts_the_search_short(case, beside, change):
+    assert course(case, **beside, **change) != course(case, **beside)
 
 
 def test_a_stored_result_can_be_repeated_from_its_parameters():
