@@ -16,6 +16,7 @@ from tests.support import fleet, networks, operation
 from tests.support.models import QUICK, assert_reaches, build
 from tests.support.tiny import STORE, case, farm, unit
 from ucmodel import CaseError, Device, Quantity, Result, load_case, roll, solve_exact
+from ucmodel.devices.device import KINDS
 from ucmodel.io.export import as_csv, as_json
 from ucmodel.model.formulation import FORMULATIONS
 
@@ -190,10 +191,63 @@ def test_nor_can_its_components(name, scenarios):
         build(layout | {"gadgets": {"G": {}}}, scenarios=scenarios)
 
 
+def test_the_check_refuses_a_fraction_for_its_integer():
+    class Pump(Device):
+        @classmethod
+        def declare(cls, m, totals):
+            Quantity("pumping", owner="pump", is_reported=True).declare(m, domain=pyo.Binary)
+            m.spare = pyo.Var(domain=pyo.Binary)
+            totals.add_cost("P", 1, m.pumping["P", 1] + m.spare)
+
+    result = solve_exact(model := build(case([50], A=unit(0, 100, 10)) | {"pumps": {"P": {}}}))
+    result.schedule.operation["pumping"].loc[1, "P"] = 0.25
+    [broken] = validation.check(model, result, diagnose=False).violations
+    assert (broken.constraint, broken.unit, broken.amount) == ("pumping", "P", 0.25)
+
+
+def test_solving_an_old_case_does_not_bring_its_class_back(vans):
+    exec(fleet.SOURCE.replace("fleet.fee *", "2 * fleet.fee *"), vars(fleet))
+    ucmodel.build_model(vans)
+    fresh = load_case(fleet.LAYOUT, dispatch_only=True)
+    assert solve_exact(ucmodel.build_model(fresh)).cost == pytest.approx(OPTIMUM + 40)
+
+
+@pytest.mark.parametrize(
+    ("right", "slip", "cause"),
+    [
+        ("    @classmethod\n", "", "must be marked with @classmethod"),
+        ('    owner="fleet",\n', "", "asked for the unit 'coal'; give it owner=\"fleet\""),
+        ('    owner="fleet",', '    owner="store",', "is for stores, but the case has none"),
+        ('last["energy"]', 'last["enrgy"]', "asks for 'enrgy'.*: charging, energy"),
+        ('return {"energy_t0"', '{"energy_t0"', "must return a dict"),
+        ('{"energy_t0":', '{"energy":', "hands on energy, but has no such field"),
+        ('"driving", t)', '"driving", t - 1)', "no figure for period 0"),
+        ("inject(name,", "inject(fleet,", "give the device's name"),
+        ("(ucmodel.Device)", '(ucmodel.Device, whole=["trips"])', "has no field trips"),
+    ],
+)
+def test_a_newcomers_slip_is_named(vans, right, slip, cause):
+    def define_and_roll():
+        exec(fleet.SOURCE.replace(right, slip), {})
+        roll(load_case(fleet.LAYOUT, dispatch_only=True), 3, 2)
+
+    assert right in fleet.SOURCE
+    with pytest.raises(CaseError, match=cause):
+        define_and_roll()
+
+
+def test_a_kind_that_is_not_defined_yet_gets_advice():
+    with pytest.raises(CaseError, match=r"trams: is not a known field.*import its file first"):
+        load_case(HEATED | {"trams": {"T": {"length": 3}}})
+
+
 def test_the_command_line_writes_its_tables(vans, tmp_path, no_rendering):
     (tmp_path / "fleet.py").write_text(fleet.SOURCE)
     (tmp_path / "vans.json").write_bytes(as_json(vans)["case.json"])
-    _, printed = command("solve vans.json --devices fleet.py --method exact --out run", tmp_path)
+    (tmp_path / "other.py").write_text("")
+    line = "solve vans.json --devices fleet.py --devices other.py --method exact --out run"
+    del KINDS["fleet"]
+    _, printed = command(line, tmp_path)
     assert "2 units, 1 fleet, 2 buses" in printed
     operated = pd.read_csv(tmp_path / "run" / "operation.csv")
     assert operated["vans energy"].tolist() == pytest.approx([20, 40, 10, 0])

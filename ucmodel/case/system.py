@@ -41,6 +41,7 @@ from ucmodel.devices.device import KINDS, TAKEN_NAMES, Device, Kind, kind_in, ki
 from ucmodel.devices.renewables import Renewable
 
 FORMAT_VERSION = 1
+_IF_IT_IS_A_KIND = ". If it is a kind of device of yours, import its file first, or give --devices"
 
 
 def sections_of_devices() -> list[str]:
@@ -62,7 +63,8 @@ class _Section(NamedTuple):
         # A record knows its kind, even if the class has been defined again since.
         is_made = given and isinstance(given[0], Device) and kind_of(given[0]).section == self.key
         if (kind := kind_of(given[0]) if is_made else kind_in(self.key)) is None:
-            raise ValueError("is not a known field")
+            has_records = given and all(isinstance(record, Mapping) for record in given)
+            raise ValueError(f"is not a known field{_IF_IT_IS_A_KIND if has_records else ''}")
         return TypeAdapter(dict[str, kind.record]).validate_python(self.records)  # type: ignore[name-defined]
 
 

@@ -86,7 +86,9 @@ def _holding(program: Program, layout: Layout, given: GivenSchedule) -> Program:
         values = np.broadcast_to(values, columns.shape)
         known = ~np.isnan(values)
         lower[columns[known]] = upper[columns[known]] = values[known]
-    return replace(program, lower=lower, upper=upper)
+    # An integer that is given as a fraction is held all the same, and the verdict names it.
+    integer = program.integer & ((lower < upper) | (lower == lower.round()))
+    return replace(program, lower=lower, upper=upper, integer=integer)
 
 
 def _status(layout: Layout, on: Floats) -> Floats:

@@ -25,7 +25,7 @@ from ucmodel.lp.program import TOLERANCE
 from ucmodel.model.terms import Model
 from ucmodel.result import Violation, relative_gap
 from ucmodel.schedule import Schedule
-from ucmodel.solving.infeasibility.violations import violations
+from ucmodel.solving.infeasibility.violations import fractions, violations
 
 _FAR_FEWER = 4  # times as many violations as under another order show a wrong reading
 
@@ -114,7 +114,7 @@ def as_given(
     """The verdict on these very values. If the program is `eased`, it lacks some of the rules."""
     program, layout = compiled.program, compiled.layout
     x, bound = completed(program, layout, given, tolerance, clock)
-    broken = once_each(violations(compiled, x, tolerance), compiled, x)
+    broken = once_each(violations(compiled, x, tolerance), compiled, x) + fractions(compiled, x)
     overcharge = _overcharge(compiled, x) if broken or eased or not layout.is_convex else 0
     cost = compiled.scale * (program.value(x) - overcharge) + 0.0
     bound = None if bound is None or broken else compiled.scale * bound

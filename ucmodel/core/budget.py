@@ -14,9 +14,5 @@ class WorkBudget:
             self._at_last_gain = self._done
 
     @property
-    def share_spent(self) -> float:
-        return self._done / self._most
-
-    @property
     def remains(self) -> bool:
         return self._done < min(self._most, self._at_last_gain + self._patience)

@@ -7,7 +7,7 @@ from typing import Any
 from ucmodel.core.errors import CaseError
 
 _HOW = (
-    "A row's index begins with a unit, unless owner is 'renewable' or 'system', "
+    "A row's index begins with a device of its owner's kind, unless owner is 'system', "
     "and it ends with an hour, unless by_period is False"
 )
 

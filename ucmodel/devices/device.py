@@ -1,5 +1,6 @@
 """`Device`, and the registry of its kinds."""
 
+import inspect
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar, NamedTuple, Self
@@ -131,6 +132,8 @@ class Device(Record):
         float
             The figure.
         """
+        if t < 1:
+            raise CaseError(f"{field} has no figure for period {t}, since periods count from 1")
         figure = getattr(self, field)
         return figure[t - 1] if isinstance(figure, tuple | list) else figure
 
@@ -191,9 +194,28 @@ class Device(Record):
         name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", cls.__name__).lower().lstrip("_")
         plural = plural or f"{name}s"
         section = plural if section == "" else section
+        if unknown := {*whole, *(measures or ())} - cls.model_fields.keys():
+            raise CaseError(f"{cls.__name__} has no field {min(unknown)}")
+        if inspect.isfunction(cls.declare):
+            raise CaseError(f"{cls.__name__}.declare must be marked with @classmethod")
         cls._SERIES = tuple(field for field in cls.model_fields if field not in whole)
         cls._KIND = Kind(name, plural, section, cls, measures, other_names)
-        register(cls._KIND)
+        _register(cls._KIND)
+
+
+def past_of(device: Device, last: Mapping[str, float]) -> dict[str, Any]:
+    """What the device hands on, with a message for the usual slips."""
+    method = f"{type(device).__name__}.handed_on"
+    try:
+        past = device.handed_on(last)
+    except KeyError as error:
+        raise CaseError(
+            f"{method} asks for {error}, but is given only the quantities with is_reported=True: "
+            f"{', '.join(last) or 'none'}"
+        ) from error
+    if not isinstance(past, Mapping):
+        raise CaseError(f"{method} must return a dict of fields, not {past!r}")
+    return past
 
 
 def kind_of(device: Device | type[Device]) -> Kind:
@@ -205,7 +227,7 @@ def kind_in(section: str) -> Kind | None:
     return next((kind for kind in KINDS.values() if kind.section == section), None)
 
 
-def register(kind: Kind) -> None:
+def _register(kind: Kind) -> None:
     """A kind of the user's may be defined again, as when a notebook's cell is run twice."""
     if not kind.is_built_in:
         others = (other for other in KINDS.values() if other.is_built_in or other.name != kind.name)

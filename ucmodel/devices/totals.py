@@ -38,7 +38,7 @@ class Totals:
         self._add(self.costs, name, t, amount)
 
     def _add(self, terms: Terms, name: str, t: int, term: Expr) -> None:
-        if name not in self.buses:
+        if not isinstance(name, str) or name not in self.buses:
             raise CaseError(f"there is no {self.kind} called {name!r}; give the device's name")
         if t not in self._periods:
             raise CaseError(f"{self.kind} {name}: {t!r} is none of the periods, which count from 1")

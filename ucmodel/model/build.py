@@ -9,16 +9,15 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.block import BlockData
 
 from ucmodel.case.system import Case
-from ucmodel.concessions import CONCESSIONS
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.core.shares import from_percentage
-from ucmodel.devices.device import Kind, register
+from ucmodel.devices.device import Kind
 from ucmodel.model import emissions, nonconvex, options, reserve_products, system, two_stage
 from ucmodel.model.availability import availability
 from ucmodel.model.declared import declaring_blocks, describe, record_declarations
 from ucmodel.model.devices import declare_kind, kinds_to_declare
 from ucmodel.model.formulation import DEFAULT_FORMULATION, OFFERS, PARTS, Formulation
-from ucmodel.model.rules import declare_rules, declare_without_clashes
+from ucmodel.model.rules import declare_rules, declare_users_kind
 from ucmodel.model.terms import Model, Part, modelled_curve
 from ucmodel.wind.scenarios import Scenarios
 
@@ -148,17 +147,8 @@ def _declare_part(formulation: Formulation, role: str, users: list[Any], m: Mode
 def _declare_kind(kind: Kind, users: list[Any], d: Model) -> None:
     if kind.is_built_in:
         declare_kind(kind, d)
-        return
-    register(kind)  # a process that was only sent the case has not run the class statement
-    try:
-        names = declare_without_clashes(partial(declare_kind, kind), d, kind.record.__name__)
-    except CaseError as error:
-        raise CaseError.at(kind.record.__name__, *error.faults) from None
-    raise_all(
-        f"your device declares {name}, which a schedule keeps for a soft rule; give it another name"
-        for name in sorted(names & CONCESSIONS.keys())
-    )
-    users += [(name, d.component(name)) for name in sorted(names)]
+    else:
+        users += [(name, d.component(name)) for name in declare_users_kind(kind, d)]
 
 
 def _declared_by(part: Part, m: Model) -> list[tuple[str, Any]]:

@@ -1,17 +1,21 @@
-"""Declares the user's rules on a model, and keeps them from replacing what it already has."""
+"""Declares the user's rules and devices, and keeps them from replacing what a model has."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from itertools import product
 from typing import Any
 
 from pyomo.core.expr import RelationalExpression
 
+from ucmodel.concessions import CONCESSIONS
 from ucmodel.core.errors import CaseError
 from ucmodel.core.pyomo_internals import refusing_replacements
 from ucmodel.declaring.blocks import model_of
-from ucmodel.declaring.tags import KEPT_NAMES, name_is_taken
+from ucmodel.declaring.tags import KEPT_NAMES, OWNERS, name_is_taken, tag_of
+from ucmodel.devices.device import Kind
 from ucmodel.model.declared import stages_of
+from ucmodel.model.devices import declare_kind
 from ucmodel.model.options import rule_name
 from ucmodel.model.terms import Model, Part
 
@@ -20,11 +24,35 @@ def declare_rules(m: Model, rules: Iterable[Part]) -> set[str]:
     """Call each rule on each stage, and return the names of the components that they declare."""
     names: set[str] = set()
     for rule, stage in product(rules, stages_of(m)):
-        names |= declare_without_clashes(rule, stage, f"the rule {rule_name(rule)}")
+        names |= _declare_without_clashes(rule, stage, f"the rule {rule_name(rule)}")
     return names
 
 
-def declare_without_clashes(declare: Callable[[Model], Any], stage: Model, who: str) -> set[str]:
+def declare_users_kind(kind: Kind, stage: Model) -> list[str]:
+    """The same for a kind of device of the user's, with a message for the usual slips."""
+    OWNERS.setdefault(kind.name, kind.plural)  # a process that was sent the case never defined it
+    who, advice = kind.record.__name__, f'give it owner="{kind.name}"'
+    try:
+        names = sorted(_declare_without_clashes(partial(declare_kind, kind), stage, "declare"))
+    except CaseError as error:
+        faults = (fault.replace("a rule declares", "it declares") for fault in error.faults)
+        raise CaseError.at(who, *faults) from None
+    except KeyError as error:
+        if not any(g in error.args for g in stage.units):
+            raise
+        cause = f"a Quantity or a Family was asked for the unit {error}; {advice}"
+        raise CaseError.at(who, cause) from error
+    for name in names:
+        if name in CONCESSIONS:
+            cause = f"it declares {name}, which a schedule keeps for a soft rule; rename it"
+            raise CaseError.at(who, cause)
+        plural = OWNERS.get(getattr(tag_of(stage.component(name)), "owner", "system"))
+        if plural and not getattr(stage, plural, None):
+            raise CaseError.at(who, f"{name} is for {plural}, but the case has none; {advice}")
+    return names
+
+
+def _declare_without_clashes(declare: Callable[[Model], Any], stage: Model, who: str) -> set[str]:
     """Call a function of the user's, and return the names of the components that it declares."""
     m, names = model_of(stage), set[str]()
     with ExitStack() as stack:

@@ -9,7 +9,7 @@ from ucmodel.case.fields import LONGEST_HOURS, Record, series_of, without_noise
 from ucmodel.case.periods import ContinuedUnit
 from ucmodel.case.system import Case
 from ucmodel.case.unit import ThermalUnit
-from ucmodel.devices.device import Stretch
+from ucmodel.devices.device import Stretch, past_of
 from ucmodel.schedule import Schedule
 
 R = TypeVar("R", bound=Record)
@@ -51,13 +51,13 @@ class State(NamedTuple):
     @classmethod
     def after(cls, case: Case, schedule: Schedule) -> "State":
         """At the end of a schedule of the case's first periods."""
-        units = {g: _past_of(case, g, schedule) for g in case.units}
+        units = {g: _past_of_a_unit(case, g, schedule) for g in case.units}
         last: dict[str, dict[str, float]] = {}  # by device and quantity
         for quantity, table in schedule.operation.items():
             for name, figure in table.iloc[-1].items():
                 last.setdefault(name, {})[quantity] = float(figure)
         devices = {
-            name: device.handed_on(last.get(name, {}))
+            name: past_of(device, last.get(name, {}))
             for named in case.devices.values()
             for name, device in named.items()
         }
@@ -96,7 +96,7 @@ def stretch_of(
     return _sliced(case, cut, thermal_generators=units, **devices, **own)
 
 
-def _past_of(case: Case, g: str, schedule: Schedule) -> dict[str, Any]:
+def _past_of_a_unit(case: Case, g: str, schedule: Schedule) -> dict[str, Any]:
     unit, on = case.units[g], schedule.commitment[g].to_numpy() > 0.5
     if len(changes := np.flatnonzero(np.diff(on, prepend=unit.unit_on_t0))):
         lasted = len(on) - changes[-1]

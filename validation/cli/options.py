@@ -70,7 +70,7 @@ READING = (
     _option("surplus_price", float, "X", "Allow supply above the demand, at this price per MWh."),
     _option("reserve_shortfall_price", float, "X", "Allow less reserve, at this price per MWh."),
     _option("network", Path, "FILE", "Put the case on this network: a MATPOWER .m file, or JSON."),
-    _option("devices", Path, "FILE", "Run this Python file first, for its kinds of device."),
+    _option("devices", list[Path], "FILE", "Run this file first, for its devices. Repeatable."),
     _option("contingencies", str, "LINES", "Withstand the loss of these: all, none, or as l1,l2."),
 )
 SAMPLING = (

@@ -33,8 +33,8 @@ def read_case(given: Options, source: str | None = None) -> Case:
 def reading_options(given: Options) -> dict[str, Any]:
     """Those of `load_case` that the user gave. Their own kinds of device are defined first."""
     found = given.among(*(option.name for option in READING))
-    if file := found.pop("devices", None):
-        _define_devices(file)
+    for file in found.pop("devices", ()):
+        _define_devices(file.resolve())
     return {name: value for name, value in found.items() if value is not False}
 
 

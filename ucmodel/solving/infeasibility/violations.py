@@ -50,6 +50,18 @@ def violations(
     return tuple(found)
 
 
+def fractions(compiled: Compiled, x: Floats) -> tuple[Violation, ...]:
+    """The whole numbers that x gives as something else."""
+    layout, found = compiled.layout, []
+    misses = np.where(compiled.program.integer, np.abs(x - x.round()), 0)
+    for column in np.flatnonzero(misses > TOLERANCE):
+        variable = compiled.variables[column]
+        quantity = (*layout.quantities, None)[layout.column_quantity[column]]
+        message = f"{variable.name} is {x[column]:.6g}, which is no whole number"
+        found.append(Violation(*_place(compiled, variable, quantity), misses[column], message))
+    return tuple(found)
+
+
 def _of_row(compiled: Compiled, x: Floats, row: int, excess: float) -> Violation:
     layout, constraint = compiled.layout, compiled.constraints[row]
     family = (*layout.families, None)[layout.row_family[row]]
