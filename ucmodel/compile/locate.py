@@ -100,7 +100,9 @@ class _Locator:
                     found.setdefault(quantity, []).extend(
                         qualified(n, block, self._blocks) for n in names
                     )
-        return {quantity.name: (names, self.columns(quantity)) for quantity, names in found.items()}
+        # The devices' tables come first, and then those of the places.
+        in_order = sorted(found, key=lambda quantity: quantity.owner in ("system", "bus", "line"))
+        return {quantity.name: (found[quantity], self.columns(quantity)) for quantity in in_order}
 
     def column_tags(self) -> dict[str, Any]:
         numbers: dict[Quantity, int] = {}
