@@ -3,16 +3,15 @@
 The product gets each model in an awkward spelling, and the reference gets the plain one.
 """
 
-import os
-
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import given
 
 import heuristics
 import validation
 from tests.support import reference
+from tests.support.differential import examples
 from tests.support.models import QUICK
 from tests.support.recipes import Writer, recipes
 from ucmodel import ExactParams, solve_exact
@@ -24,7 +23,6 @@ from ucmodel.solving.decomposition.column_generation import generate_columns
 from ucmodel.solving.decomposition.subproblems import decompose
 from ucmodel.solving.exact.unit_by_unit import UnitByUnit
 
-LONG = os.environ.get("EXAMPLES")
 STEP = 0.5  # MW, by which a parameter is moved to find its price
 
 
@@ -157,14 +155,7 @@ def hold_against_the_reference(recipe):
     assert -noise <= excess(as_if_large.cost) <= noise + 1e-6 * abs(optimum)
 
 
-@settings(
-    max_examples=int(LONG or 30),
-    derandomize=not LONG,
-    deadline=None,
-    database=None,
-    phases=[Phase.generate],
-    suppress_health_check=list(HealthCheck),
-)
+@examples(30)
 @given(recipes())
 def test_every_answer_is_the_references(recipe):
     hold_against_the_reference(recipe)

@@ -1,16 +1,16 @@
 """Every solver and the check against a fine grid, on random curves that are not convex."""
 
 import math
-import os
 
 import pytest
-from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import heuristics
 import validation
 from tests.support import grid, oracle
 from tests.support.awkward import random_layout
+from tests.support.differential import examples
 from tests.support.models import (
     QUICK,
     assert_oracle_agrees,
@@ -22,17 +22,8 @@ from tests.support.models import (
 from ucmodel import solve_exact
 from ucmodel.model.formulation import FORMULATIONS
 
-LONG = os.environ.get("EXAMPLES")
 
-
-@settings(
-    max_examples=int(LONG or 20),
-    derandomize=not LONG,
-    deadline=None,
-    database=None,
-    phases=[Phase.generate],
-    suppress_health_check=list(HealthCheck),
-)
+@examples(20)
 @given(
     seed=st.integers(0, 10**6),
     shape=st.sampled_from([(2, 2), (3, 1)]),

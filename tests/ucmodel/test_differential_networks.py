@@ -1,19 +1,17 @@
 """Every solver, the check, the prices and the rolling horizon, on random edited grids."""
 
-import os
-
 import pyomo.environ as pyo
 import pytest
-from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import heuristics
 import validation
 from tests.support import networks
+from tests.support.differential import examples
 from tests.support.models import QUICK, assert_pyomo_agrees, build, close_to
 from ucmodel import ExactParams, load_case, roll, solve_exact
 
-LONG = os.environ.get("EXAMPLES")
 STEP = 0.01  # MW, by which a bus's demand is moved to find its price
 
 
@@ -37,14 +35,7 @@ def add_a_link(model):
     return {"transfer": ("p", "q", 15)}
 
 
-@settings(
-    max_examples=int(LONG or 12),
-    derandomize=not LONG,
-    deadline=None,
-    database=None,
-    phases=[Phase.generate],
-    suppress_health_check=list(HealthCheck),
-)
+@examples(12)
 @given(seed=st.integers(0, 10**6))
 def test_against_bus_angles(seed):
     case = networks.random_layout(seed)

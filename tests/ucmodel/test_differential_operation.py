@@ -1,31 +1,22 @@
 """Every solver, the check, the prices and the rolling horizon, on random cases of operation."""
 
-import os
-
 import pyomo.environ as pyo
 import pytest
-from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import heuristics
 import validation
 from tests.support import operation
+from tests.support.differential import examples
 from tests.support.models import QUICK, assert_pyomo_agrees, build, close_to
 from ucmodel import load_case, roll, solve_exact
 from ucmodel.model.formulation import FORMULATIONS
 
-LONG = os.environ.get("EXAMPLES")
 STEP = 0.01  # MW, by which the demand is moved to find its price
 
 
-@settings(
-    max_examples=int(LONG or 25),
-    derandomize=not LONG,
-    deadline=None,
-    database=None,
-    phases=[Phase.generate],
-    suppress_health_check=list(HealthCheck),
-)
+@examples(25)
 @given(seed=st.integers(0, 10**6), formulation=st.sampled_from(list(FORMULATIONS)))
 def test_against_the_plain_model(seed, formulation):
     case = operation.random_layout(seed)

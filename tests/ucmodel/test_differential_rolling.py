@@ -1,32 +1,24 @@
 """The rolling horizon against the whole horizon, on random edited cases."""
 
-import os
 from functools import partial
 from unittest import mock
 
 import pytest
-from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support import rolling
+from tests.support.differential import examples
 from tests.support.models import build
 from ucmodel import load_case, roll, solve_exact
 from ucmodel.model.formulation import FORMULATIONS
 from ucmodel.rolling import joining
 
-LONG = os.environ.get("EXAMPLES")
 DECISIONS = "charge", "discharge", "served"
 solve = partial(solve_exact, gap=1e-8)
 
 
-@settings(
-    max_examples=int(LONG or 12),
-    derandomize=not LONG,
-    deadline=None,
-    database=None,
-    phases=[Phase.generate],
-    suppress_health_check=list(HealthCheck),
-)
+@examples(12)
 @given(
     seed=st.integers(0, 10**6),
     formulation=st.sampled_from(list(FORMULATIONS)),

@@ -1,21 +1,19 @@
 """Limits drawn tightly around a known schedule never make a solver deny that it exists."""
 
-import os
-
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import heuristics
 import validation
 from tests.support import awkward, networks, operation, tiny
+from tests.support.differential import examples
 from tests.support.models import QUICK, build
 from ucmodel import ExactParams, solve_exact
 from ucmodel.model.formulation import FORMULATIONS
 
-LONG = os.environ.get("EXAMPLES")
 CASES = {
     "plain": tiny.random_case,
     "operation": operation.random_layout,
@@ -119,14 +117,7 @@ def hold_against_a_known_schedule(kind, seed, formulation, way, width, share):
     assert_is_sound(warm)
 
 
-@settings(
-    max_examples=int(LONG or 20),
-    derandomize=not LONG,
-    deadline=None,
-    database=None,
-    phases=[Phase.generate],
-    suppress_health_check=list(HealthCheck),
-)
+@examples(20)
 @given(
     kind=st.sampled_from(list(CASES)),
     seed=st.integers(0, 10**6),
