@@ -68,9 +68,8 @@ class Settings:
             raise CaseError(f"weighted_leaders is True or False, not {self.weighted_leaders!r}")
         if not self.weighted_leaders and self.optimiser != PAPERS_METHOD:
             raise CaseError(f"weighted_leaders applies only to {' and '.join(OWN_METHODS)}")
-        if self.bound is not None and not (
-            isinstance(self.bound, Real) and math.isfinite(self.bound)
-        ):
+        is_finite = isinstance(self.bound, Real) and math.isfinite(self.bound)
+        if self.bound is not None and not is_finite:
             raise CaseError(f"the bound must be a finite number, not {self.bound!r}")
         if self.gap is not None:
             object.__setattr__(self, "gap", read_gap(self.gap))

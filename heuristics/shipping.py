@@ -117,9 +117,8 @@ def _is_users(package: str) -> bool:
     spec = getattr(sys.modules.get(package), "__spec__", None)
     if spec is None or package in ("__main__", *_NEVER_THE_USERS):
         return False
-    place = (
-        spec.origin if spec.has_location else next(iter(spec.submodule_search_locations or ()), "")
-    )
+    folders = spec.submodule_search_locations or ()
+    place = spec.origin if spec.has_location else next(iter(folders), "")
     if not place or _is_installed(package, place):
         return False
     return any(finder.find_spec(package, None) for finder in sys.meta_path)

@@ -42,7 +42,6 @@ def _given_way(operation: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, pd.
             continue
         used = table.loc[:, table.max() > _NOISE].sum().sort_values(ascending=False, kind="stable")
         names = first_few(list(map(str, used.index)), most=4)
-        place = (
-            names if quantity == "overload" else f"at {'buses' if len(used) > 1 else 'bus'} {names}"
-        )
-        yield f"{deed} {place}", table.sum(axis=1)
+        if quantity != "overload":
+            names = f"at {'buses' if len(used) > 1 else 'bus'} {names}"
+        yield f"{deed} {names}", table.sum(axis=1)

@@ -21,6 +21,8 @@ from ucmodel.stored import (
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_OF_A_SCENARIO = "available", "dispatch", "renewables"
+
 
 @dataclass(frozen=True, eq=False)
 class ScenarioDispatch:
@@ -73,15 +75,11 @@ class ScenarioDispatch:
         """
         if not (isinstance(stored, Mapping) and isinstance(stored.get("unserved"), list)):
             raise CaseError("each scenario must have available, dispatch, renewables and unserved")
-        frames = {
-            name: read_frame(stored, name) for name in ("available", "dispatch", "renewables")
-        }
+        frames = {name: read_frame(stored, name) for name in _OF_A_SCENARIO}
         unserved = read_frame({"lost": {"unserved": stored["unserved"]}}, "lost")["unserved"]
-        more: dict[str, Any] = {
-            "operation": read_tables(stored, "operation"),
-            "flows": read_frame_if_any(stored, "flows"),
-        }
-        return cls(stored.get("weight", 0.0), unserved=unserved, **frames, **more)
+        operation, flows = read_tables(stored, "operation"), read_frame_if_any(stored, "flows")
+        weight = stored.get("weight", 0.0)
+        return cls(weight, **frames, unserved=unserved, operation=operation, flows=flows)
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the scenario to plain values.
@@ -91,12 +89,10 @@ class ScenarioDispatch:
         dict
             The weight, and each table as lists over the hours.
         """
-        names = ("available", "dispatch", "renewables")
-        frames = {name: plain_columns(getattr(self, name)) for name in names}
-        more = without_blanks(
-            {"operation": plain_tables(self.operation), "flows": plain_columns(self.flows)}
-        )
-        return {"weight": self.weight, **frames, "unserved": self.unserved.tolist(), **more}
+        frames = {name: plain_columns(getattr(self, name)) for name in _OF_A_SCENARIO}
+        more = {"operation": plain_tables(self.operation), "flows": plain_columns(self.flows)}
+        unserved = self.unserved.tolist()
+        return {"weight": self.weight, **frames, "unserved": unserved, **without_blanks(more)}
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,9 +36,8 @@ def _periods(program: Program, layout: Layout) -> tuple[Array, Array]:
     is_sure = np.ones(program.n_columns, bool)
     is_sure[program.matrix[layout.wind_reserve[layout.wind_reserve != NO_ROW]].indices] = False
     sure = layout.mean(np.where(is_sure, program.upper, 0)[layout.renewable].sum(axis=1))
-    periods["least_capacity"] = (
-        layout.total(required[layout.wind_reserve]) + periods["demand"] - sure
-    )
+    wind_reserve = layout.total(required[layout.wind_reserve])
+    periods["least_capacity"] = wind_reserve + periods["demand"] - sure
     periods["lost_load_price"] = np.inf
     if layout.unserved.size:
         may_lose = np.all(program.upper[layout.unserved] > 0, axis=0)

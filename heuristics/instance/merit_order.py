@@ -15,18 +15,16 @@ def with_merit_order(fleet: Fleet) -> Fleet:
     cells, periods = fleet.cells.copy(), fleet.periods.copy()
     cells["cost_at_low"] = fuel_costs(cells, kinks, cells["low"])
     at_full_load = fuel_costs(cells, kinks, cells["high"])
-    switching = (
-        np.abs(cells["start"]) + np.abs(cells["stop"]) + np.abs(tiers["cost"]).max(axis=1)[:, None]
-    )
+    dearest_tier = np.abs(tiers["cost"]).max(axis=1)[:, None]
+    switching = np.abs(cells["start"]) + np.abs(cells["stop"]) + dearest_tier
     lost = periods["demand"] * np.nan_to_num(periods["lost_load_price"], posinf=0)
     all_costs = np.sum(np.abs(cells["cost_at_low"]) + np.abs(at_full_load) + switching)
     periods["penalty"] = 1 + _PENALTY_MULTIPLE * all_costs + _PENALTY_MULTIPLE * lost.sum()
 
     free = np.zeros((len(periods), 1), EVENT)
     free["unit"], free["jump"][:, 0] = RENEWABLES, periods["free_high"] - periods["free_low"]
-    events = np.hstack(
-        [free, *(_events(g, units[g], cells[g], kinks[g]) for g in range(len(units)))]
-    )
+    by_unit = [_events(g, units[g], cells[g], kinks[g]) for g in range(len(units))]
+    events = np.hstack([free, *by_unit])
     merit = np.take_along_axis(events, np.argsort(events["price"], axis=1, kind="stable"), axis=1)
     priority = by_average_cost(UnitTables(units, cells, kinks, tiers))
     return fleet._replace(cells=cells, periods=periods, merit=merit, priority=priority)
@@ -36,9 +34,8 @@ def _events(g: int, unit: Array, cells: Array, kinks: Array) -> Array:
     """A unit's events, as periods by events. Each stretch between two corners gives one or two."""
     kinks = kinks[kinks["rise"] > 0]
     curved = np.any(cells["quadratic"] > 0)
-    ends = np.linspace(
-        unit["p_min"], unit["p_max"], _STEPS + 1 if curved and unit["is_limited"] else 2
-    )
+    steps = _STEPS if curved and unit["is_limited"] else 1
+    ends = np.linspace(unit["p_min"], unit["p_max"], steps + 1)
     corners = np.unique(np.append(ends, kinks["mw"]))
     mw = np.clip(corners, cells["low"][:, None], cells["high"][:, None])
     slope = cells["linear"][:, None] + (corners[:-1, None] >= kinks["mw"]) @ kinks["rise"]

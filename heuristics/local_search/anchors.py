@@ -57,17 +57,15 @@ class AnchorDispatcher:
         return int(self.period_keys[t] + self.cell_keys[on, t].sum())
 
     def schedule(self, on: Array, width: int = _NARROW) -> Leader:
-        costs, mw = zip(
-            *(self.dispatch(on[:, t], t, width) for t in range(on.shape[1])), strict=True
-        )
+        by_period = [self.dispatch(on[:, t], t, width) for t in range(on.shape[1])]
+        costs, mw = zip(*by_period, strict=True)
         return Leader(on.copy(), sum(costs) + starts_and_stops(self.fleet, on), np.array(mw).T)
 
     def dispatch(self, on: Mask, t: int, width: int = _NARROW) -> tuple[float, Floats]:
         """The cost and the outputs. A period that the beam cannot dispatch costs a penalty."""
         running = np.flatnonzero(on)
-        running = running[
-            np.lexsort([self.cell_keys[running, t], -self.fleet.cells["high"][running, t]])
-        ]
+        largest_first = [self.cell_keys[running, t], -self.fleet.cells["high"][running, t]]
+        running = running[np.lexsort(largest_first)]
         key, mw = self.fingerprint(on, t), np.zeros(len(on))
         tried, cost, levels = self._known.get(key, (0, np.inf, mw[running]))
         if tried < width:
@@ -129,9 +127,8 @@ class AnchorDispatcher:
             found = [[low, high], fleet.kinks[g]["mw"], curves.kinks[g]["mw"], *zones.tolist()]
             if ripple["amplitude"]:
                 found.append(np.arange(ripple["origin"], high, np.pi / ripple["frequency"]))
-            is_partly_convex = (
-                4 * cell["quadratic"] > ripple["amplitude"] * ripple["frequency"] ** 2
-            )
+            ripples_bend = ripple["amplitude"] * ripple["frequency"] ** 2
+            is_partly_convex = 4 * cell["quadratic"] > ripples_bend
             if is_partly_convex:
                 found.append(np.linspace(low, high, _LEVELS))
             mw = np.unique(np.clip(np.concatenate(found), low, high))

@@ -37,9 +37,8 @@ def anneal_commitments(
     most = effort * np.interp(movable, _CELLS, _WORK) if movable else 0
     budget = WorkBudget(most, patience=_PATIENT_SHARE * most)
     steps = min(_STEPS_PER_CELL * movable, _MOST_STEPS)
-    memory = Memory(
-        dispatcher.period_keys, dispatcher.cell_keys, np.empty(0, np.int64), np.empty(0)
-    )
+    no_keys, no_costs = np.empty(0, np.int64), np.empty(0)
+    memory = Memory(dispatcher.period_keys, dispatcher.cell_keys, no_keys, no_costs)
     full_load = np.abs(fuel_costs(fleet.cells, fleet.kinks, fleet.cells["high"])).mean()
     while budget.remains:
         walk, step = _walk(fleet, best.on), 0

@@ -75,9 +75,8 @@ class AnchorSearch(Stage):
         mix, prices = _mix_and_prices(state)
         on, _ = decode(fleet, mix.ravel())
         state.consider(dispatcher.schedule(on))
-        for on_the_hulls, _ in search_groups(
-            fleet, on, mix, prices, effort, state.rng, None, params
-        ):
+        finds_on_the_hulls = search_groups(fleet, on, mix, prices, effort, state.rng, None, params)
+        for on_the_hulls, _ in finds_on_the_hulls:
             on = on_the_hulls
             yield
         starts = [on]
@@ -86,9 +85,8 @@ class AnchorSearch(Stage):
         if (best := state.incumbent.solution) is not None:
             starts.append(best.x[instance.layout.on] > 0.5)
         for effort in _efforts(state):
-            for found in anneal_commitments(
-                dispatcher, starts, effort, state.rng, params.anchor_width
-            ):
+            finds = anneal_commitments(dispatcher, starts, effort, state.rng, params.anchor_width)
+            for found in finds:
                 if found is not None:
                     state.consider(found)
                 yield
@@ -118,9 +116,8 @@ class FirstSchedule(Stage):
         state.operators += search.operators.all
         state.on_the_rows = search if improves else None
         estimate = total_cost(instance.fleet, leader.on) + instance.offset
-        for candidate in chain(
-            search.from_the_mix(), search.from_a_commitment(leader.on, estimate)
-        ):
+        candidates = chain(search.from_the_mix(), search.from_a_commitment(leader.on, estimate))
+        for candidate in candidates:
             _accept(state, candidate)
             yield
         if state.incumbent.solution is not None:

@@ -23,9 +23,8 @@ class Incumbent:
 
     @property
     def bound(self) -> float:
-        return trusted_bound(
-            self.proven.bound, math.inf if self.solution is None else self.solution.value
-        )
+        value = math.inf if self.solution is None else self.solution.value
+        return trusted_bound(self.proven.bound, value)
 
     def keep(self, found: Solution) -> None:
         if self.solution is None or found.value <= self.solution.value + 1e-9 * abs(found.value):

@@ -80,9 +80,8 @@ class SearchState:
         self._goal = -math.inf if settings.bound is None else settings.bound / instance.scale
         self._grace = clock.shifted(max(_GRACE_SECONDS, _GRACE_SHARE * clock.limit))
         per_entry = _CURVED_DISPATCH if instance.program.is_curved else _LINEAR_DISPATCH
-        for_dispatch = min(
-            _MOST_FOR_DISPATCH * clock.limit, instance.program.matrix.nnz * per_entry
-        )
+        by_size = instance.program.matrix.nnz * per_entry
+        for_dispatch = min(_MOST_FOR_DISPATCH * clock.limit, by_size)
         self.clock = clock.shifted(-for_dispatch)
         self._stage = ""
         self._finished: list[tuple[str, float, float]] = []
@@ -109,9 +108,8 @@ class SearchState:
     def submit_leader(self, clock: Clock | None = None) -> Solution | None:
         """The same for the leader. Only a method that improves lets its outputs descend."""
         assert self.leader is not None
-        solution = realised(
-            self.instance, self.leader, clock or self._grace, self.settings.improves
-        )
+        descends = self.settings.improves
+        solution = realised(self.instance, self.leader, clock or self._grace, descends)
         if solution is not None:
             self.accept(solution)
         return solution

@@ -66,9 +66,6 @@ def _doubts_about_lines(network: Network) -> Iterator[str]:
         line.limit if line.emergency_limit is None else line.emergency_limit
         for line in lines.values()
     )
-    if (
-        any(line.limit for line in lines.values())
-        and network.contingencies
-        and {*rated} <= {None, NO_LIMIT}
-    ):
+    has_limits = any(line.limit for line in lines.values())
+    if has_limits and network.contingencies and {*rated} <= {None, NO_LIMIT}:
         yield "no line has an emergency limit, so the contingencies have no effect"

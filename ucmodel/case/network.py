@@ -142,9 +142,8 @@ class Network(Record):
 
         graph = networkx.MultiGraph()
         graph.add_nodes_from(self.buses)
-        graph.add_edges_from(
-            (line.from_bus, line.to_bus, name) for name, line in self.lines.items()
-        )
+        for name, line in self.lines.items():
+            graph.add_edge(line.from_bus, line.to_bus, name)
         return graph
 
     @field_validator("lines", "reference_bus")

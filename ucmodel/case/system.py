@@ -47,9 +47,8 @@ _IF_IT_IS_A_KIND = ". If it is a kind of device of yours, import its file first,
 def sections_of_devices() -> list[str]:
     """The fields of a case whose records sit on buses, and share one space of names."""
     of_kinds = [kind.section for kind in KINDS.values() if kind.section]
-    return list(
-        dict.fromkeys(["thermal_generators", "renewable_generators", "wind_farms", *of_kinds])
-    )
+    sections = ["thermal_generators", "renewable_generators", "wind_farms", *of_kinds]
+    return list(dict.fromkeys(sections))
 
 
 class _Section(NamedTuple):
@@ -374,9 +373,8 @@ class Case(Record):
         records: dict[str, Record] = {"": self}
         for g, unit in self.thermal_generators.items():
             records |= {f"unit {g}: by_period: ": unit.by_period} if unit.by_period else {}
-        for section, found in (
-            self._on_buses | {"reserve_products": self.reserve_products}
-        ).items():
+        sections = self._on_buses | {"reserve_products": self.reserve_products}
+        for section, found in sections.items():
             if section != "thermal_generators":
                 records |= {f"{word_for(section)} {name}: ": each for name, each in found.items()}
         for kind, word in PLACES.items() if self.network else ():

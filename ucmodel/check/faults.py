@@ -38,9 +38,8 @@ def once_each(
 def _worst_scenario(violations: Iterable[Violation]) -> list[Violation]:
     alike: dict[Place, list[Violation]] = {}
     for violation in violations:
-        alike.setdefault((violation.constraint, violation.unit, violation.hour), []).append(
-            violation
-        )
+        key = violation.constraint, violation.unit, violation.hour
+        alike.setdefault(key, []).append(violation)
     worst = ((max(each, key=lambda v: v.amount), len(each)) for each in alike.values())
     return [
         v if count == 1 else replace(v, message=f"{v.message}, at worst of {count} scenarios")
@@ -87,9 +86,7 @@ def _joined_in_time(
                 continue
         runs.append([v])
     for first, *rest in runs:
-        message = (
-            f"{first.message}, up to {compiled.labels.period_word} {rest[-1].hour}"
-            if rest
-            else first.message
-        )
+        message = first.message
+        if rest:
+            message += f", up to {compiled.labels.period_word} {rest[-1].hour}"
         yield replace(first, amount=first.amount + len(rest), message=message)

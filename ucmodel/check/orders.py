@@ -28,9 +28,8 @@ class Order(NamedTuple):
 def other_orders(columns: Columns, fleet: UnitFigures) -> Iterator[Order]:
     units = list(fleet.units.values())
     firsts: dict[str, int] = {}
-    kinds = np.array(
-        [firsts.setdefault(u.model_dump_json(exclude={"name"}), g) for g, u in enumerate(units)]
-    )
+    figures = [unit.model_dump_json(exclude={"name"}) for unit in units]
+    kinds = np.array([firsts.setdefault(each, g) for g, each in enumerate(figures)])
     copies = np.array([np.sum(kinds[:g] == kind) for g, kind in enumerate(kinds)])
     seen = {tuple(kinds)}
     for sequence, meaning in (
@@ -53,7 +52,7 @@ def moves(order: Order, columns: Columns, fleet: UnitFigures, most: int = 4) -> 
         for c, g in enumerate(np.argsort(order.places))
         if c != g
     ]
-    return ", ".join(moved[:most]) + ", and so on" * (len(moved) > most)
+    return ", ".join(moved[:most]) + (", and so on" if len(moved) > most else "")
 
 
 def _by_fit(columns: Columns, fleet: UnitFigures, kinds: Indices) -> Order | None:
@@ -76,7 +75,7 @@ def _by_fit(columns: Columns, fleet: UnitFigures, kinds: Indices) -> Order | Non
     was_taken = np.zeros((len(units), len(units)), bool)
     was_taken[kinds, shapes[places]] = True
     is_new = ~was_taken[np.ix_(kinds, shapes)]
-    another = linear_sum_assignment(np.where(fits, -1.0 * is_new, np.inf))
+    another = linear_sum_assignment(np.where(fits, np.where(is_new, -1.0, 0.0), np.inf))
     return Order(places, "the units in another order", not is_new[another].any())
 
 
@@ -88,16 +87,14 @@ def _fits(on: Mask, mw: Floats | None, units: Sequence[ThermalUnit]) -> Mask:
         for state in (True, False)
     )
     first = np.array([each[0][1] if len(each) > 1 else np.inf for each in runs])
-    low, high = (
-        (np.inf, 0) if mw is None else (np.where(on, mw, np.inf).min(axis=1), mw.max(axis=1))
-    )
+    low = np.inf if mw is None else np.where(on, mw, np.inf).min(axis=1)
+    high = 0 if mw is None else mw.max(axis=1)
 
     def suits(unit: ThermalUnit) -> Mask:
         lasted, needed = unit.time_up_t0 + unit.time_down_t0, (unit.min_down, unit.min_up)
         goes_on = on[:, 0] == unit.unit_on_t0
-        begins_well = (lasted + np.where(goes_on, first, 0) >= needed[unit.unit_on_t0]) & (
-            goes_on | (first >= needed[not unit.unit_on_t0])
-        )
+        first_run_holds = lasted + np.where(goes_on, first, 0) >= needed[unit.unit_on_t0]
+        begins_well = first_run_holds & (goes_on | (first >= needed[not unit.unit_on_t0]))
         is_within = (low >= unit.p_min - _ROUNDING) & (high <= unit.p_max + _ROUNDING)
         return begins_well & is_within & (up >= unit.min_up) & (down >= unit.min_down)
 

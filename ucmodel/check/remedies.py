@@ -85,9 +85,8 @@ def _by_assumptions(verdict: Verdict, clock: Clock) -> Remedy | None:
         return Remedy(names, strict.cost)
     enough = _rounded_up(max(cleared.largest_miss, *(v.amount for v in strict.violations)))
     tolerance = enough if enough < widest and under(needed, enough).feasible else widest
-    return Remedy(
-        (*names, f"rounding, as --tolerance {tolerance:g} allows"), cleared.cost, tolerance
-    )
+    rounding = f"rounding, as --tolerance {tolerance:g} allows"
+    return Remedy((*names, rounding), cleared.cost, tolerance)
 
 
 def _under(verdict: Verdict, clock: Clock, easings: list[_Easing], tolerance: float) -> Verdict:
@@ -98,9 +97,8 @@ def _under(verdict: Verdict, clock: Clock, easings: list[_Easing], tolerance: fl
     lines = line_limits_of(program)
     for easing in easings:
         lines = lines and easing.lines(lines)
-    program = replace(
-        program, row_lower=lower, row_upper=upper, lazy=lines.as_lazy_rows() if lines else None
-    )
+    lazy = lines.as_lazy_rows() if lines else None
+    program = replace(program, row_lower=lower, row_upper=upper, lazy=lazy)
     eased = replace(verdict.compiled, program=program)
     return as_given(eased, verdict.given, tolerance, clock, eased=bool(easings))
 

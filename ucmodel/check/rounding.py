@@ -31,7 +31,7 @@ def value_range(
     near = replace(near, lower=lower, upper=upper, integer=np.zeros(program.n_columns, bool))
     step = 0.5 if layout.is_convex else max(tolerance, 1e-6)
     # At a valve point both sides are uphill, and the slope across it shows neither.
-    spans = [(-step, step)] + [(0.0, step), (-step, 0.0)] * (not layout.is_convex)
+    spans = [(-step, step)] if layout.is_convex else [(-step, step), (0.0, step), (-step, 0.0)]
     candidates, free = [near.fixing(bends, x[bends])], near.without_objective()
     for span in spans:
         slopes = _slopes(compiled, x, *span)

@@ -181,9 +181,8 @@ def _parents_first(roots: list[Expr]) -> list[tuple[Expr, Any]]:
     """Each node below the roots with its parts, after every node that holds it."""
     finished = []
     is_open: dict[int, bool] = {}  # for each node that was met, whether it is on the path
-    path: list[Any] = [
-        (None, None, iter(roots))
-    ]  # each node, its parts, and its unvisited children
+    # Each node, its parts, and its unvisited children.
+    path: list[Any] = [(None, None, iter(roots))]
     while path:
         parent, parents_parts, children = path[-1]
         for node in children:

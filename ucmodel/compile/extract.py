@@ -102,10 +102,9 @@ def _read_row(
     low, body, high = constraint.to_bounded_expression()
     terms += _parametric_bounds("row", row, low, high)
     constant = reader.read(body)
-    return (
-        -math.inf if low is None else pyo.value(low) - constant,
-        math.inf if high is None else pyo.value(high) - constant,
-    )
+    lower = -math.inf if low is None else pyo.value(low) - constant
+    upper = math.inf if high is None else pyo.value(high) - constant
+    return lower, upper
 
 
 def _parametric_bounds(kind: Any, index: int, low: Any, high: Any) -> list[PlacedTerm]:

@@ -97,9 +97,8 @@ def _first_twins(units: list[ThermalUnit]) -> list[int]:
     twins = list(range(len(units)))
     for g, unit in enumerate(units):
         if _splits_freely(unit):
-            twins[g] = first.setdefault(
-                unit.model_dump_json(exclude={"name", "power_output_t0"}), g
-            )
+            likeness = unit.model_dump_json(exclude={"name", "power_output_t0"})
+            twins[g] = first.setdefault(likeness, g)
     return twins
 
 

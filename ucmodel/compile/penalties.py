@@ -115,9 +115,8 @@ def _with_defined_column(
 ) -> Program:
     """With a free column that equals the row less `at`."""
     program = program.with_rows(-row, -at, -at)
-    return program.with_columns(
-        selector([program.n_rows - 1], program.n_rows).T, -np.inf, np.inf, cost
-    )
+    in_the_last_row = selector([program.n_rows - 1], program.n_rows).T
+    return program.with_columns(in_the_last_row, -np.inf, np.inf, cost)
 
 
 def _alike_in_size(terms: Indices, sizes: Floats) -> Iterator[Indices]:

@@ -23,11 +23,6 @@ class Params(BaseModel):
 
     A subclass declares each parameter as a field with a default, and gives the reason for that
     default in its docstring. The values are finite numbers, flags and words, so JSON holds them.
-
-    Parameters
-    ----------
-    **values
-        The parameters that differ from their defaults.
     """
 
     model_config = ConfigDict(

@@ -55,11 +55,8 @@ def accepts(function: Callable[..., Any], count: int) -> bool:
 def _members(index_set: Any) -> Any:
     """A set that is endless, or that Pyomo has yet to construct, shows none."""
     if hasattr(index_set, "isfinite"):
-        return (
-            index_set
-            if index_set.parent_component().is_constructed() and index_set.isfinite()
-            else ()
-        )
+        can_be_listed = index_set.parent_component().is_constructed() and index_set.isfinite()
+        return index_set if can_be_listed else ()
     return index_set if hasattr(index_set, "__len__") else ()
 
 

@@ -150,9 +150,8 @@ class Quantity(Tag):
         if not callable(self.bounds):
             return self.bounds
         index = variable.index()
-        ends = self.bounds(
-            variable.parent_block(), *(index if isinstance(index, tuple) else [index])
-        )
+        indices = index if isinstance(index, tuple) else [index]
+        ends = self.bounds(variable.parent_block(), *indices)
         low, high = (None if end is None else pyo.value(end) for end in ends)
         return low, high
 

@@ -43,9 +43,9 @@ def new_axes(title: str, height: float) -> tuple[Figure, Axes]:
     return figure, styled(figure.subplots())
 
 
-def new_panels(count: int, height: float, margin: float = 0) -> tuple[Figure, list[Axes]]:
+def new_panels(count: int, height: float) -> tuple[Figure, list[Axes]]:
     """Make a figure of so many panels, one above the other, each of this height."""
-    figure = new_figure(margin + count * height)
+    figure = new_figure(count * height)
     return figure, [styled(figure.add_subplot(count, 1, n + 1)) for n in range(count)]
 
 
@@ -81,9 +81,8 @@ def series(number: int, **changes: Any) -> dict[str, Any]:
 
 def by_hour(axes: Axes, hours: int, minutes: int = 60) -> None:
     """Make the horizontal axis count the periods."""
-    axes.set(
-        xlabel="Hour" if minutes == 60 else f"Period of {minutes} minutes", xlim=(0.5, hours + 0.5)
-    )
+    xlabel = "Hour" if minutes == 60 else f"Period of {minutes} minutes"
+    axes.set(xlabel=xlabel, xlim=(0.5, hours + 0.5))
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1, steps=[1, 2, 4, 6]))
 
 

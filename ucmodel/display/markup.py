@@ -37,7 +37,8 @@ def table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]], side
         return f"<tr>{''.join(inner)}</tr>"
 
     body = "".join(line("td", row) for row in rows[:_MOST_ROWS])
-    cut = [f"The first {_MOST_ROWS} of {len(rows):,} rows are shown."] * (len(rows) > _MOST_ROWS)
+    note = f"The first {_MOST_ROWS} of {len(rows):,} rows are shown."
+    cut = [note] if len(rows) > _MOST_ROWS else []
     return (
         f'<p><strong>{_text(title)}</strong></p><div style="overflow-x:auto"><table>'
         f"<thead>{line('th', header)}</thead><tbody>{body}</tbody></table></div>{paragraphs(cut)}"
@@ -47,9 +48,9 @@ def table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]], side
 def output_table(output: pd.DataFrame) -> str:
     """From the text of each hour's output, with a row for each unit."""
     shown = output.iloc[:_MOST_HOURS]
-    hours = f", in the first {len(shown)} of {len(output):,} {output.index.name}s" * (
-        len(shown) < len(output)
-    )
+    hours = ""
+    if len(shown) < len(output):
+        hours = f", in the first {len(shown)} of {len(output):,} {output.index.name}s"
     rows = [[str(name), *cells] for name, cells in shown.items()]
     title = f"Output in MW by {output.index.name}{hours}. A dot marks a unit that is off."
     return table(title, ["unit", *map(str, shown.index)], rows, "<" + ">" * len(shown))

@@ -77,7 +77,8 @@ def network_drawing(
         if kind in kinds or kind == _FREE
     ]
     bus = "bus" if prices is None else "bus and price per MWh"
-    legend(figure, [*keys, (Patch(fc=_SHADES(0.5 * any(shades)), ec="black", lw=0.6), bus)])
+    bus_colour = _SHADES(0.5 if any(shades) else 0.0)
+    legend(figure, [*keys, (Patch(fc=bus_colour, ec="black", lw=0.6), bus)])
     return figure
 
 
@@ -112,9 +113,8 @@ def _curves(places: Floats, ends: list[tuple[int, int]], page: Floats) -> Iterat
 def _draw_bus(axes: Axes, place: Floats, box: Floats, label: list[str], shade: float) -> None:
     style: dict[str, Any] = {"fc": _SHADES(float(shade)), "ec": "black", "lw": 0.6, "zorder": 4}
     outline = "round,pad=0,rounding_size=0.04"
-    axes.add_patch(
-        FancyBboxPatch(tuple(place - box / 2), box[0], box[1], boxstyle=outline, **style)
-    )
+    corner = tuple(place - box / 2)
+    axes.add_patch(FancyBboxPatch(corner, box[0], box[1], boxstyle=outline, **style))
     for row, text in enumerate(label):
         height = _LINE * ((len(label) - 1) / 2 - row)
         _write(axes, place + np.array([0, height]), text, style="italic" if row else "normal")

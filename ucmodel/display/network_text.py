@@ -27,7 +27,7 @@ def price_range(prices: pd.DataFrame, period_minutes: int) -> str:
 
     def at(place: np.intp) -> str:
         t, bus = np.unravel_index(place, table.shape)
-        when = f", {period_word(period_minutes)} {t + 1}" * (len(table) > 1)
+        when = f", {period_word(period_minutes)} {t + 1}" if len(table) > 1 else ""
         return f"{table[t, bus]:z,.2f} (bus {printable(str(prices.columns[int(bus)]))}{when})"
 
     return f"Nodal prices run from {at(table.argmin())} to {at(table.argmax())} per MWh."

@@ -119,10 +119,8 @@ def _stack(
     bands += _other_bands(schedule)
     floor, ceiling, keys = np.zeros(hours), np.zeros(hours), list[tuple[object, str]]()
     for label, output, colour, hatch in bands:
-        top, bottom = (
-            floor + output.clip(lower=0).to_numpy(),
-            ceiling + output.clip(upper=0).to_numpy(),
-        )
+        top = floor + output.clip(lower=0).to_numpy()
+        bottom = ceiling + output.clip(upper=0).to_numpy()
         style: dict[str, Any] = {"fc": colour, "ec": "#222222", "hatch": hatch, "lw": 0}
         keys.append((axes.stairs(top, edges, baseline=floor, fill=True, **style), label))
         if np.any(bottom < ceiling - 1e-6):  # what is taken from the grid hangs below the axis

@@ -38,9 +38,9 @@ def read_bus_load(grids: Iterable[CellGrid], buses: Collection[str], load: Serie
         elif buses and name not in buses:
             faults.append(f"{place}: there is no bus {name}")
         columns[name] = column
-    faults = once(faults) + [f"{table.source}: has no column for a bus"] * (
-        columns.keys() <= {*totals}
-    )
+    faults = once(faults)
+    if columns.keys() <= {*totals}:
+        faults.append(f"{table.source}: has no column for a bus")
     figures = Figures(table, columns.values(), POWER, faults, buses)
     found = read_series(table, times, columns, figures, faults, figures.energies)
     for name, total in [(name, found.values.pop(name)) for name in totals]:
@@ -62,7 +62,7 @@ def demand_faults(loads: Series, load: Series | None, has_shares: bool) -> list[
     source, total = loads.axis.source, total_of(loads)
     if load is None or "demand" not in load.values:
         cause = "gives all of the demand, so load_share has none to share; remove that column"
-        return [f"{source}: {cause}, or add the table load"] * has_shares
+        return [f"{source}: {cause}, or add the table load"] if has_shares else []
     demand, word = load.values["demand"], period_word(load.axis.period_minutes)
     return [
         f"{source}: {word} {t + 1}: the buses' loads add up to {total[t]:,.10g} MW, and "

@@ -68,9 +68,8 @@ def read_tables(
     loads = read("bus_load", lambda found: read_bus_load(found, names, load))
     if loads and len(faults) == before:
         faults += demand_faults(loads, load, buses is not None and any(buses.shares.values()))
-        load = Series(
-            (load or loads).axis, {"demand": total_of(loads)} | (load.values if load else {})
-        )
+        with_demand = {"demand": total_of(loads)} | (load.values if load else {})
+        load = Series((load or loads).axis, with_demand)
     farms = read("wind", lambda found: _at_hours_of(load, _wind(found))) or {}
     if load and "wind" in load.values:
         if farms:
@@ -84,9 +83,8 @@ def read_tables(
     outages = read("outages", lambda found: load and read_outages(found, units, load.axis)) or {}
     raise_all(faults)
     assert load is not None
-    bus_of = (network_data.bus_of if network_data else {}) | (
-        buses.buses_of(farms) if buses else {}
-    )
+    of_farms = buses.buses_of(farms) if buses else {}
+    bus_of = (network_data.bus_of if network_data else {}) | of_farms
     for name, events in outages.items():
         assert units is not None
         units[name] = units[name].model_copy(update={"outages": events})
@@ -122,9 +120,8 @@ def _load(grids: Iterable[CellGrid], needs_demand: bool) -> Series:
     table = find_table(grids, knows, f"the columns: hour, {', '.join(titles.LOAD)}")
     times, faults = find_time_columns(table), list[str]()
     columns = titles.find_columns(table, titles.LOAD, value_columns(table, times), faults)
-    faults += [f"{table.source}: column demand is missing"] * (
-        needs_demand and "demand" not in columns
-    )
+    if needs_demand and "demand" not in columns:
+        faults.append(f"{table.source}: column demand is missing")
     return _megawatts(table, times, columns, faults)
 
 

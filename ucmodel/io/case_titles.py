@@ -176,9 +176,8 @@ def versions_of_one(farms: Iterable[str]) -> list[str]:
         *alike.values(),
         *(group[:1] + nameless for name, group in alike.items() if name and nameless),
     ]
-    return next(
-        (group for group in groups if group[1:] and any(map(_FARM_VERSION.search, group))), []
-    )
+    versions = (group for group in groups if group[1:] and any(map(_FARM_VERSION.search, group)))
+    return next(versions, [])
 
 
 def _bare(title: str) -> str:

@@ -40,7 +40,8 @@ def read_outages(
     spelt = Spellings(units)
     for given, place, values in named_rows(grids, titles.OUTAGES, faults, _periods(axis)):
         name = spelt(given)
-        faults += [f"{place}: is not among the units"] * (units is not None and name not in units)
+        if units is not None and name not in units:
+            faults.append(f"{place}: is not among the units")
         try:
             outages.setdefault(name, []).append(validate(Outage, values, place))
         except CaseError as error:

@@ -106,9 +106,8 @@ def _tables(case: Case) -> dict[str, Rows]:
         "load": _hourly(case, load),
     }
     if case.renewables:
-        tables["wind"] = _hourly(
-            case, {w: mw.power_output_maximum for w, mw in case.renewables.items()}
-        )
+        available = {w: mw.power_output_maximum for w, mw in case.renewables.items()}
+        tables["wind"] = _hourly(case, available)
     for kind in _kinds_with_tables(case):
         tables[kind.plural] = _by_name(kind.name, case.devices[kind.name].items())
     if outages := [(g, o) for g, unit in case.thermal_generators.items() for o in unit.outages]:
@@ -258,7 +257,5 @@ def _by_name(kind: str, records: Iterable[tuple[str, Record]]) -> Rows:
 
 def _rows(kind: str, rows: list[tuple[str, dict[str, Any]]], cell: Callable[[Cell], Cell]) -> Rows:
     used = list(dict.fromkeys(field for _, row in rows for field in row))
-    return [
-        [kind, *used],
-        *([as_text(name), *(cell(row.get(f)) for f in used)] for name, row in rows),
-    ]
+    body = [[as_text(name), *(cell(row.get(f)) for f in used)] for name, row in rows]
+    return [[kind, *used], *body]

@@ -12,13 +12,12 @@ from ucmodel.case.system import FORMAT_VERSION, Case
 from ucmodel.core.errors import CaseError, DataWarning
 from ucmodel.core.shares import read_share
 from ucmodel.core.text import period_word
+from ucmodel.io import networks
 from ucmodel.io.bundled import bundled_cases, read_bundled
 from ucmodel.io.dispatch_only import always_on
 from ucmodel.io.files import decode, parse_json, read_bytes
 from ucmodel.io.matpower.parse import Struct
 from ucmodel.io.matpower.snapshot import snapshot_of
-from ucmodel.io.network_file import NetworkSource, is_matpower, read_network
-from ucmodel.io.networks import on_network, with_contingencies, with_total_demand
 from ucmodel.io.table_sources import read_folder, read_frames, read_sheets, whole_case_in
 from ucmodel.io.tables.grids import is_workbook
 from ucmodel.io.ucjl.convert import from_ucjl, is_ucjl
@@ -35,7 +34,7 @@ def load_case(
     emission_price: float | None = None,
     surplus_price: float | None = None,
     reserve_shortfall_price: float | None = None,
-    network: NetworkSource | None = None,
+    network: networks.NetworkSource | None = None,
     contingencies: str | Iterable[str] | None = None,
 ) -> Case:
     """Read a case, and check it.
@@ -120,10 +119,11 @@ def load_case(
     layout = {**layout, **{name: value for name, value in replaced.items() if value is not None}}
     word = period_word(layout.get("period_minutes", 60))
     if network is not None:  # the demand may be that of the buses which it replaces
-        layout = on_network(with_total_demand(layout, label, word), read_network(network), label)
+        layout = networks.with_total_demand(layout, label, word)
+        layout = networks.on_network(layout, networks.read_network(network), label)
     if contingencies is not None:
-        layout = with_contingencies(layout, contingencies, label)
-    layout = with_total_demand(layout, label, word)
+        layout = networks.with_contingencies(layout, contingencies, label)
+    layout = networks.with_total_demand(layout, label, word)
     case = validate(Case, always_on(layout) if dispatch_only else layout, label, word)
     for doubt in doubts_in(case):
         warnings.warn(f"{label}: {doubt}", DataWarning, stacklevel=2)
@@ -144,7 +144,7 @@ def _read_path(path: Path, options: TableOptions) -> dict[str, Any]:
 
 
 def _read_file(path: Path, options: TableOptions) -> dict[str, Any]:
-    if is_matpower(path):
+    if networks.is_matpower(path):
         return snapshot_of(Struct(path))
     raw = read_bytes(path)
     if is_workbook(raw):

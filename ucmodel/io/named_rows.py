@@ -32,7 +32,7 @@ def named_rows(
     table = find_table(grids, lambda title: titles.field_of(title, known), wanted)
     limits.hold(table.source, "rows", len(table.rows), most)
     columns = _columns(table, known, faults)
-    needed = [*[kind] * (name_from is None), *required]
+    needed = [kind, *required] if name_from is None else required
     if missing := [field for field in needed if field not in columns]:
         raise CaseError(*faults, *(f"{table.source}: column {f} is missing" for f in missing))
     in_percent = {field for field, c in columns.items() if measure_of(table.header[c]) == "%"}
@@ -60,7 +60,8 @@ def named_rows(
             name = name_from(given) if name_from else ""
         place = f"{table.source}: {kind} {name}" if name else f"{table.source}: {line}"
         before, values = len(faults), {}
-        faults += [f"{place} names no {kind}"] * (not name)
+        if not name:
+            faults.append(f"{place} names no {kind}")
         for field, cell in given.items():
             try:
                 values[field] = figure(field, cell)

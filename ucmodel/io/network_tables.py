@@ -48,11 +48,14 @@ def read_buses(grids: Iterable[CellGrid], known: Collection[str] | None) -> BusT
     shares, renewables = dict[str, float | None](), []
     reference, faults = None, list[str]()
     for name, place, values in named_rows(grids, titles.BUSES, faults, most=limits.BUSES):
-        faults += [f"{place}: is listed more than once"] * (name in shares)
-        faults += [f"{place}: is not in network.m"] * (known is not None and name not in known)
+        if name in shares:
+            faults.append(f"{place}: is listed more than once")
+        if known is not None and name not in known:
+            faults.append(f"{place}: is not in network.m")
         shares[name] = values.get("load_share")
         if values.get("reference"):
-            faults += [f"{place}: is the reference, and so is bus {reference}"] * bool(reference)
+            if reference:
+                faults.append(f"{place}: is the reference, and so is bus {reference}")
             reference = reference or name
         if "renewables" in values:
             renewables.append((place, name, values["renewables"]))
@@ -91,8 +94,10 @@ def read_lines(
         name_from=lambda cells: namer(*(bus_name(cells.get(end, "?")) for end in ends)),
     )
     for name, place, values in rows:
-        faults += [f"{place}: is listed more than once"] * (name in found.lines)
-        found.contingencies.extend([name] * values.get("contingency", False))
+        if name in found.lines:
+            faults.append(f"{place}: is listed more than once")
+        if values.get("contingency"):
+            found.contingencies.append(name)
         values.update({end: bus_called(values[end]) for end in ends if end in values})
         figures = {field: values[field] for field in values.keys() & Line.model_fields}
         try:

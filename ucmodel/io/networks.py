@@ -1,7 +1,9 @@
-"""Joins a network to the rest of a case."""
+"""Reads a network that comes apart from its case, and joins a network to the rest of a case."""
 
+import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeAlias
 
 from ucmodel.case.faults import validate
 from ucmodel.case.fields import Horizon, Record, series_of
@@ -11,12 +13,33 @@ from ucmodel.case.system import sections_of_devices
 from ucmodel.core import limits
 from ucmodel.core.errors import CaseError, raise_all
 from ucmodel.core.text import first_few
-from ucmodel.io.matpower.grid import NetworkData
+from ucmodel.io.files import read_json
+from ucmodel.io.matpower.grid import NetworkData, network_data_of
+from ucmodel.io.matpower.parse import Struct
+
+NetworkSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Network
 
 
 class _Frame(Record):
     time_periods: Horizon
     network: Network
+
+
+def is_matpower(path: Path) -> bool:
+    return path.name.lower().removesuffix(".gz").endswith(".m")
+
+
+def read_network(source: NetworkSource) -> NetworkData:
+    """From a MATPOWER file, or from the layout of a case's `network`."""
+    if isinstance(source, Mapping | Network):
+        return NetworkData("the network", validate(Network, source, "network"), {})
+    if not isinstance(source, str | os.PathLike):
+        raise CaseError(f"a network is a path or a dict, not {type(source).__name__}")
+    if is_matpower(path := Path(source)):
+        return network_data_of(Struct(path))
+    if not path.name.lower().removesuffix(".gz").endswith(".json"):
+        raise CaseError.at(path, "a network must be a MATPOWER .m file, or a .json file")
+    return NetworkData(str(path), validate(Network, read_json(path), str(path)), {})
 
 
 def with_total_demand(layout: Mapping[str, Any], source: str, word: str) -> Mapping[str, Any]:

@@ -55,9 +55,8 @@ def read_folder(folder: Path, options: TableOptions) -> dict[str, Any]:
     known = *_named_for(files, _all_tables()), *_grid_files(folder)
     others = [name for name in _data_files(folder) if name not in known]
     warn_unread(folder, others, f"{_no_such_table()}, as {', '.join(_SUFFIXES)}")
-    return read_tables(
-        {table: grids(name, table) for table, name in named.items()}, options, network_data
-    )
+    by_table = {table: grids(name, table) for table, name in named.items()}
+    return read_tables(by_table, options, network_data)
 
 
 def read_sheets(path: Path, raw: bytes, options: TableOptions) -> dict[str, Any]:

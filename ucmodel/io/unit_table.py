@@ -34,7 +34,8 @@ DEFAULT_OPTIONS = TableOptions()
 
 
 def _required(given: Collection[str], options: TableOptions) -> list[str]:
-    spared = FUEL * ("cost_points" in given) + COMMITMENT * options.dispatch_only
+    spared = [*FUEL] if "cost_points" in given else []
+    spared += COMMITMENT if options.dispatch_only else ()
     return [field for field in _USUAL if field not in spared]
 
 
@@ -58,7 +59,7 @@ def read_units(grids: Iterable[CellGrid], options: TableOptions) -> dict[str, Th
     has_letters = {"a", "c"} <= columns.keys()
     titles.settle_letters(table, columns, options.quadratic, faults)
     key = columns.pop("unit", untitled_key)
-    needed = ["unit"] * (key is None) + _required(columns, options)
+    needed = (["unit"] if key is None else []) + _required(columns, options)
     missing = [name for name in needed if name not in columns]
     faults += [f"{table.source}: column {name} is missing" for name in missing]
     if set(COMMITMENT) <= set(missing):

@@ -40,9 +40,8 @@ def scenarios_for(case: Case, scenarios: Scenarios | int | None) -> Scenarios | 
     size = len(scenarios) * case.unit_hours
     limits.hold("the model", "unit-hours, over all scenarios,", size, limits.UNIT_HOURS)
     size = len(scenarios) * case.line_hours
-    limits.hold(
-        "the model", "line-hours and bus-hours, over all scenarios,", size, limits.LINE_HOURS
-    )
+    what = "line-hours and bus-hours, over all scenarios,"
+    limits.hold("the model", what, size, limits.LINE_HOURS)
     return scenarios
 
 
@@ -55,9 +54,8 @@ def price_of_lost_load(price: float | None) -> float:
 
 
 def users_rules(rules: Iterable[Part]) -> tuple[Part, ...]:
-    found: tuple[Any, ...] = (
-        tuple(rules) if isinstance(rules, Iterable) and not isinstance(rules, str) else (rules,)
-    )
+    is_several = isinstance(rules, Iterable) and not isinstance(rules, str)
+    found: tuple[Any, ...] = tuple(rules) if is_several else (rules,)
     raise_all(f"a rule is a function of the model, not {r!r}" for r in found if not callable(r))
     raise_all(
         f"a rule is a function of the model alone, and {rule_name(rule)} is not. "

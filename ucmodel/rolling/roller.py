@@ -54,11 +54,8 @@ class Roller:
     def __init__(self, solver: WindowSolver, windows: list[Window]) -> None:
         self._solver, self._case, self._windows = solver, solver.case, windows
         self._clock = Clock()
-        self._state, self._reserve, self._cap_left = (
-            AS_GIVEN,
-            HeldReserve(),
-            self._case.emission_cap,
-        )
+        self._state, self._reserve = AS_GIVEN, HeldReserve()
+        self._cap_left = self._case.emission_cap
         self._steps: list[_Step] = []
         self.has_rationed = False  # whether any window kept to a share of the cap
         self._latest: tuple[Window, Solved] | None = None
@@ -93,9 +90,8 @@ class Roller:
     def so_far(self) -> Result:
         if not self._steps:
             return Result("rolling", "no_solution", self._clock.elapsed)
-        done = counted(
-            self._windows[len(self._steps) - 1].last_kept, period_word(self._case.period_minutes)
-        )
+        last_kept = self._windows[len(self._steps) - 1].last_kept
+        done = counted(last_kept, period_word(self._case.period_minutes))
         return self._joined(f"It was interrupted, so this covers only the first {done}.")
 
     def _keep(self, window: Window, solved: Solved, schedule: Schedule) -> None:
@@ -130,9 +126,8 @@ class Roller:
         found, notes = self._checked(schedule)
         result = Result(first.method, "feasible", self._clock.elapsed, seed=first.seed)
         if found.violations and not self._solver.has_edits:
-            conflict = Conflict(
-                found.violations, (), (), notes=("The joined schedule breaks these.",)
-            )
+            remark = "The joined schedule breaks these."
+            conflict = Conflict(found.violations, (), (), notes=(remark,))
             return replace(result, status="no_solution", conflict=conflict)
         if any(step.cost.is_shared for step in steps):
             notes.append(_SHARED)

@@ -166,9 +166,8 @@ def fit_wind(source: Any) -> WindFit:
     def negative_log_likelihood(shape: float) -> float:
         return -np.log(shape) - shape * np.mean(np.log(speed / scales(shape)[hour]))
 
-    shape = float(
-        scipy.optimize.minimize_scalar(negative_log_likelihood, bounds=_SHAPES, method="bounded").x
-    )
+    best = scipy.optimize.minimize_scalar(negative_log_likelihood, bounds=_SHAPES, method="bounded")
+    shape = float(best.x)
     if not 1.01 * _SHAPES[0] < shape < 0.99 * _SHAPES[1]:
         raise CaseError("no Weibull law fits these speeds: they vary too little, or far too much")
     gaps = int(np.isnan(speeds.speed).sum()) + speeds.missing_rows

@@ -134,7 +134,8 @@ def _check_columns(
             faults.append(f"column {title!r} is given more than once")
         elif column in values:
             faults.append(f"column {title!r} is not one of {known}")
-    faults += ["column scenario is missing"] * ("scenario" not in keys)
+    if "scenario" not in keys:
+        faults.append("column scenario is missing")
     if times.main is None or _numbers_rows_through(table, times.main):
         faults.append("column hour is missing")
     if not farms:

@@ -42,10 +42,9 @@ def read_speeds(source: Any) -> Speeds:
     speeds = [c for c, title in enumerate(table.header) if _is_speed(title)]
     if columns.main is None or len(speeds) != 1:
         found = " and ".join(repr(table.header[column]) for column in speeds)
-        raise CaseError(
-            f"{table.source}: needs a column for the time or hour, and one called speed"
-            + f"; it has {found}, so keep one" * (len(speeds) > 1)
-        )
+        advice = f"; it has {found}, so keep one" if len(speeds) > 1 else ""
+        cause = "needs a column for the time or hour, and one called speed"
+        raise CaseError(f"{table.source}: {cause}{advice}")
     faults: list[str] = []
     table = timed_rows(table, columns).whole_rows([columns.main, speeds[0]], faults)
     speed = _speeds(table, speeds[0], faults)

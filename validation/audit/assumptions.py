@@ -97,9 +97,8 @@ def other_cases(case: Case) -> Iterator[tuple[str, Case]]:
     """The case under each assumption that changes it."""
     reserves = case.reserves or (0.0,) * case.time_periods
     for name, share in _RESERVES.items():
-        if any(
-            abs(share * mw - held) > 1e-6 for mw, held in zip(case.demand, reserves, strict=True)
-        ):
+        pairs = zip(case.demand, reserves, strict=True)
+        if any(abs(share * mw - held) > 1e-6 for mw, held in pairs):
             yield name, case.with_reserve(share)
     units = case.thermal_generators
     for name, rule in _COST_RULES.items():
@@ -117,6 +116,5 @@ def other_cases(case: Case) -> Iterator[tuple[str, Case]]:
 
 def _charges_differ(a: ThermalUnit, b: ThermalUnit) -> bool:
     rests = {max(a.min_down, tier.lag) for tier in (*a.startup, *b.startup)}
-    return a.shutdown_cost != b.shutdown_cost or any(
-        a.start_cost(rest) != b.start_cost(rest) for rest in rests
-    )
+    starts_differ = any(a.start_cost(rest) != b.start_cost(rest) for rest in rests)
+    return starts_differ or a.shutdown_cost != b.shutdown_cost

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ucmodel.core.errors import CaseError, raise_all
+from ucmodel.core.text import first_few
 from ucmodel.io.files import decode, read_bytes
 from ucmodel.io.messages import once
 from ucmodel.io.tables.finding import find_table
@@ -75,9 +76,10 @@ def read_claims(source: Any, case: str | None = None) -> tuple[list[ClaimRow], l
                 rows.append(ClaimRow(case, method, _scaled(read_claim(cell, number), power)))
             except CaseError as error:
                 unread.append(f"{table.source}: {place}: {error}")
-    raise_all(faults + once(unread) or [f"{table.source}: holds no cost"] * (not rows))
-    more = f" and {len(blank) - 5:,} more" if len(blank) > 5 else ""
-    notes = [f"No cost is given for {', '.join(blank[:5])}{more}."] * bool(blank)
+    raise_all(faults + once(unread))
+    if not rows:
+        raise CaseError(f"{table.source}: holds no cost")
+    notes = [f"No cost is given for {first_few(blank, most=5)}."] if blank else []
     if power:
         notes.append(f"The costs are multiplied by {10**power:,}, as their title says.")
     return rows, notes
@@ -118,9 +120,8 @@ def _with_name_joined(row: CellLine, column: int, table: Table) -> CellLine:
     more = row.cells[column + 1 : end]
     if not more or any(is_number(word) or is_missing(word) for word in more):
         return row
-    return CellLine(
-        row.place, [*row.cells[:column], " ".join(row.cells[column:end]), *row.cells[end:]]
-    )
+    joined = " ".join(row.cells[column:end])
+    return CellLine(row.place, [*row.cells[:column], joined, *row.cells[end:]])
 
 
 def _power_of_ten(table: Table, column: int) -> int:

@@ -161,13 +161,11 @@ class ClaimsAudit(Study):
         rows = []
         for case, exact in self.solves.items():
             verdicts = [row.claim for row in self.claims if row.case == case]
-            rows.append(
-                (case, exact.cost, exact.bound, len(verdicts), verdicts.count("impossible"))
-            )
+            refuted = verdicts.count("impossible")
+            rows.append((case, exact.cost, exact.bound, len(verdicts), refuted))
         columns = [Column("case"), *columns_of(money, cost="best cost found", bound="proven bound")]
-        return Table(
-            "cases", "Each case", columns + columns_of(whole, "claims", "impossible"), rows
-        )
+        columns += columns_of(whole, "claims", "impossible")
+        return Table("cases", "Each case", columns, rows)
 
     def claim_table(self) -> Table:
         """Tabulate the claims.
@@ -309,9 +307,8 @@ def _source(name: str, folder: Path | None) -> str:
     """A bundled name comes first, then a path from the table's folder, then any other path."""
     if name not in bundled_cases() and folder is not None and os.path.exists(folder / name):
         return str(folder / name)
-    return (
-        name.casefold() if name.casefold() in bundled_cases() and not os.path.exists(name) else name
-    )
+    is_bundled = name.casefold() in bundled_cases() and not os.path.exists(name)
+    return name.casefold() if is_bundled else name
 
 
 def _as_claimed(cost: float) -> str:

@@ -41,8 +41,9 @@ def remarks(audit: "Audit") -> Iterator[str]:
         found = f"The figure is explained by: {causes}."
         yield found if causes else "None of the usual causes explains the figure."
         if audit.dispatch_bound is not None and audit.claimed:
-            is_open = audit.claimed.span[1] > audit.dispatch_bound and not audit.maximise
-            yield from ["Another dispatch of this commitment may still cost that much."] * is_open
+            is_open = audit.claimed.span[1] > audit.dispatch_bound
+            if is_open and not audit.maximise:
+                yield "Another dispatch of this commitment may still cost that much."
     elif audit.claim == "impossible" and causes:
         yield f"No bound rules it out with: {causes}."
     if audit.cost is None and audit.exact is not None:
@@ -113,10 +114,8 @@ def _on_the_optimum(audit: "Audit") -> Iterator[str]:
     elif audit.gap < -1e-6:
         yield f"It beats {what}, by {percent(-audit.gap)}, but only by using the tolerance."
     else:
-        unfinished = " The solve did not finish, so the true gap may be smaller." * (
-            kind == "bound"
-        )
-        yield f"The gap to {what}, is {percent(audit.gap)}.{unfinished}"
+        caveat = " The solve did not finish, so the true gap may be smaller."
+        yield f"The gap to {what}, is {percent(audit.gap)}.{caveat if kind == 'bound' else ''}"
 
 
 def _on_the_tolerance(audit: "Audit") -> Iterator[str]:

@@ -182,11 +182,8 @@ def _object_parts(value: Any) -> list[Any]:
     if isinstance(value, property):
         return [value.fget, value.fset]
     if isinstance(value, BaseModel):  # without what it has cached
-        return [
-            kind,
-            {name: getattr(value, name) for name in type(value).model_fields}
-            | (value.model_extra or {}),
-        ]
+        declared = {name: getattr(value, name) for name in type(value).model_fields}
+        return [kind, declared | (value.model_extra or {})]
     if isinstance(value, np.random.Generator):  # by its seed, wherever it has got to
         seed: Any = value.bit_generator.seed_seq
         return [kind, seed if np.max(getattr(seed, "entropy", 0)) < _FRESH_ENTROPY else None]

@@ -88,8 +88,7 @@ def on_cluster(
                 if future.status != "error":
                     if isinstance(error, KeyboardInterrupt):
                         raise
-                    raise CaseError(
-                        f"the scheduler at {address} was lost; run again to go on"
-                    ) from None
+                    cause = f"the scheduler at {address} was lost; run again to go on"
+                    raise CaseError(cause) from None
                 answer = error
             yield numbers.pop(future), answer

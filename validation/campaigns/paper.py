@@ -143,10 +143,8 @@ class Reproduction:
             (m, *(found.gap(self._trials(case, m).mean) for case, found in comparisons.items()))
             for m in methods
         ]
-        columns = [
-            Column("method"),
-            *(Column(c, "{:.3%}".format, c, _SIZES[c]) for c in comparisons),
-        ]
+        columns = [Column("method")]
+        columns += [Column(c, "{:.3%}".format, c, _SIZES[c]) for c in comparisons]
         note = "The paper's figures for its rivals were not available to us."
         return Table("rivals", "The mean gap of each method", columns, rows, note)
 

@@ -46,9 +46,8 @@ class _Asked:
         self._options = {name: value for job in jobs for name, value in job.blank.options.items()}
         self._params = next((job.blank.params for job in jobs if job.settings), None)
         users = {job.settings.name: job.settings for job in jobs if job.settings}
-        self._files = {
-            n: file_hash(users[n].optimiser) for n in users if self._methods[n].code_hash
-        }
+        hashed = [name for name in users if self._methods[name].code_hash]
+        self._files = {name: file_hash(users[name].optimiser) for name in hashed}
 
     def doubts(self, trial: StoredTrial) -> bool:
         """Whether its hashes cannot show a change by the user, or it rests on our wrong data."""

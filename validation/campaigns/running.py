@@ -77,23 +77,11 @@ def run_campaign(
         Each is a `Case`, or whatever `load_case` takes.
     folder : str or path
         The folder that keeps one file for each finished solve.
-    methods : str, callable or an iterable of them, optional
-        Names, or functions of a problem and a seed. By default, the paper's method and ours run.
-    trials : int
-        The number of trials of each method on each case.
+    methods, trials, time_limit, iterations, evaluations, agents, gap, target, params
+        As for `compare`, on each case.
     seed : int or None
         The seed of the first trial. None draws a fresh one, which the folder records, so that the
         same call goes on with it.
-    time_limit : float, optional
-        The seconds for each solve. By default, an exact solve has 300 and a trial has no limit.
-    iterations, evaluations : int, optional
-        Two ways to give a search's budget.
-    agents : int
-        The size of the swarm.
-    gap : float or str
-        The relative gap at which an exact solve ends.
-    target : float or str
-        The gap to which times are measured.
     workers : int, optional
         The number of local processes. By default, there is one for each core.
     scheduler : str, optional
@@ -105,12 +93,8 @@ def run_campaign(
     outside : mapping, optional
         Trials that ran elsewhere. For each method's name it holds a folder with a folder for each
         case, or a mapping from each case's name to what `compare` takes.
-    tolerance : float
-        The MW by which an outside trial may miss a constraint.
-    rows : {"hours", "units"}, optional
-        What the rows of an outside matrix are, where its shape does not tell.
-    params : SearchParams, optional
-        The finer choices of every heuristic's search, as in `heuristics.solve`.
+    tolerance, rows
+        As for `compare`.
 
     Returns
     -------

@@ -124,8 +124,8 @@ def _run(command: str, given: o.Options) -> None:
             print(f"Error: {printable(fault)}", file=sys.stderr)
         raise typer.Exit(FAULT) from None
     except KeyboardInterrupt:
-        resumes = " Finished trials are kept; run it again to go on." * ("retry_failed" in given)
-        print(f"Interrupted.{resumes}", file=sys.stderr)
+        resumes = "Interrupted. Finished trials are kept; run it again to go on."
+        print(resumes if "retry_failed" in given else "Interrupted.", file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None
     raise typer.Exit(0 if is_yes else NO)
 

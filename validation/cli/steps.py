@@ -73,12 +73,14 @@ def introduce(given: Options, case: Case) -> None:
         size.append(f"{count:,} {kind.word if count == 1 else kind.plural.replace('_', ' ')}")
     if case.renewables:
         size.append(counted(len(case.renewables), "renewable"))
-        size[-1] += f" ({printable(', '.join(case.renewables))})" * (len(case.renewables) <= 5)
+        if len(case.renewables) <= 5:
+            size[-1] += f" ({printable(', '.join(case.renewables))})"
     if (grid := case.network) is not None:
         size.append(f"{len(grid.buses):,} {'bus' if len(grid.buses) == 1 else 'buses'}")
         size.append(counted(len(grid.lines), "line"))
     size.append(counted(case.time_periods, period_word(case.period_minutes)))
-    size[-1] += f" of {case.period_minutes} minutes" * (case.period_minutes != 60)
+    if case.period_minutes != 60:
+        size[-1] += f" of {case.period_minutes} minutes"
     print(f"{printable(case.name or given['case'])}: {', '.join(size)}\n{notes}", flush=True)
     if is_output_lost() and "out" not in given:
         sys.exit(FAULT)  # nobody would get the answer

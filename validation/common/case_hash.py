@@ -27,10 +27,8 @@ def case_hash(case: Case, options: Mapping[str, Any]) -> str:
 
     def plain(value: Any) -> Any:
         if isinstance(value, Scenarios):
-            return [
-                value.weights.round(9).tolist(),
-                {w: mw.round(6).tolist() for w, mw in value.available.items()},
-            ]
+            available = {w: mw.round(6).tolist() for w, mw in value.available.items()}
+            return [value.weights.round(9).tolist(), available]
         return repr(value)
 
     # The repr of a function holds an address, and `parts_hash` covers the code.

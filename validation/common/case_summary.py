@@ -65,7 +65,7 @@ def summary_of_case(case: Case, **options: Any) -> CaseSummary:
 def network_in_words(network: Network) -> str:
     """Its size, and the contingencies that the model holds."""
     buses, lost = len(network.buses), len(network.outages)
-    size = f"{buses:,} bus{'es' * (buses > 1)} and {counted(len(network.lines), 'line')}"
+    size = f"{buses:,} {'buses' if buses > 1 else 'bus'} and {counted(len(network.lines), 'line')}"
     security = f"{lost:,} single-line contingenc{'ies' if lost > 1 else 'y'}"
     return f"a DC network of {size}, with {security if lost else 'no contingencies'}"
 

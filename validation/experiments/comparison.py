@@ -229,9 +229,8 @@ class Comparison(Study):
         columns += reworded(money, {"spread": "standard deviation"})
         columns += [*columns_of(percent, "best_gap", "mean_gap"), Column("mean_time", duration)]
         exact = self.exact
-        rows: list[Any] = [
-            ("exact", exact.cost, *[None] * 4, self.gap(exact.cost), None, exact.seconds)
-        ]
+        gap = self.gap(exact.cost)
+        rows: list[Any] = [("exact", exact.cost, *[None] * 4, gap, None, exact.seconds)]
         for m in self.methods:
             costs = m.best, m.mean, m.median, m.worst, m.spread
             rows.append((m.method, *costs, self.gap(m.best), self.gap(m.mean), m.mean_seconds))

@@ -76,10 +76,8 @@ def compare(
     outside : mapping, optional
         Trials that ran elsewhere. For each method's name it holds a folder with a schedule file for
         each trial, or a list of whatever `check` takes. One that breaks a rule is a failure.
-    tolerance : float
-        The MW by which an outside trial may miss a constraint.
-    rows : {"hours", "units"}, optional
-        What the rows of an outside matrix are, where its shape does not tell.
+    tolerance, rows
+        As for `check`, on each outside trial.
     params : SearchParams, optional
         The finer choices of every heuristic's search, as in `heuristics.solve`.
 

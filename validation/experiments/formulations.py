@@ -274,10 +274,8 @@ def compare_formulations(
                 count()
     except KeyboardInterrupt:
         raise Interrupted(FormulationStudy(case.name or "the case", tuple(found))) from None
-    summary, asked = (
-        summary_of_case(case, **options),
-        {"gap": read_gap(gap), "time_limit": time_limit},
-    )
+    summary = summary_of_case(case, **options)
+    asked = {"gap": read_gap(gap), "time_limit": time_limit}
     return FormulationStudy(summary.name, tuple(found), summary, asked)
 
 

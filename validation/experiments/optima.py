@@ -69,7 +69,6 @@ def _difference(result: Result, other: Result) -> Difference | None:
 def _range(result: Result) -> tuple[float, float]:
     """Where the optimum lies: between the bound and the cost."""
     low, high = (result.cost, result.bound) if result.maximise else (result.bound, result.cost)
-    return (
-        -math.inf if low is None else low - _NOISE * max(1, abs(low)),
-        math.inf if high is None else high + _NOISE * max(1, abs(high)),
-    )
+    least = -math.inf if low is None else low - _NOISE * max(1, abs(low))
+    most = math.inf if high is None else high + _NOISE * max(1, abs(high))
+    return least, most

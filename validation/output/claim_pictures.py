@@ -49,7 +49,7 @@ def _marks(
     keys: dict[str, Any] = {f"proven {reference}": axes.axvline(0, color="black", lw=0.8)}
     for verdict, style in _MARKS.items():
         points = [
-            (100 * (claim.gap or 0), row + (n * 0.618 % 1 - 0.5) * 0.6 * (len(claims) > 1))
+            (100 * (claim.gap or 0), row + (n * 0.618 % 1 - 0.5) * (0.6 if len(claims) > 1 else 0))
             for row, (_, claims) in enumerate(rows, 1)
             for n, claim in enumerate(claims)
             if claim.claim == verdict

@@ -128,7 +128,8 @@ def write_answer(
         raise CaseError(f"there is no report for a {type(answer).__name__}")
     run = answer.campaign if isinstance(answer, Reproduction) else answer
     made = provenance_of(run, kind.method(run), kind.function, arguments)
-    page, prefix = f"{kind.page}.html", f"{kind.name}-" * isinstance(answer, Audit | ClaimsAudit)
+    page = f"{kind.page}.html"
+    prefix = f"{kind.name}-" if isinstance(answer, Audit | ClaimsAudit) else ""
     files = kind.report(answer).files(made, page, prefix)
     if is_comparison := isinstance(answer, Comparison):
         files |= best_files(answer)
@@ -151,9 +152,8 @@ def write_result(
     files = result_files(result, provenance=made.to_dict())
     if result.schedule is not None and result.cost is not None:
         whose = f"{summary.name} by {result.method}"
-        course = Picture(
-            "convergence", "", convergence_picture([result], result.cost, summary.name)
-        )
+        figure = convergence_picture([result], result.cost, summary.name)
+        course = Picture("convergence", "", figure)
         grids = pictures.of_networks(summary, result.schedule, whose, result)
         for picture in (*pictures.of_schedule(summary, result.schedule, whose), *grids, course):
             files |= picture.files()

@@ -47,12 +47,12 @@ def of_campaign(campaign: Campaign) -> str:
     if solves:
         clauses.append(_yardsticks(comparisons, [trial.options for trial in solves], highs))
     if any(found.rank_tests() for found in comparisons):
-        across = ", and over the cases by Friedman's test" * (campaign.friedman().p is not None)
+        across = "" if campaign.friedman().p is None else ", and over the cases by Friedman's test"
         clauses.append(f"the methods were compared on each case {_TESTS}{across}")
-    rules = ", under rules of our own" * any(trial.parts_hash for trial in campaign.trials)
+    rules = ", under rules of our own" if any(trial.parts_hash for trial in campaign.trials) else ""
     networks = stored_networks(campaign)
     names = _listed(_on_networks(name, [networks.get(name)]) for name in campaign.comparisons)
-    cases = f"{'each of ' * (len(comparisons) > 1)}{names}{rules}"
+    cases = f"{'each of ' if len(comparisons) > 1 else ''}{names}{rules}"
     return f"On {cases}, with {ucmodel}, {'; '.join(clauses)}."
 
 
@@ -141,14 +141,15 @@ def _trials(comparisons: Sequence[Comparison], options: list[Any]) -> Iterator[s
     outside = []
     for name, cases in by_method.items():
         trials = [trial for case in cases for trial in case]
-        count = f"{_span(map(len, cases))} trial{'s' * (max(map(len, cases)) > 1)}"
+        count = _span(map(len, cases), "trial")
         if len(cases) < len(comparisons):
             count += f" on {len(cases)} of the cases"
         if any(isinstance(trial, OutsideTrial) for trial in trials):
             outside.append(f"{name} ({count})")
         else:
             alike.setdefault(", ".join([count, *_work(name, trials, options)]), []).append(name)
-    if ran := [f"{_listed(n)} ({'each ' * (len(n) > 1)}{work})" for work, n in alike.items()]:
+    ran = [f"{_listed(n)} ({'each ' if len(n) > 1 else ''}{work})" for work, n in alike.items()]
+    if ran:
         limits = [each["time_limit"] for each in options if each.get("time_limit")]
         is_general = len(set(limits)) == 1 and len(limits) == len(options)
         limit = f", with a time limit of {max(limits):g} s a trial" if is_general else ""
@@ -168,13 +169,13 @@ def _work(method: str, trials: Sequence[Result], options: list[Any]) -> Iterator
     if len(seeds) > 2 and seeds[-1] - seeds[0] == len(seeds) - 1:
         yield f"seeds {seeds[0]} to {seeds[-1]}"
     elif seeds:
-        yield f"seed{'s' * (len(seeds) > 1)} {_listed(map(str, seeds))}"
+        yield f"{'seeds' if len(seeds) > 1 else 'seed'} {_listed(map(str, seeds))}"
     optimiser, improves = split(method)
     agents = [each["agents"] for each in options if each.get("agents")]
     if agents and optimiser in METHODS and optimiser not in (PRIORITY_LIST, "random"):
-        yield f"{_span(agents)} agent{'s' * (max(agents) > 1)}"
+        yield _span(agents, "agent")
     if counts := [trial.evaluations for trial in trials if trial.evaluations is not None]:
-        yield f"{_span(counts)} evaluation{'s' * (max(counts) != 1)}"
+        yield _span(counts, "evaluation")
     if changed := listed_changes(trials[0].params or {}):
         yield f"with {changed}"
     if improves:
@@ -225,10 +226,8 @@ def _widest_gap(results: Sequence[Result]) -> str:
 
 
 def _replayed(found: Simulation) -> str:
-    drawn = [
-        f"seed {found.seed}",
-        *(f"{n.replace('_', ' ')} {v:g}" for n, v in found.options.items()),
-    ]
+    drawn = [f"seed {found.seed}"]
+    drawn += [f"{name.replace('_', ' ')} {value:g}" for name, value in found.options.items()]
     return (
         f"dispatched on {counted(len(found.costs), 'sampled day')} of Weibull wind "
         f"({', '.join(drawn)}), each with its wind known and with lost load at "
@@ -239,7 +238,7 @@ def _replayed(found: Simulation) -> str:
 def _case(summary: CaseSummary | None) -> str:
     if summary is None:
         return "the case"
-    edits = " (with our own edits)" * any(each.edited for each in summary.sources)
+    edits = " (with our own edits)" if any(each.edited for each in summary.sources) else ""
     return _on_networks(summary.name, _networks(summary)) + edits
 
 
@@ -260,9 +259,9 @@ def _releases(name: str, numbers: Iterable[str | None]) -> str:
     return f"{name} {_listed(sorted(set(filter(None, numbers))))}".rstrip()
 
 
-def _span(counts: Iterable[int]) -> str:
+def _span(counts: Iterable[int], noun: str) -> str:
     least, *others = sorted(set(counts))
-    return f"{least:,} to {others[-1]:,}" if others else f"{least:,}"
+    return f"{least:,} to {counted(others[-1], noun)}" if others else counted(least, noun)
 
 
 def _listed(names: Iterable[str]) -> str:

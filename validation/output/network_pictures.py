@@ -25,11 +25,11 @@ from ucmodel.display.axes import (
     titled,
 )
 from ucmodel.display.network_drawing import MOST_BUSES, network_drawing
-from ucmodel.display.network_state import BEYOND, FULL, network_state
+from ucmodel.display.network_state import BEYOND, FULL, NetworkState, network_state
 from ucmodel.display.schedule_pictures import unit_grid
+from ucmodel.grid.factors import Grid
 from ucmodel.result import Result
 from ucmodel.schedule import Schedule
-from validation.output.line_loading import emergency_loading
 from validation.output.page import Picture
 
 _MOST_LINES = 12
@@ -49,7 +49,8 @@ def network_pictures(
     if network.outages:
         panels["After the worst contingency"] = emergency_loading(network, state)
         caption += " After a contingency, that is the emergency limit."
-    caption += " Each cell shows its worst scenario." * bool(state.scenarios)
+    if state.scenarios:
+        caption += " Each cell shows its worst scenario."
     if rated := {title: each for title, each in panels.items() if each.notna().to_numpy().any()}:
         yield Picture("loading", caption, loading_picture(rated, whose, minutes))
     if (prices := state.prices) is not None:
@@ -58,7 +59,8 @@ def network_pictures(
         yield Picture("nodal-prices", caption, figure)
     if len(network.buses) <= MOST_BUSES:
         caption = "The grid in its most congested period. An arrow shows the way of a flow."
-        caption += " The darker a bus, the higher its price." * (prices is not None)
+        if prices is not None:
+            caption += " The darker a bus, the higher its price."
         figure = network_drawing(state, state.most_congested(), f"Grid of {whose}")
         yield Picture("network", caption, figure)
 
@@ -83,7 +85,9 @@ def loading_picture(panels: Mapping[str, pd.DataFrame], title: str, minutes: int
         if number < len(panels):
             axes.set_xlabel("")
     colour_bar(figure, cells, "Flow, % of the limit")
-    keys: list[tuple[Any, str]] = [(Patch(fc=_AT_LIMIT), "full")] * bool(worst.max().max() >= FULL)
+    keys: list[tuple[Any, str]] = []
+    if worst.max().max() >= FULL:
+        keys.append((Patch(fc=_AT_LIMIT), "full"))
     if worst.max().max() > BEYOND:
         keys.append((Line2D([], [], **_CROSS), f"overloaded, up to {ranks.peak.max():,.1%}"))
     if any(shares[lines].isna().to_numpy().any() for shares in panels.values()):
@@ -126,3 +130,15 @@ def _fit_prices(axes: Axes, prices: Floats) -> None:
     low, high = scale.transform(np.array([prices.min(), prices.max()]))
     margin = max(0.06 * (high - low), 0.01 * abs(high), 0.01)
     axes.set_ylim(*scale.inverted().transform(np.array([low - margin, high + margin])))
+
+
+def emergency_loading(network: Network, state: NetworkState) -> pd.DataFrame:
+    """Each line's share of its emergency limit, in its worst contingency and scenario."""
+    grid, worst = Grid(network), np.zeros(state.flows.shape[::-1])
+    for flows in state.outcomes():
+        lost = flows[grid.outages]
+        # A line at a time, since all pairs in all periods would not fit in memory.
+        for line, factors in enumerate(grid.outage_factors):
+            after = np.abs(flows[line] + factors[:, None] * lost).max(axis=0)
+            worst[line] = np.maximum(worst[line], after)
+    return state.shares(worst, is_emergency=True)

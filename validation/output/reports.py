@@ -1,10 +1,9 @@
 """What each kind of report says, and in which order."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import count
-from typing import Any
 
 from ucmodel.core.errors import CaseError
 from ucmodel.result import Result
@@ -15,7 +14,7 @@ from validation.campaigns.campaign import Campaign
 from validation.campaigns.paper import Reproduction
 from validation.common.case_summary import CaseSummary
 from validation.common.statistics import LEVEL, cases_needed
-from validation.common.tabular import HOUR, SEED, Column, Table, cost_column
+from validation.common.tabular import HOUR, SEED, Column, Table, columns_of, cost_column
 from validation.common.text import cost_word, duration, money, percent
 from validation.experiments.comparison import Comparison, too_few_remark, undecidable
 from validation.experiments.formulations import FormulationStudy
@@ -206,21 +205,15 @@ def _binding_tables(result: Result | None) -> Iterator[Table]:
         return
     from ucmodel.display import network_text as text  # only a network needs it
 
-    keys: dict[str, Callable[[Any], str]] = {
-        "line": str,
-        "contingency": str,
-        "periods": str,
-        "highest_price": money,
-    }
+    columns = [*columns_of(str, "line", "contingency", "periods"), Column("highest_price", money)]
     headings = text.binding_headings(result.schedule.period_minutes)
-    columns = [Column(*pair, name) for pair, name in zip(keys.items(), headings, strict=True)]
+    columns = [c._replace(heading=name) for c, name in zip(columns, headings, strict=True)]
     note = (
         f"In the best schedule, which is by {result.method}. A price is what one more MW of the "
         "limit would save in an hour, for this commitment. binding.csv has every period."
     )
-    yield Table(
-        "binding-lines", text.BINDING_TITLE, columns, text.binding_rows(result.binding), note
-    )
+    rows = text.binding_rows(result.binding)
+    yield Table("binding-lines", text.BINDING_TITLE, columns, rows, note)
 
 
 def _significance(comparison: Comparison, leader: str) -> Iterator[str]:

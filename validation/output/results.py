@@ -117,7 +117,7 @@ def _network_files(result: Result, schedule: Schedule) -> dict[str, bytes]:
 def _binding(result: Result, schedule: Schedule) -> Table:
     """A row for each limit in each period. With no rows, it says that none binds."""
     keys = ["line", "contingency", "period", "way", "limit", "price"]
-    keys += ["scenario"] * bool(schedule.scenarios)
+    keys += ["scenario"] if schedule.scenarios else []
     word = period_word(schedule.period_minutes)
     columns = [Column(key, heading=word if key == "period" else key) for key in keys]
     limits = sorted(result.binding, key=lambda limit: (limit.period, -limit.price))

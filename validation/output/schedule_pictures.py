@@ -58,7 +58,7 @@ def difference_picture(
         distance = f"{counted(differing, 'unit-hour')} apart" if differing else "the same"
         titled(axes, f"{method}: {distance}")
         unit_grid(axes, (best + 2 * on)[units], _MOST_NAMES, cmap=colours, vmin=0, vmax=3)
-        axes.set_ylabel(counted(len(units), "unit") * (len(units) > _MOST_NAMES))
+        axes.set_ylabel(counted(len(units), "unit") if len(units) > _MOST_NAMES else "")
     keys = [(Patch(fc=colour, ec="grey", lw=0.5), label) for label, colour in _AGREEMENT.items()]
     legend(figure, keys)
     return figure

@@ -92,18 +92,16 @@ class Replay:
         layout = self._compiled.layout
         if not np.any(program.integer & (program.lower < program.upper)) and layout.is_convex:
             return dispatch(program, Clock())
-        extended = layout.extended(
-            _LOST, rows=0, columns=program.n_columns - len(layout.column_device)
-        )
+        added = program.n_columns - len(layout.column_device)
+        extended = layout.extended(_LOST, rows=0, columns=added)
         proof = Proof(program, _DAYS_GAP, Clock())
         GapCloser(program, extended, layout.system_rows, proof).close(merge=False)
         return proof.best
 
     def _by_merit(self, fleet: Fleet, wind: Floats) -> Days:
         program, layout = self._compiled.program, self._compiled.layout
-        others = program.upper[layout.renewable[0]].sum(axis=0) - program.upper[self._farms].sum(
-            axis=0
-        )
+        of_farms = program.upper[self._farms].sum(axis=0)
+        others = program.upper[layout.renewable[0]].sum(axis=0) - of_farms
         wanted = fleet.periods["demand"] - others - wind.sum(axis=1)
         low, high = ((fleet.cells[end] * self._on).sum(axis=0) for end in ("low", "high"))
         thermal = np.clip(wanted, low, high)
@@ -111,9 +109,8 @@ class Replay:
             _fuel_above_low(merit, self._on[:, t] > 0, thermal[:, t] - low[t])
             for t, merit in enumerate(fleet.merit)
         )
-        return Days(
-            np.asarray(fuel), np.maximum(wanted - high, 0), np.maximum(low - wanted, 0).sum(axis=1)
-        )
+        unserved, curtailed = np.maximum(wanted - high, 0), np.maximum(low - wanted, 0)
+        return Days(np.asarray(fuel), unserved, curtailed.sum(axis=1))
 
     def _faults(self) -> list[str]:
         compiled, layout = self._compiled, self._compiled.layout
@@ -147,13 +144,10 @@ def _fuel_above_low(merit: Array, on: Array, mw: Floats) -> Floats:
     if not len(events):
         return np.zeros(len(mw))
     gradual = np.cumsum(events["rate"]) * np.diff(events["price"], append=events["price"][-1])
-    supplied = np.append(0, np.cumsum(np.column_stack([events["jump"], np.maximum(gradual, 0)])))[
-        :-1
-    ]
+    steps = np.column_stack([events["jump"], np.maximum(gradual, 0)])
+    supplied = np.append(0, np.cumsum(steps))[:-1]
     price = np.repeat(events["price"], 2)
     area = np.append(0, np.cumsum(np.diff(supplied) * (price[1:] + price[:-1]) / 2))
     corner = np.searchsorted(supplied, mw, side="right") - 1
-    return (
-        area[corner]
-        + (mw - supplied[corner]) * (price[corner] + np.interp(mw, supplied, price)) / 2
-    )
+    mean_price = (price[corner] + np.interp(mw, supplied, price)) / 2
+    return area[corner] + (mw - supplied[corner]) * mean_price

@@ -225,9 +225,8 @@ def _farm_columns(compiled: Compiled) -> Indices:
             "a simulation draws its own wind, and needs one block, no scenarios and a cost"
         )
     need_farms(block.case)
-    farms = layout.renewable[
-        0, [compiled.labels.renewables.index(w) for w in block.case.wind_farms]
-    ]
+    places = [compiled.labels.renewables.index(w) for w in block.case.wind_farms]
+    farms = layout.renewable[0, places]
     declared = [block.available[w] for w in block.case.wind_farms]
     for column in farms[(program.lower[farms] != 0) | (program.upper[farms] != declared)][:1]:
         raise UnsupportedModelError(

@@ -154,10 +154,8 @@ def cost_against_risk(
         A heuristic, or ``"exact"``.
     time_limit : float, optional
         Seconds for each plan.
-    lost_load_price : float, optional
-        The cost of a MWh that is not served: 3,500 by default.
-    hour_correlation, farm_correlation : float
-        As in `ucmodel.wind.draw_scenarios`.
+    lost_load_price, hour_correlation, farm_correlation
+        As for `simulate`.
 
     Returns
     -------

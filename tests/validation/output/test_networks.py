@@ -24,8 +24,7 @@ from validation.cli.network_view import network_view
 from validation.common.case_summary import summary_of, summary_of_case
 from validation.experiments.comparison import Comparison
 from validation.output import methods
-from validation.output.line_loading import emergency_loading
-from validation.output.network_pictures import price_picture
+from validation.output.network_pictures import emergency_loading, price_picture
 from validation.output.pictures import of_networks
 from validation.output.provenance import provenance_of, stored_networks
 from validation.output.reports import comparison_report

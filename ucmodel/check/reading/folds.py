@@ -74,9 +74,8 @@ def _continued(blocks: list[_Block], names: Names, expected: Expected) -> list[_
     found: list[_Block] = []
     for block in blocks:
         same = [each for each in found if each.header.cells == block.header.cells]
-        has_units_down = names.is_device(block.labels[0]) or (
-            len(block.rows) == len(expected.units) != expected.hours
-        )
+        has_a_row_for_each_unit = len(block.rows) == len(expected.units) != expected.hours
+        has_units_down = names.is_device(block.labels[0]) or has_a_row_for_each_unit
         if same and (has_units_down or len(same[-1].rows) < expected.hours):
             same[-1].rows += block.rows
         else:

@@ -101,7 +101,7 @@ class GivenSchedule:
             return self
         note = "One dispatch cannot serve every scenario, so only the commitment is read."
         has_dispatch = not (np.isnan(self.power).all() and np.isnan(self.renewable).all())
-        notes = (*self.notes, *[note] * has_dispatch)
+        notes = (*self.notes, note) if has_dispatch else self.notes
         return replace(commitment_alone(self.on, layout, notes), columns=self.columns)
 
 

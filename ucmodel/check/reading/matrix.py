@@ -112,7 +112,7 @@ def _is_apart(source: str, figures: _Reading, states: list[_Reading]) -> bool:
 
 
 def _some(names: list[str]) -> str:
-    return ", ".join(names[:8]) + " and more" * (len(names) > 8)
+    return ", ".join(names[:8]) + (" and more" if len(names) > 8 else "")
 
 
 def _only(source: str, readings: list[_Reading], is_likely: list[bool]) -> _Reading | None:
@@ -125,9 +125,9 @@ def _only(source: str, readings: list[_Reading], is_likely: list[bool]) -> _Read
     if first.matrix.name != second.matrix.name:
         names = ", ".join(dict.fromkeys(reading.matrix.name for reading in reversed(distinct)))
         raise CaseError(f"{source}: each of {names} could be the schedule; save only one of them")
-    advice = "; give it titles" + ", or say --rows hours or --rows units" * (
-        first.rows != second.rows
-    )
+    advice = "; give it titles"
+    if first.rows != second.rows:
+        advice += ", or say --rows hours or --rows units"
     raise CaseError(
         f"{source}: can be read in two ways: as {first.description}; or as "
         f"{second.description}{advice}"
@@ -156,23 +156,21 @@ def _trimmed(values: Floats, expected: Expected) -> Iterator[tuple[Floats, tuple
         if len(body) not in (expected.hours, 2 * expected.hours) or not body.size:
             continue
         across, down = values[:, left : left + body.shape[1]], values[top : top + len(body)]
-        margins = [
-            *[_heading(across[0], expected)] * top,
-            *["the numbers of the hours" * _counts(down[:, 0], expected.hours)] * left,
-            *["the hourly totals" * _is_total(down[:, -1], body, expected)] * right,
-            *["the units' totals" * np.allclose(across[-1], body.sum(axis=0), 1e-3)] * bottom,
-        ]
-        if all(margins):
+        margins = [_heading(across[0], expected)] if top else []
+        if left and _counts(down[:, 0], expected.hours):
+            margins.append("the numbers of the hours")
+        if right and _is_total(down[:, -1], body, expected):
+            margins.append("the hourly totals")
+        if bottom and np.allclose(across[-1], body.sum(axis=0), 1e-3):
+            margins.append("the units' totals")
+        if all(margins) and len(margins) == top + left + right + bottom:
             yield body, tuple(margins)
 
 
 def _heading(row: Floats, expected: Expected) -> str:
     if _counts(row, len(row)):
         return "the numbers of the units"
-    was_on = expected.was_on
-    return "the state before hour 1" * (
-        len(row) == len(was_on) and np.array_equal(row > 0.5, was_on)
-    )
+    return "the state before hour 1" if np.array_equal(row > 0.5, expected.was_on) else ""
 
 
 def _counts(line: Floats, length: int) -> bool:
@@ -207,10 +205,10 @@ def _is_flat(matrix: Matrix, values: Floats) -> bool:
 
 
 def _misfit(matrices: Sequence[Matrix], expected: Expected) -> str:
-    shapes = [
-        f"{matrix.name} of " * bool(matrix.name) + " by ".join(map(str, matrix.values.shape))
-        for matrix in matrices
-    ]
+    shapes = []
+    for matrix in matrices:
+        size = " by ".join(map(str, matrix.values.shape))
+        shapes.append(f"{matrix.name} of {size}" if matrix.name else size)
     held = _some(shapes) or "none"
     way = f", with a row for each {expected.rows[:-1]}," if expected.rows else ""
     return (

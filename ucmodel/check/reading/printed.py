@@ -32,12 +32,11 @@ def units_alone(grid: CellGrid, names: Names, expected: Expected) -> CellGrid | 
     if len(headers) != 1 or width < count + 2 or expected.renewables:
         return None
     header, *below = top[headers[0] :]
-    labels, words = (
-        _labels(header.cells, names),
-        [c for line in (header, *below) for c in line.cells],
-    )
+    labels = _labels(header.cells, names)
+    words = [c for line in (header, *below) for c in line.cells]
     fits = len(header.cells) == width and _is_corner(header.cells[0])
-    has_more_units = sum(map(names.is_device, words)) > count * names.is_device(labels[0])
+    named_units = count if names.is_device(labels[0]) else 0
+    has_more_units = sum(map(names.is_device, words)) > named_units
     has_more_hours = any(_is_row(line.cells) for line in below)
     if fits or len(labels) != count or has_more_units or has_more_hours or _names_a_measure(words):
         return None

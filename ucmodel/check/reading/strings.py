@@ -81,10 +81,8 @@ def _as_cells(
         return rows  # a matrix, which does not say which way round it is
     if by_unit:
         rows = [CellLine(e.line.place, [e.before[0], *e.bits]) for e in entries]
-        return [
-            CellLine(first.line.place, ["unit", *map(str, range(1, expected.hours + 1))]),
-            *rows,
-        ]
+        numbered = ["unit", *map(str, range(1, expected.hours + 1))]
+        return [CellLine(first.line.place, numbered), *rows]
     if len(titles) != len(first.before) + 1 + len(first.after):
         titles = ["hour", *["notes"] * (len(first.before) + len(first.after))]
     at = len(first.before)

@@ -67,7 +67,7 @@ def from_table(grids: Iterable[CellGrid], expected: Expected) -> Columns:
     each = "unit" if table.rows[0].place.kind == "column" else "hour"
     order = f"Units are matched by their numbers: {titles[0]} is {names.units[0]}, and so on."
     notes.insert(0, f"Read as {found.content}, with a row for each {each}.")
-    return replace(found, notes=tuple(notes), order_note=order * is_numbered)
+    return replace(found, notes=tuple(notes), order_note=order if is_numbered else "")
 
 
 def _upright(grid: CellGrid, names: Names, expected: Expected) -> CellGrid:

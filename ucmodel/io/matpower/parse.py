@@ -88,9 +88,8 @@ class Struct:
             elif len(cells) != width:
                 faults.append(f"{place}: has {len(cells)} columns, and the first row has {width}")
             else:
-                rows.append(
-                    MatrixRow(place, [float(cell.lower().replace("d", "e")) for cell in cells])
-                )
+                figures = [float(cell.lower().replace("d", "e")) for cell in cells]
+                rows.append(MatrixRow(place, figures))
         raise_all(once(faults))
         return rows
 

@@ -34,9 +34,8 @@ def read_dates(source: str, texts: Sequence[str]) -> Dates | None:
     distinct, rows = np.unique(np.array([text[:60] for text in texts]), return_inverse=True)
     bare = [_WEEKDAY.sub("", text).strip(" ,._") for text in distinct]
     if len(distinct) > 1 and all(map(_WEEKDAY.fullmatch, np.char.strip(distinct, " ,._"))):
-        weekdays = np.array([_WEEK.index(text.strip(" ,._")[:3].casefold()) for text in distinct])[
-            rows
-        ]
+        of_each = [_WEEK.index(text.strip(" ,._")[:3].casefold()) for text in distinct]
+        weekdays = np.array(of_each)[rows]
         return Dates({"": DAY * np.r_[0, np.cumsum(np.diff(weekdays) % 7)]}, is_dated=False)
     if not any(re.search(r"\d", text) for text in bare):
         return None

@@ -23,18 +23,9 @@ _ENERGY = re.compile(r"(wh|ч|时)$", re.I)
 class Figures:
     """Reads a cell in the measure that it names, or else its column, or else the table.
 
-    Parameters
-    ----------
-    table : Table
-        All its rows, since together they settle the decimal mark.
-    columns : collection of int
-        Those that hold the quantity.
-    quantity : Dimension
-        What they hold.
-    faults : list of str
-        Takes a message for each column whose measure is foreign or in doubt.
-    names : collection of str
-        Titles that are names as they stand, whatever they end in.
+    The table has all its rows, since together they settle the decimal mark. `faults` takes a
+    message for each column whose measure is foreign or in doubt. `names` are titles that are names
+    as they stand, whatever they end in.
     """
 
     def __init__(
@@ -53,12 +44,8 @@ class Figures:
             title = table.header[column]
             measure = "" if title in names else measure_of(title)
             measure = measure or _measure_of_cells(table, column)
-            if any(
-                map(
-                    _ENERGY.search,
-                    [measure] if measure else _beside(table) or measures_in(table.caption),
-                )
-            ):
+            stated = [measure] if measure else _beside(table) or measures_in(table.caption)
+            if any(map(_ENERGY.search, stated)):
                 self.energies.append(column)
             if not measure:
                 unstated.append(column)

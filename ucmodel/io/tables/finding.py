@@ -80,7 +80,8 @@ def _possible_headers(
         is_table = has_figures or _holds_measures(below.cells)
         if is_table or delimiter != " ":  # any title is a line of words between spaces
             is_level = below is not None and len(below.cells) == len(line.cells) > 1
-            fit = -1 if below and _is_on_its_side(line, below) else is_table * (1 + is_level)
+            likeness = 1 + is_level if is_table else 0
+            fit = -1 if below and _is_on_its_side(line, below) else likeness
             yield line.cells, fit, position, None
     for column in range(3):
         yield [line.cells[column] for line in top if len(line.cells) > column + 1], 0, 0, column
@@ -104,9 +105,8 @@ def _is_note(line: CellLine, knows: Callable[[str], object]) -> bool:
     words = cells[0].split()
     is_prose = len(cells) == 1 and len(words) > 2 and 2 * sum(map(is_number, words)) <= len(words)
     is_prose = is_prose and not paired_figures(cells[0])
-    return (is_prose or (numbers < 2 and bool(_NOTE.match(cells[0])))) and not any(
-        map(knows, cells)
-    )
+    is_note = numbers < 2 and bool(_NOTE.match(cells[0]))
+    return (is_prose or is_note) and not any(map(knows, cells))
 
 
 def _holds_measures(cells: list[str]) -> bool:

@@ -247,7 +247,7 @@ def _in_zones(
         yield plain
     is_british = "settlement" in " ".join(titles_of_time(table, columns)).casefold()
     rules = ("Europe/London", *SUMMER_TIME_RULES) if is_british else SUMMER_TIME_RULES
-    for zone in named or rules * notation.is_dated:
+    for zone in named or (rules if notation.is_dated else ()):
         for clock in _clock_readings(plain, days):
             offsets, exists = offsets_in(zone, clock)
             is_void = all(_is_empty(table.rows[row], columns) for row in np.flatnonzero(~exists))

@@ -37,31 +37,11 @@ def read_series(
     faults: list[str],
     energies: Collection[int] = (),
 ) -> Series:
-    """Read columns of hourly figures.
+    """Read columns of hourly figures from a table as it was found, with any totals.
 
-    Parameters
-    ----------
-    table : Table
-        As it was found, with any totals.
-    times : TimeColumns
-        The columns that tell the time.
-    columns : mapping of str to int
-        The columns to read, by name.
-    figure : callable
-        Reads a cell of a column, or raises a `ValueError` that says what is wrong with it.
-    faults : list of str
-        Those found in the header, to be raised together with those of the rows.
-    energies : collection of int
-        The columns that hold each period's MWh, which become MW.
-
-    Returns
-    -------
-    Series
-
-    Raises
-    ------
-    CaseError
-        With one message for each cause.
+    `figure` reads a cell of a column, or raises a `ValueError` that says what is wrong with it.
+    The header's `faults` are raised together with those of the rows. The columns of `energies`
+    hold each period's MWh, which become MW.
     """
     table = timed_rows(table, times)
     broken = _empty_rows(table) if times.main is None else []

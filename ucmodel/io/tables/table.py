@@ -62,7 +62,7 @@ class Table:
         """Only the rows that fit the header, and reach the `columns`: the key, then the figures."""
         rows, width, needed = [], len(self.header), 1 + max(columns)
         short, long = [], []
-        advice = "; if a number holds a comma, put it in quotes" * (self.delimiter == ",")
+        advice = "; if a number holds a comma, put it in quotes" if self.delimiter == "," else ""
         for place, cells in self.rows:
             if (count := filled_width(cells)) > width:
                 long.append(f"{place} has {count} values for {width} columns{advice}")

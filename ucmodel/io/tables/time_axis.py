@@ -22,24 +22,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class TimeAxis:
-    """Periods of one length that follow each other.
+    """Periods of one length that follow each other."""
 
-    Attributes
-    ----------
-    source : str
-        The table, for messages.
-    readings : dict of str to RowTimes
-        The times under each format of dates that fits. They agree on all but the dates.
-    unread_zone : str
-        What seems to name a zone, where the times have none.
-    dates : tuple of str
-        Each row's date as it is written.
-    """
-
-    source: str
-    readings: dict[str, RowTimes]
-    unread_zone: str = ""
-    dates: tuple[str, ...] = ()
+    source: str  # the table, for messages
+    readings: dict[str, RowTimes]  # by each format of dates that fits; only their dates differ
+    unread_zone: str = ""  # what seems to name a zone, where the times have none
+    dates: tuple[str, ...] = ()  # each row's, as it is written
 
     @property
     def times(self) -> RowTimes:
@@ -64,8 +52,8 @@ class TimeAxis:
         times = self.times
         if not times.notation.is_dated or len(self.readings) > 1:
             return None
-        minutes = (times.starts - times.offsets * times.is_zoned)[times.order]
-        return pd.to_datetime(minutes, unit="m", utc=times.is_zoned)
+        minutes = times.starts - times.offsets if times.is_zoned else times.starts
+        return pd.to_datetime(minutes[times.order], unit="m", utc=times.is_zoned)
 
     @property
     def labels(self) -> list[str] | None:
@@ -98,9 +86,8 @@ class TimeAxis:
             return None
         if not times.notation.is_counted:
             return [_shown(times, row) for row in times.order]
-        by_clock = replace(
-            times, notation=replace(times.notation, is_counted=False), written=times.starts
-        )
+        uncounted = replace(times.notation, is_counted=False)
+        by_clock = replace(times, notation=uncounted, written=times.starts)
         return [_shown(by_clock, row) for row in times.order]
 
     def __len__(self) -> int:
@@ -112,24 +99,9 @@ class TimeAxis:
 
 
 def read_time_axis(table: Table, columns: TimeColumns) -> TimeAxis:
-    """Sort a table's rows by their times.
+    """Sort whole rows, without totals, by their times. The periods may have any length.
 
-    Parameters
-    ----------
-    table : Table
-        Its rows are whole, and without totals.
-    columns : TimeColumns
-        Those that tell the time. Without any, the rows are hours in order.
-
-    Returns
-    -------
-    TimeAxis
-        The periods may have any length.
-
-    Raises
-    ------
-    CaseError
-        If a time cannot be read, is missing, comes twice or is out of step.
+    Without a column of times, the rows are hours in order.
     """
     axis = TimeAxis(table.source, read_row_times(table, columns))
     axis = replace(axis, dates=tuple(label.date for label in row_labels(table, columns)))
@@ -169,23 +141,7 @@ def need_periods_of(axis: TimeAxis, minutes: int, whose: str) -> None:
 
 
 def periods_of(axis: TimeAxis, load: TimeAxis) -> slice:
-    """Find the load's periods among those of another table.
-
-    Parameters
-    ----------
-    axis, load : TimeAxis
-        Periods of the same length. Hours that are just numbered meet by their positions.
-
-    Returns
-    -------
-    slice
-        Those of the periods of `axis` that are the load's.
-
-    Raises
-    ------
-    CaseError
-        If the table does not cover the load's periods, or could do so in two ways.
-    """
+    """The load's periods among another table's. Hours that are just numbered meet by position."""
     ours, theirs = axis.times, load.times
     need_periods_of(axis, load.period_minutes, "the load")
     spans = f"it has {axis}, and the load has {load}"
@@ -238,7 +194,7 @@ def minutes_apart(axis: TimeAxis, other: TimeAxis) -> int:
     """How much later one table begins than another of the same notation. Numbered hours do not."""
     if _is_numbered(axis.times) and _is_numbered(other.times):
         return 0
-    ours, theirs = (t.written - t.offsets * t.is_zoned for t in (axis.times, other.times))
+    ours, theirs = (t.written - (t.offsets if t.is_zoned else 0) for t in (axis.times, other.times))
     return int(ours[axis.rows[0]] - theirs[other.rows[0]])
 
 
@@ -269,10 +225,8 @@ def _meetings(times: RowTimes, load: RowTimes) -> Iterator[int]:
 def _possible_starts(times: RowTimes) -> Iterator[Minutes]:
     """A day without a date that runs from 01:00 to 00:00 may be one of hours ending."""
     yield times.starts
-    if (
-        not (times.notation.is_dated or times.notation.is_mark_known)
-        and _first(times) == times.period
-    ):
+    is_settled = times.notation.is_dated or times.notation.is_mark_known
+    if not is_settled and _first(times) == times.period:
         yield times.written - times.period
 
 
@@ -296,13 +250,13 @@ def _irregularities(times: RowTimes) -> Iterator[str]:
     """One message for the times that come twice, one for those out of step, one for the gaps."""
     steps, period, later = times.steps, times.period, times.order[1:]
     may_change = times.notation.is_dated and not times.is_zoned
-    zone_advice = ", or if the clocks changed, name the zone in the header" * may_change
+    zone_advice = ", or if the clocks changed, name the zone in the header" if may_change else ""
     if len(twice := later[steps == 0]):
-        more = f", and so are {len(set(times.written[twice])) - 1:,} more"
+        others = len(set(times.written[twice])) - 1
+        more = f", and so are {others:,} more" if others else ""
         yield (
-            f"hour {_shown(times, twice[0])} is listed more than once"
-            + more * (len(set(times.written[twice])) > 1)
-            + f"; keep one row for each hour, or average shorter periods{zone_advice}"
+            f"hour {_shown(times, twice[0])} is listed more than once{more}; keep one row for "
+            f"each hour, or average shorter periods{zone_advice}"
         )
     if len(stray := later[steps % period != 0]):
         yield (
@@ -314,10 +268,10 @@ def _irregularities(times: RowTimes) -> Iterator[str]:
         missing = sum(count for *_, count in gaps)
         last = _shown(times, last_row, last_ahead + (count - 1) * period)
         more = f", and {last} too" if missing == 2 else f", and {missing - 1:,} more up to {last}"
-        advice = f"; give a row for each hour{zone_advice}" * times.notation.is_dated
+        advice = f"; give a row for each hour{zone_advice}" if times.notation.is_dated else ""
         if period != HOUR:
             advice = f", as most rows are {period} minutes apart; give one row for each period"
-        yield f"hour {_shown(times, row, ahead)} is missing{more * (missing > 1)}{advice}"
+        yield f"hour {_shown(times, row, ahead)} is missing{more if missing > 1 else ''}{advice}"
 
 
 def _gaps(times: RowTimes) -> list[tuple[int, int, int]]:
@@ -343,7 +297,7 @@ def _shown(times: RowTimes, row: int, ahead: int = 0) -> str:
         minutes -= 0 if times.gained is None else int(times.gained[row])
         return f"{(minutes - DAY * day) // times.period} of {date or f'day {day + 1}'}"
     offset = int(times.offsets[row])
-    zone = f"{'-' if offset < 0 else '+'}{_clock(abs(offset))}" * times.is_zoned
+    zone = f"{'-' if offset < 0 else '+'}{_clock(abs(offset))}" if times.is_zoned else ""
     return f"{date} {_clock(minutes % DAY)}{zone}".strip()
 
 

@@ -107,7 +107,8 @@ def find_time_columns(
     }
     titled = [c for c, title in enumerate(table.header) if is_time_title(title)]
     first = next((c for c in range(len(names)) if any(table.column(c))), 0)
-    untitled = [corner] if corner is not None else [first] * (not table.header[first])
+    blank = [] if table.header[first] else [first]
+    untitled = blank if corner is None else [corner]
     samples = {c: read_labels(table.column(c)[:_SAMPLE]) for c in (*titled, *untitled)}
     hours = [c for c in samples if c in titled and is_hour_title(table.header[c])]
     dates = [c for c in samples if _holds_dates(samples[c], is_alone=not set(hours) - {c})]

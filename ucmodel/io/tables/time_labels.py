@@ -109,7 +109,7 @@ def _split(text: str) -> tuple[str, int | None, str]:
         return text, None, ""
     hour = int(clock["hour"])
     if clock["half"]:
-        hour = hour % 12 + 12 * (clock["half"].lower() == "p")
+        hour = hour % 12 + (12 if clock["half"].lower() == "p" else 0)
     minute = HOUR * hour + int(clock["minute"] or 0) + (int(clock["second"] or 0) >= 30)
     return re.sub(r"(?<=\d)T$| at $", "", text[: clock.start()]), minute, text[clock.end() :]
 

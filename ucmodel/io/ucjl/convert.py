@@ -77,14 +77,10 @@ class _Reader:
         }
         thermal = self._section("Generators", r.Thermal, lambda name: not is_profiled[name])
         profiled = self._section("Generators", r.Profiled, is_profiled.__getitem__)
-        buses, stores = (
-            self._section("Buses", r.BusSection),
-            self._section("Storage units", r.Storage),
-        )
-        loads, products = (
-            self._section("Price-sensitive loads", r.PriceSensitiveLoad),
-            self._products(),
-        )
+        buses = self._section("Buses", r.BusSection)
+        stores = self._section("Storage units", r.Storage)
+        loads = self._section("Price-sensitive loads", r.PriceSensitiveLoad)
+        products = self._products()
         self._faults += (
             f"{self._source}: Generators: {name}: {fault}"
             for name, unit in thermal.items()
@@ -145,7 +141,8 @@ class _Reader:
     def _lengths(self, place: str, record: r.Section) -> Iterator[str]:
         for name, value in record:
             is_curve = isinstance(record, r.Thermal) and name in ("mw", "cost")
-            for series in value if is_curve else [value] * (name not in _NO_SERIES):
+            single = [] if name in _NO_SERIES else [value]
+            for series in value if is_curve else single:
                 if isinstance(series, tuple) and len(series) != self._periods:
                     yield (
                         f"{self._source}: {place}: {type(record).model_fields[name].alias} needs a "

@@ -58,6 +58,5 @@ def _stops(m: Model, g: str, t: int, least: float, below: float) -> list[int]:
     """The hours of the stops after which the unit has been off so long by hour t."""
     unit = unit_of(m, g)
     before_hour_1 = not unit.unit_on_t0 and least <= unit.time_down_t0 + t - 1 < below
-    return [t - i for i in range(max(1, int(least)), min(t, int(below)))] + [
-        INITIAL
-    ] * before_hour_1
+    within = [t - i for i in range(max(1, int(least)), min(t, int(below)))]
+    return [*within, INITIAL] if before_hour_1 else within

@@ -62,9 +62,8 @@ def generate_columns(
     # Any multipliers give a valid bound, so a master that HiGHS cannot solve is no fault.
     with contextlib.suppress(OutOfTime, UnsupportedModelError):
         if is_long:
-            ascend(
-                pricing.best, pricing.imbalance, *master.price_range(), clock.share(_ASCENT_TIME)
-            )
+            lowest, highest = master.price_range()
+            ascend(pricing.best, pricing.imbalance, lowest, highest, clock.share(_ASCENT_TIME))
         values = deque([-np.inf], maxlen=_PATIENCE)
         rounds = _rounds(master, pricing, params.pricing_gap, clock)
         for found in islice(rounds, params.pricing_rounds):

@@ -39,9 +39,8 @@ def read_unit_tables(
     kinks = padded([[*curve.kinks, *hull] for curve, hull in corners], KINK, (np.inf, 0.0))
     kinks["rise"] *= np.maximum(fuel.by_unit, 0)[:, None]
     never = (np.iinfo(np.int64).max, 0.0)
-    tiers = padded(
-        [[(t.lag, t.cost) for t in u.startup] for u in figures.units.values()], TIER, never
-    )
+    startups = [[(t.lag, t.cost) for t in u.startup] for u in figures.units.values()]
+    tiers = padded(startups, TIER, never)
     tiers["cost"] *= starts.by_unit[:, None]
     costs = [cells[name] for name in ("constant", "linear", "quadratic", "start", "stop")]
     for cost in (*costs, kinks["rise"], tiers["cost"]):

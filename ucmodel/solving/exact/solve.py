@@ -83,9 +83,8 @@ def solve_exact(
     >>> result.status, round(result.cost)
     ('optimal', 563938)
     """
-    return solve_within(
-        Clock(time_limit), model, gap, warm_start, merge, plain=plain, params=params
-    )
+    clock = Clock(time_limit)
+    return solve_within(clock, model, gap, warm_start, merge, plain=plain, params=params)
 
 
 def solve_within(

@@ -109,9 +109,8 @@ def _without_consequences(compiled: Compiled, elastic: Program, x: Floats) -> Pr
 def crossed_bounds(compiled: Compiled) -> tuple[str, ...]:
     program = compiled.program
     lower = np.where(program.integer, np.ceil(program.lower), program.lower)
-    crossed = (
-        compiled.variables[column] for column in np.flatnonzero(lower > program.upper + TOLERANCE)
-    )
+    is_crossed = lower > program.upper + TOLERANCE
+    crossed = (compiled.variables[column] for column in np.flatnonzero(is_crossed))
     return tuple(f"{describe_bounds(variable)}, which it cannot be" for variable in crossed)
 
 

@@ -51,9 +51,8 @@ class Arches(NamedTuple):
     def first_corners(self, shares: tuple[float, ...]) -> Floats:
         first = math.floor((self.rate * self.low + self.phase) / math.pi)
         angles = math.pi * np.add.outer(first + np.arange(self.turns + 2), [0.0, *shares]).ravel()
-        return self.with_corners(
-            np.unique([self.low, self.high]), (angles - self.phase) / self.rate
-        )
+        ends = np.unique([self.low, self.high])
+        return self.with_corners(ends, (angles - self.phase) / self.rate)
 
     def with_corners(self, corners: Floats, more: Floats) -> Floats:
         corners = corners.astype(float)

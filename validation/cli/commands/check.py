@@ -35,7 +35,7 @@ def _many(given: Options) -> bool:
         return case, model_options(given, case)
 
     others = [name for name in ("claimed_cost", "tolerance", "rows", "quick") if name in given]
-    unused = ["a schedule"] * ("schedule" in given)
+    unused = ["a schedule"] if "schedule" in given else []
     unused += [flag_of(name) for name in others if given[name] is not False]
     raise_all(f"{what} does not apply to --claims" for what in unused)
     steps.prove_output(given, ("claims.json", "claims.html"))

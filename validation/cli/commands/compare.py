@@ -18,7 +18,7 @@ def run(given: Options) -> bool:
         experiment = planned(given)
     case = steps.read_case(given)
     options = model_options(given, case)
-    steps.prove_output(given, RESULT_FILES + NETWORK_FILES * bool(case.network))
+    steps.prove_output(given, RESULT_FILES + (NETWORK_FILES if case.network else ()))
     steps.introduce(given, case)
     with rescuing(given), steps.own_output(given):
         comparison = experiment.run(steps.build(case, **options), given["stop_at_bound"])

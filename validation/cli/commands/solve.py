@@ -39,7 +39,7 @@ def run(given: Options) -> bool:
     reading_time = clock.elapsed
     if "step" in given and "window" not in given:
         raise CaseError("--step needs --window")
-    steps.prove_output(given, RESULT_FILES + NETWORK_FILES * bool(case.network))
+    steps.prove_output(given, RESULT_FILES + (NETWORK_FILES if case.network else ()))
     steps.introduce(given, case)
     with rescuing(given), steps.own_output(given):
         if "window" in given:
