@@ -13,14 +13,12 @@ from ucmodel.compile.compiler import Compiled
 from ucmodel.core.arrays import Mask
 from ucmodel.core.clock import Clock, OutOfTime
 from ucmodel.lp.conditioning import Conditioner
-from ucmodel.lp.presolve import reduce
 from ucmodel.lp.program import Solution
 from ucmodel.solving.decomposition.bound import DualBound, lagrangian_bound
 from ucmodel.solving.decomposition.column_generation import LagrangianSolution, generate_columns
 from ucmodel.solving.decomposition.self_schedule import load_kernel
 from ucmodel.solving.decomposition.subproblems import Decomposition, decompose
 from ucmodel.solving.exact.branching import rising_bounds
-from ucmodel.solving.exact.milp import MilpJob, solve_milp
 from ucmodel.solving.exact.params import ExactParams
 from ucmodel.solving.exact.proof import Proof
 from ucmodel.solving.exact.unit_by_unit import UnitByUnit
@@ -30,8 +28,6 @@ from ucmodel.solving.lns.search import LargeNeighbourhoodSearch
 # Each step's share of the time that the last one left. The bound has most, since it is lost if it
 # is cut short. So has the search where it goes first. The rest must leave time for HiGHS.
 _STEP_SHARE, _BOUND_SHARE, _BRANCHING_SHARE, _SEARCH_SHARE = 0.3, 0.6, 0.4, 0.7
-_RESTRICTED_SHARE = 0.15  # the search stands still while its restricted MILP runs
-_RESTRICTED_FINER = 4  # its gap is the proof's over this, or its gains would be lost in the gap
 _MENDING_CUT = 3  # the usual work over this may mend a first schedule, since there may be none
 _EFFORTS = 1, 2, 6  # of the search's rounds. They grow, since later gains are rarer
 _USUAL_WORK_SIZE = 1_500_000  # non-zeros, beyond which the work must grow to reach every unit
@@ -186,22 +182,6 @@ class HeadStart:
         with contextlib.suppress(OutOfTime):
             for effort in _EFFORTS:
                 yield from map(self._keep, self._search.improved(effort * work))
-                if self._params.restricted_nodes:
-                    yield self._restricted_milp(self._clock.share(_RESTRICTED_SHARE))
-
-    def _restricted_milp(self, clock: Clock) -> Solution | None:
-        """HiGHS decides the cells in which the best schedule and the mix disagree."""
-        program, best = self._search.between_best_and_mix(), self._search.diver.best
-        reduction = None if program is None else reduce(program)
-        if best is None or reduction is None or not reduction.program.integer.any():
-            return None
-        start = np.arange(reduction.program.n_columns), best.x[reduction.columns]
-        gap = self._proof.gap / _RESTRICTED_FINER
-        job = MilpJob(reduction.program, gap, start, nodes=self._params.restricted_nodes)
-        if (x := solve_milp(job, clock).x) is None:
-            return None
-        x = reduction.expand(np.where(reduction.program.integer, x.round(), x))
-        return self._keep(self._search.offered(x))
 
     def _keep(self, candidate: Candidate | None) -> Solution | None:
         """The candidate as a solution, if it is the best."""

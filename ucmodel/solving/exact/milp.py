@@ -23,7 +23,6 @@ from ucmodel.lp.substitution import Substitution
 from ucmodel.solving.exact.child_process import reports_from_child
 
 CHILD_PROCESS_SIZE = HIGHS_RESTART_SIZE = 60_000  # non-zeros. `ExactParams` gives the reasons
-MOST_NODES = 2**31 - 1  # that HiGHS can count
 ANY_SOLUTION = 1.0  # the gap of a MILP without an objective
 _FOURIER_MOTZKIN = 1 << 22  # the bit of that rule of presolve
 
@@ -33,7 +32,6 @@ class MilpJob(NamedTuple):
     gap: float
     start: tuple[Indices, Floats] | None = None  # columns and their values
     explore: bool = True  # whether HiGHS should spend sub-MILPs on finding better solutions
-    nodes: int = MOST_NODES  # the most that it may search
     substitution: Substitution = Substitution()  # which only HiGHS sees
     presolve: bool = True
     fourier_motzkin: bool = False
@@ -114,7 +112,7 @@ def _loaded(job: MilpJob) -> highspy.Highs:
     if not job.presolve:
         set_options(highs, presolve="off")
     may_restart = job.program.n_nonzeros >= job.restart_size
-    set_options(highs, mip_allow_restart=may_restart, mip_max_nodes=job.nodes)
+    set_options(highs, mip_allow_restart=may_restart)
     for heuristic in ("rins", "rens", "root_reduced_cost"):
         set_options(highs, **{f"mip_heuristic_run_{heuristic}": job.explore})
     if job.start is not None:

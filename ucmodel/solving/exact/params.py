@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from ucmodel.core.params import Amount, Count, Params, Share
-from ucmodel.solving.exact.milp import CHILD_PROCESS_SIZE, HIGHS_RESTART_SIZE, MOST_NODES
+from ucmodel.solving.exact.milp import CHILD_PROCESS_SIZE, HIGHS_RESTART_SIZE
 
 
 class ExactParams(Params):
@@ -65,9 +65,6 @@ class ExactParams(Params):
     search_effort : float
         A factor on the work of the head start's search. At 1, its first round does as much as the
         heuristic's.
-    restricted_nodes : int
-        The nodes of the MILP between the search's rounds, which finds most at its root. With 0
-        there is no such MILP.
 
     Examples
     --------
@@ -100,4 +97,3 @@ class ExactParams(Params):
     fix_by_reduced_costs: bool = True
     restart_switches: Count = 200
     search_effort: Annotated[float, Field(gt=0)] = 1.0
-    restricted_nodes: Annotated[int, Field(ge=0, le=MOST_NODES)] = 20

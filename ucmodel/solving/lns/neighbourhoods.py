@@ -59,12 +59,6 @@ class Neighbourhoods:
             free |= cheapest(self.flip_costs(mix > 0.5), cells)
         return Neighbourhood(free, paths=1)
 
-    def towards(self, best: Candidate, mix: Floats) -> Neighbourhood:
-        """The cells in which the candidate and the mix disagree, and those beside them."""
-        free = widened(np.abs(mix - best.on) > WHOLE, 1)
-        all_periods = np.ones(self._layout.n_periods, bool)
-        return Neighbourhood(free, self._settled_outputs(best, free, all_periods))
-
     def freeing(self, best: Candidate, free: Mask, window: Mask) -> Neighbourhood:
         """These cells, with the outputs, integers and pieces that must be able to follow them."""
         kept = np.append(self._settled_outputs(best, free, window), self.far_integers(free))

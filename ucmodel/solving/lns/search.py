@@ -6,10 +6,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.random import Generator
 
-from ucmodel.core.arrays import Floats
 from ucmodel.core.budget import WorkBudget
 from ucmodel.core.clock import Clock
-from ucmodel.lp.program import Program, Solution
+from ucmodel.lp.program import Solution
 from ucmodel.solving.decomposition.column_generation import LagrangianSolution
 from ucmodel.solving.decomposition.subproblems import Decomposition
 from ucmodel.solving.decomposition.unit_tables import Array
@@ -72,16 +71,6 @@ class LargeNeighbourhoodSearch:
         for attempt in range(_MOST_WHOLE_DIVES):
             if attempt < least_dives or self.diver.best is None:
                 yield self._step(on, Neighbourhood(np.ones(self._shape, bool)))
-
-    def between_best_and_mix(self) -> Program | None:
-        """The program in which only the cells are free that the two disagree on."""
-        if self._prices is None or (best := self.diver.best) is None or not best.is_feasible:
-            return None
-        return self.diver.holding(best.on, self.neighbourhoods.towards(best, self._prices.mix))
-
-    def offered(self, x: Floats) -> Candidate | None:
-        """A solution of that program as a candidate, if it is the best."""
-        return self.diver.best if self.diver.keep(self._decomposition.linear, x) else None
 
     def take_up(self, solution: Solution) -> None:
         """Go on from a solution that was found elsewhere, if it is better."""
