@@ -13,7 +13,7 @@ import validation
 from tests.support import reference
 from tests.support.differential import examples
 from tests.support.models import QUICK
-from tests.support.recipes import Writer, recipes
+from tests.support.recipes import Edit, Recipe, Writer, recipes
 from ucmodel import ExactParams, solve_exact
 from ucmodel.compile.compiler import compile_model
 from ucmodel.core.clock import Clock
@@ -159,3 +159,12 @@ def hold_against_the_reference(recipe):
 @given(recipes())
 def test_every_answer_is_the_references(recipe):
     hold_against_the_reference(recipe)
+
+
+def test_the_check_finds_the_least_cost_where_the_dual_simplex_method_fails():
+    edits = (
+        Edit("market", 254628, 1.0, 10.0, 1e9, "chained"),
+        Edit("penalised_shedding", 10308, 1.0, 1e-4, 1e13, "turned"),
+        Edit("priced_shedding", 135268, 1e-6, 1e-6, 1e10, "turned"),
+    )
+    hold_against_the_reference(Recipe(44644, "morales-espana", 1e4, False, True, False, edits))

@@ -13,6 +13,8 @@ from ucmodel.core.interrupts import LONGEST_WAIT
 from ucmodel.lp.program import Program
 
 Status = highspy.HighsModelStatus
+_DUAL, _PRIMAL = 1, 4  # HiGHS's numbers for its simplex methods
+_FAILURES = Status.kNotset, Status.kSolveError, Status.kUnknown
 _VERDICTS = Status.kOptimal, Status.kModelEmpty, Status.kInfeasible, Status.kObjectiveBound
 # From so many non-zeros, an LP takes long enough for Ctrl-C to need it in a thread of its own.
 _THREAD_SIZE = 60_000
@@ -102,6 +104,10 @@ class LinearProgram:
         if status not in _VERDICTS:
             self.highs.clearSolver()  # a stale basis is the usual cause of numerical trouble
             status = self._run(clock)
+        if status in _FAILURES:  # the dual method gives up on huge costs, which the primal bears
+            set_options(self.highs, simplex_strategy=_PRIMAL)
+            status = self._run(clock)
+            set_options(self.highs, simplex_strategy=_DUAL)
         if status == Status.kInfeasible and self._confirms_infeasibility:
             self._confirms_infeasibility = False
             set_options(self.highs, presolve="off")
